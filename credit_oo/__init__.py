@@ -1,0 +1,61 @@
+"""Credit and counterparty risk: from quotes and trades to prices, exposure, CVA, DVA and FVA."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from credit_oo.adjustments import CVA, DVA, FVA, Adjustment
+    from credit_oo.calibration import Calibrator
+    from credit_oo.core.errors import InputError
+    from credit_oo.market import Market
+    from credit_oo.portfolio import CDS, IRS, Bond, Book, Call, Counterparty, CreditState, NettingSet, Trade
+    from credit_oo.pricing import Pricer
+    from credit_oo.reading import read_book
+    from credit_oo.simulation import Simulation
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CDS",
+    "CVA",
+    "DVA",
+    "FVA",
+    "IRS",
+    "Adjustment",
+    "Bond",
+    "Book",
+    "Calibrator",
+    "Call",
+    "Counterparty",
+    "CreditState",
+    "InputError",
+    "Market",
+    "NettingSet",
+    "Pricer",
+    "Simulation",
+    "Trade",
+    "read_book",
+]
+
+# Names load on first use, so that `credit-oo --help` does not wait for numpy and scipy.
+_PACKAGES = {
+    "adjustments": ("CVA", "DVA", "FVA", "Adjustment"),
+    "calibration": ("Calibrator",),
+    "core.errors": ("InputError",),
+    "market": ("Market",),
+    "portfolio": ("CDS", "IRS", "Bond", "Book", "Call", "Counterparty", "CreditState", "NettingSet", "Trade"),
+    "pricing": ("Pricer",),
+    "reading": ("read_book",),
+    "simulation": ("Simulation",),
+}
+
+
+def __getattr__(name: str) -> object:
+    for package, names in _PACKAGES.items():
+        if name in names:
+            return getattr(import_module(f"credit_oo.{package}"), name)
+    raise AttributeError(f"module 'credit_oo' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

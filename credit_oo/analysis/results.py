@@ -1,0 +1,45 @@
+"""What a run finds."""
+
+from collections.abc import Mapping
+
+from attrs import field, frozen
+
+from credit_oo.adjustments import Estimate
+from credit_oo.calibration import Calibration
+from credit_oo.core.errors import Fault
+from credit_oo.portfolio import Book
+from credit_oo.pricing import Price
+from credit_oo.simulation import Exposure, Simulation
+
+
+@frozen(kw_only=True, eq=False)
+class SetResults:
+    """One netting set's figures."""
+
+    exposure: Exposure = field(repr=False)
+    pv: float
+    #: By the name of the column in the results: `cva`, `dva`, `fca`, `fba`.
+    adjustments: Mapping[str, Estimate]
+    #: Their sum, each with its sign.
+    net: Estimate
+
+    @property
+    def value(self) -> float:
+        return self.pv + self.net.value
+
+
+@frozen(kw_only=True, eq=False, repr=False)
+class Results:
+    """A book's figures. `simulation` and `netting_sets` are filled only if something was simulated."""
+
+    book: Book
+    calibration: Calibration
+    #: Its `parts` are the trades' prices.
+    price: Price
+    warnings: tuple[Fault, ...]
+    simulation: Simulation | None = None
+    netting_sets: Mapping[str, SetResults] | None = None
+
+    def total(self, adjustment: str) -> Estimate:
+        """One adjustment over all netting sets."""
+        return Estimate.total({name: each.adjustments[adjustment] for name, each in (self.netting_sets or {}).items()})

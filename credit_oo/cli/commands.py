@@ -1,0 +1,76 @@
+"""The commands and their flags. The work is imported only when one runs, so that `--help` is quick."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from credit_oo import __version__
+
+app = typer.Typer(
+    help="Prices, exposure, CVA, DVA and FVA, from a book of quotes and trades.",
+    epilog="Exit status: 0 done, 2 the input is at fault, 1 anything else.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+BookPath = Annotated[Path, typer.Argument(metavar="BOOK", help="A folder of CSV tables, or an .xlsx workbook.")]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a setting. Repeat it for more."),
+]
+Flows = Annotated[bool, typer.Option("--flows", help="Also write flows.csv, with every flow of every trade.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"credit-oo {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write.")] = Path("credit-oo-demo"),
+    overrides: Overrides = None,
+) -> None:
+    """Write the example book to DIR/book, and run it into DIR/results."""
+    from credit_oo.cli import jobs
+
+    jobs.demo(folder, overrides or [])
+
+
+@app.command()
+def check(book: BookPath, overrides: Overrides = None) -> None:
+    """List every fault in the book. Simulates and writes nothing."""
+    from credit_oo.cli import jobs
+
+    jobs.check(book, overrides or [])
+
+
+@app.command()
+def price(book: BookPath, out: Out, overrides: Overrides = None, flows: Flows = False) -> None:
+    """Calibrate the curves and price the trades, with no simulation."""
+    from credit_oo.cli import jobs
+
+    jobs.compute(book, out, overrides or [], simulate=False, flows=flows)
+
+
+@app.command()
+def run(book: BookPath, out: Out, overrides: Overrides = None, flows: Flows = False) -> None:
+    """Price the trades, then simulate exposure and compute CVA, DVA and FVA."""
+    from credit_oo.cli import jobs
+
+    jobs.compute(book, out, overrides or [], simulate=True, flows=flows)

@@ -1,0 +1,38 @@
+"""Array types, and converters that make an array safe to keep in a frozen object."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from credit_oo.core.errors import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Dates: TypeAlias = NDArray[np.datetime64]
+#: A float, an array of floats, or a symbol in a proof. A formula gives back the kind that it was given.
+Real: TypeAlias = Any
+
+
+def to_floats(values: ArrayLike) -> Floats:
+    """A read-only copy, with at least one dimension."""
+    try:
+        array = np.array(values, dtype=float, ndmin=1)
+    except (TypeError, ValueError):
+        raise InputError(f"{values!r} is not a list of numbers") from None
+    if not np.isfinite(array).all():
+        raise InputError("every number must be finite")
+    array.flags.writeable = False
+    return array
+
+
+def to_dates(values: object) -> Dates:
+    """A read-only copy, with at least one dimension."""
+    try:
+        array = np.array(values, dtype="datetime64[D]", ndmin=1)
+    except (TypeError, ValueError):
+        raise InputError(f"{values!r} is not a list of dates") from None
+    if np.isnat(array).any():
+        raise InputError("a date is missing")
+    array.flags.writeable = False
+    return array

@@ -1,0 +1,172 @@
+"""Converters for attrs fields. Each takes the value itself or the text of a cell, and validates it."""
+
+import math
+import re
+from collections.abc import Callable
+from datetime import date, datetime, time
+from decimal import Decimal
+from enum import StrEnum
+from typing import Any, ClassVar, Self
+
+from attrs import Attribute, field, frozen
+
+from credit_oo.core.errors import Fault, InputError, hint
+
+_NUMBER = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3})?)\s*(%|bp)?", re.IGNORECASE)
+_ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
+_FLAGS = {
+    "yes": True,
+    "y": True,
+    "true": True,
+    "1": True,
+    "no": False,
+    "n": False,
+    "false": False,
+    "0": False,
+}
+#: No amount on any desk is this large, and sums and squares of smaller ones cannot overflow.
+_LARGEST = 1e18
+
+
+def to_number(value: float | str) -> float:
+    """A finite number. `5%` and `500bp` mean 0.05."""
+    if isinstance(value, str):
+        if not (match := _NUMBER.fullmatch(value.strip())):
+            raise InputError(f"{value!r} is not a number; write it like 1000000, 0.05, 5% or 500bp")
+        digits, unit = match.groups()
+        number = float(Decimal(digits).scaleb(-2 if unit == "%" else -4) if unit else digits)
+    else:
+        try:
+            number = math.nan if isinstance(value, bool) else float(value)
+        except TypeError:
+            number = math.nan
+    if not abs(number) <= _LARGEST:
+        raise InputError(f"{value!r} is not a number between -{_LARGEST:g} and {_LARGEST:g}")
+    return number
+
+
+def to_ratio(value: float | str, doubt_from: float, unit: str = "%") -> float:
+    """A fraction. Text with no unit is refused from `doubt_from` up, where a unit was probably left off."""
+    number = to_number(value)
+    if isinstance(value, str) and abs(number) >= doubt_from and not value.strip().lower().endswith(("%", "bp")):
+        raise InputError(
+            f"a bare {number:g} means {100 * number:g}%; write {number:g}{unit}, or {100 * number:g}% if that is meant"
+        )
+    return number
+
+
+def to_rate(value: float | str) -> float:
+    return to_ratio(value, doubt_from=1)
+
+
+def positive(number: float) -> float:
+    if number <= 0:
+        raise InputError(f"must be above zero, not {number:g}")
+    return number
+
+
+def not_negative(number: float) -> float:
+    if number < 0:
+        raise InputError(f"must not be negative, and is {number:g}")
+    return number
+
+
+def to_positive(value: float | str) -> float:
+    return positive(to_number(value))
+
+
+def to_not_negative(value: float | str) -> float:
+    return not_negative(to_number(value))
+
+
+def to_count(value: int | str) -> int:
+    number = to_not_negative(value)
+    if not number.is_integer():
+        raise InputError(f"must be a whole number, not {value}")
+    return int(value) if isinstance(value, int) or str(value).isdecimal() else int(number)
+
+
+def to_flag(value: bool | str) -> bool:
+    flag = _FLAGS.get(str(value).strip().lower())
+    if flag is None:
+        raise InputError(f"must be yes or no, not {value!r}")
+    return flag
+
+
+def to_text(value: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"must be text, not {value!r}")
+    return value.strip()
+
+
+def to_currency(value: str) -> str:
+    code = to_text(value).upper()
+    if not re.fullmatch("[A-Z]{3}", code):
+        raise InputError(f"{value!r} is not a three-letter currency code")
+    return code
+
+
+def to_date(value: date | str) -> date:
+    if isinstance(value, datetime) and value.time() == time():
+        value = value.date()
+    text = str(value).strip()
+    if not _ISO_DATE.fullmatch(text):
+        raise InputError(f"cannot read {text!r} as a date without guessing; write it as YYYY-MM-DD")
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"there is no such date as {text}") from None
+    if not 1900 <= day.year < 2200:
+        raise InputError(f"{text} is not in the years 1900 to 2199")
+    return day
+
+
+class Keyword(StrEnum):
+    """An enum that takes its words in any case, and names the choices when it is given another."""
+
+    @classmethod
+    def _missing_(cls, value: object) -> Self:
+        for member in cls:
+            if member.value.casefold() == str(value).strip().casefold():
+                return member
+        raise InputError(f"{str(value)!r} is not known{hint(str(value), cls)}")
+
+
+def named(cls: type, fields: "list[Attribute[Any]]") -> "list[Attribute[Any]]":
+    """An attrs field transformer: a converter's error names its field."""
+
+    def naming(convert: Callable[[Any], Any], name: str) -> Callable[[Any], Any]:
+        def converter(value: Any) -> Any:
+            try:
+                return convert(value)
+            except InputError as error:
+                raise error.at(column=name) from None
+
+        return converter
+
+    return [
+        each.evolve(converter=naming(each.converter, each.name))
+        if callable(each.converter) and not each.inherited
+        else each
+        for each in fields
+    ]
+
+
+@frozen(kw_only=True)
+class Record:
+    """An object that can be a row of a book. It keeps the row's number, for messages only."""
+
+    table: ClassVar[str]
+    row: int | None = field(default=None, eq=False, repr=False)
+
+    @property
+    def subject(self) -> str | None:
+        """What a message calls this row."""
+        return None
+
+    def fault(self, cause: str, column: str | None = None) -> Fault:
+        return Fault(cause, self.table, self.row, self.subject, column)
+
+    def blame(self, error: InputError, column: str | None = None) -> InputError:
+        """The error, placed at this row."""
+        return error.at(self.table, self.row, self.subject, column)

@@ -1,0 +1,22 @@
+"""Discount factors."""
+
+import numpy as np
+from attrs import frozen
+
+from credit_oo.core.arrays import Real
+from credit_oo.curves.steps import Steps
+
+
+@frozen(unsafe_hash=False)
+class DiscountCurve(Steps):
+    """Continuous forward `rates`, flat up to each of `times` and after the last. They may be negative."""
+
+    def discount(self, time: Real) -> Real:
+        return np.exp(-self.integral(time))
+
+    def after(self, time: float) -> "DiscountCurve":
+        """The curve that today's forward rates imply for `time` years from now."""
+        later = self.times > time
+        if not later.any():
+            return DiscountCurve.flat(self.rates[-1])
+        return DiscountCurve(self.times[later] - time, self.rates[later])

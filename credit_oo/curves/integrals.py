@@ -1,0 +1,42 @@
+"""Payments at the moment of default, integrated exactly.
+
+Where the forward rate and the hazard rate are both flat, the integrals have closed forms. These are the
+protection and accrual-on-default integrals of the ISDA CDS standard model.
+"""
+
+import numpy as np
+
+from credit_oo.core.arrays import Floats, Real
+from credit_oo.core.decay import mean_decay, rising_decay
+from credit_oo.curves.discount import DiscountCurve
+from credit_oo.curves.survival import SurvivalCurve
+
+
+def unit_at_default(interest: Real, hazard: Real) -> Real:
+    """The value, at the start of a period, of 1 paid at a default within it.
+
+    `interest` and `hazard` are the two flat rates, each times the period's length.
+    """
+    return hazard * mean_decay(interest + hazard)
+
+
+def accrual_at_default(interest: Real, hazard: Real) -> Real:
+    """The same for a payment that grows evenly from 0 to 1 over the period."""
+    return hazard * rising_decay(interest + hazard)
+
+
+def default_integrals(discount: DiscountCurve, curve: SurvivalCurve, edges: Floats) -> tuple[Floats, Floats]:
+    """Today's values, for each window between rising `edges`, of two payments at a default within it.
+
+    The first pays 1. The second pays the years since the window opened.
+    """
+    knots = np.concatenate((discount.times, curve.knots(float(edges[-1]))))
+    times = np.sort(np.concatenate((edges, knots[(knots > edges[0]) & (knots < edges[-1])])))
+    rates, hazards = discount.integral(times), curve.cumulative_hazard(times)
+    opening = np.exp(-rates[:-1] - hazards[:-1])
+    interest, hazard = rates[1:] - rates[:-1], hazards[1:] - hazards[:-1]
+    unit = opening * unit_at_default(interest, hazard)
+    accrual = opening * accrual_at_default(interest, hazard) * (times[1:] - times[:-1])
+    firsts = times.searchsorted(edges[:-1])
+    window = edges.searchsorted(times[:-1], "right") - 1
+    return np.add.reduceat(unit, firsts), np.add.reduceat(accrual + unit * (times[:-1] - edges[window]), firsts)

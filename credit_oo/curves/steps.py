@@ -1,0 +1,51 @@
+"""A rate that is flat between pillars: the shape of both forward rates and hazard rates."""
+
+from typing import Self
+
+import numpy as np
+from attrs import cmp_using, field, frozen
+
+from credit_oo.core.arrays import Floats, Real, to_floats
+from credit_oo.core.errors import InputError
+from credit_oo.core.fields import named
+
+#: Years past the last pillar that interpolation covers: beyond any date that a field accepts.
+_FAR = 1000.0
+same_array = cmp_using(eq=np.array_equal)
+
+
+def check_pillars(times: Floats, values: Floats) -> None:
+    if not 0 < len(times) == len(values):
+        raise InputError("a curve needs one value for each time, and at least one")
+    if times[0] <= 0 or (times[1:] <= times[:-1]).any():
+        raise InputError("times must be above zero, and rising", column="times")
+
+
+@frozen(field_transformer=named, unsafe_hash=False)
+class Steps:
+    """`rates[i]` holds up to and including `times[i]`, and the last rate holds for ever."""
+
+    times: Floats = field(converter=to_floats, eq=same_array)
+    rates: Floats = field(converter=to_floats, eq=same_array)
+    _edges: Floats = field(init=False, repr=False, eq=False)
+    _areas: Floats = field(init=False, repr=False, eq=False)
+
+    def __attrs_post_init__(self) -> None:
+        check_pillars(self.times, self.rates)
+        edges = np.concatenate(([0.0], self.times[:-1], self.times[-1:] + _FAR))
+        areas = np.concatenate(([0.0], np.cumsum(self.rates * (edges[1:] - edges[:-1]))))
+        object.__setattr__(self, "_edges", edges)
+        object.__setattr__(self, "_areas", areas)
+
+    @classmethod
+    def flat(cls, rate: float) -> Self:
+        """One continuously compounded rate at all times."""
+        return cls([1.0], [rate])
+
+    def rate(self, time: Real) -> Real:
+        """The rate in force just before `time`."""
+        return self.rates[self.times[:-1].searchsorted(time)]
+
+    def integral(self, time: Real) -> Real:
+        """The integral of the rate from zero to `time`."""
+        return np.interp(time, self._edges, self._areas)

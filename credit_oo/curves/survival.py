@@ -1,0 +1,74 @@
+"""Survival probabilities."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from attrs import frozen
+
+from credit_oo.core.arrays import Floats, Real
+from credit_oo.core.errors import InputError
+from credit_oo.curves.steps import Steps
+from credit_oo.dates.tenors import DAYS_A_YEAR
+
+
+class SurvivalCurve(ABC):
+    """The law of a default time. A new kind of curve gives its hazard rate and the integral of it."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def hazard(self, time: Real) -> Real:
+        """The hazard rate just before `time`."""
+
+    @abstractmethod
+    def cumulative_hazard(self, time: Real) -> Real:
+        """The integral of the hazard rate from zero to `time`."""
+
+    def survival(self, time: Real) -> Real:
+        return np.exp(-self.cumulative_hazard(time))
+
+    def default_probability(self, time: Real) -> Real:
+        return -np.expm1(-self.cumulative_hazard(time))
+
+    def knots(self, horizon: float) -> Floats:
+        """Times, up to `horizon` at least, between which integrals take the hazard rate as flat."""
+        return np.arange(1, horizon * DAYS_A_YEAR + 1) / DAYS_A_YEAR
+
+    def after(self, time: float) -> "SurvivalCurve":
+        """The curve seen `time` years from now, given survival until then."""
+        return _Conditional(self, time)
+
+
+@frozen(unsafe_hash=False)
+class PiecewiseHazard(Steps, SurvivalCurve):
+    """Hazard `rates`, flat up to each of `times` and after the last."""
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        if (self.rates < 0).any():
+            raise InputError("a hazard rate cannot be negative", column="rates")
+
+    def hazard(self, time: Real) -> Real:
+        return self.rate(time)
+
+    def cumulative_hazard(self, time: Real) -> Real:
+        return self.integral(time)
+
+    def knots(self, horizon: float) -> Floats:
+        return self.times
+
+
+@frozen
+class _Conditional(SurvivalCurve):
+    curve: SurvivalCurve
+    start: float
+
+    def hazard(self, time: Real) -> Real:
+        return self.curve.hazard(self.start + time)
+
+    def cumulative_hazard(self, time: Real) -> Real:
+        return self.curve.cumulative_hazard(self.start + time) - self.curve.cumulative_hazard(self.start)
+
+    def knots(self, horizon: float) -> Floats:
+        knots = self.curve.knots(self.start + horizon) - self.start
+        return knots[knots > 0]

@@ -1,0 +1,68 @@
+"""Business days. The holidays come from the `holidays` library."""
+
+from datetime import date
+from functools import cache
+from typing import Literal
+
+import numpy as np
+from attrs import frozen
+
+from credit_oo.core.arrays import Dates
+from credit_oo.core.errors import InputError
+
+_YEARS = range(1996, 2101)
+
+
+@cache
+def _business_days(centres: tuple[str, ...]) -> np.busdaycalendar:
+    import holidays
+
+    closed: set[date] = set()
+    for centre in centres:
+        if centre == "GBLO":
+            closed.update(holidays.country_holidays("GB", subdiv="ENG", years=_YEARS))
+        else:
+            closed.update(holidays.financial_holidays(centre, years=_YEARS))
+        if centre == "XSIF":
+            # The bond market opens on some Good Fridays, but SOFR is never published on one.
+            stock_exchange = holidays.financial_holidays("XNYS", years=_YEARS, language="en_US")
+            closed.update(stock_exchange.get_named("Good Friday"))
+    return np.busdaycalendar(holidays=sorted(closed))
+
+
+@frozen
+class Calendar:
+    """Weekdays on which all of some financial centres are open."""
+
+    name: str
+    centres: tuple[str, ...] = ()
+
+    def is_open(self, days: Dates) -> np.typing.NDArray[np.bool_]:
+        return np.is_busday(days, busdaycal=_business_days(self.centres))
+
+    def shift(self, days: Dates, count: int) -> Dates:
+        """So many business days later, or earlier if negative. Zero rolls a closed day forward."""
+        roll: Literal["backward", "forward"] = "backward" if count > 0 else "forward"
+        return np.busday_offset(days, count, roll, busdaycal=_business_days(self.centres))
+
+    def modified_following(self, days: Dates) -> Dates:
+        """The next business day, or the last one before if the next is in another month."""
+        if self.centres and days.max() > np.datetime64(f"{_YEARS[-1]}-12-31"):
+            raise InputError(f"{self.name} holidays are known up to {_YEARS[-1]} only", column="maturity")
+        return np.busday_offset(days, 0, "modifiedfollowing", busdaycal=_business_days(self.centres))
+
+    def advance(self, day: date, count: int) -> date:
+        """`shift`, for one day."""
+        moved: date = self.shift(np.array([day], "datetime64[D]"), count)[0].item()
+        return moved
+
+    def ends_month(self, day: date) -> bool:
+        """Whether no business day follows in the month."""
+        return self.advance(day, 1).month != day.month
+
+
+WEEKDAYS = Calendar("weekdays")
+TARGET = Calendar("TARGET", ("XECB",))
+LONDON = Calendar("London", ("GBLO",))
+US_SECURITIES = Calendar("US government securities", ("XSIF",))
+NEW_YORK_AND_LONDON = Calendar("New York and London", ("XFED", "GBLO"))

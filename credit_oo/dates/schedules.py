@@ -1,0 +1,87 @@
+"""Coupon periods."""
+
+from datetime import date
+
+import numpy as np
+from attrs import frozen
+
+from credit_oo.core.arrays import Dates, Floats
+from credit_oo.core.errors import InputError
+from credit_oo.dates.calendars import Calendar
+from credit_oo.dates.day_counts import DayCount
+from credit_oo.dates.tenors import Tenor, add_months, to_frequency
+
+
+@frozen(eq=False)
+class Schedule:
+    """Periods in order: when each accrues, when it is paid, and its fraction of a year."""
+
+    start: Dates
+    end: Dates
+    pay: Dates
+    fraction: Floats
+    day_count: DayCount
+
+    def __attrs_post_init__(self) -> None:
+        for array in (self.start, self.end, self.pay, self.fraction):
+            array.flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.pay)
+
+    def __getitem__(self, periods: slice) -> "Schedule":
+        start, end, pay, fraction = self.start, self.end, self.pay, self.fraction
+        return Schedule(start[periods], end[periods], pay[periods], fraction[periods], self.day_count)
+
+    def unpaid(self, today: date) -> slice:
+        """The periods paid after `today`."""
+        return slice(int(self.pay.searchsorted(np.datetime64(today), "right")), None)
+
+    def accrued(self, day: date) -> Floats:
+        """The fraction of a year that each period has accrued by `day`."""
+        until = np.minimum(np.maximum(np.datetime64(day), self.start), self.end)
+        if self.day_count is DayCount.ACT_ACT:
+            return self.fraction * ((until - self.start) / (self.end - self.start))
+        return self.day_count.fraction(self.start, until)
+
+
+def roll_back(
+    start: date,
+    maturity: date,
+    frequency: Tenor | str,
+    day_count: DayCount | str,
+    *,
+    calendar: Calendar | None = None,
+    payment_lag: int = 0,
+    month_ends: bool = False,
+    whole_first_period: bool = False,
+) -> Schedule:
+    """Periods rolled back from `maturity`, with a short first one.
+
+    Each date is rolled from the unadjusted maturity and then moved, modified following, if there is a
+    `calendar`. With `whole_first_period`, the first period opens on the roll date on or before `start`.
+    """
+    if maturity <= start:
+        raise InputError(f"the maturity {maturity} is not after the start {start}", column="maturity")
+    months, day_count = to_frequency(frequency).months, DayCount(day_count)
+    steps = (12 * (maturity.year - start.year) + maturity.month - start.month) // months + 1
+    rolls = add_months(maturity, months * np.arange(-steps, 1), month_ends=month_ends)
+    rolls = rolls[int(rolls.searchsorted(np.datetime64(start), "right")) - 1 :]
+    dates = rolls.copy()
+    if not whole_first_period:
+        dates[0] = start
+    first_share = (dates[1] - dates[0]) / (rolls[1] - rolls[0])
+    pay = dates
+    if calendar:
+        dates = calendar.modified_following(dates)
+        if dates[0] == dates[1]:  # a stub of a day or two can close up
+            dates, first_share = dates[1:], 1.0
+        if len(dates) < 2:
+            raise InputError(f"there is no business day from {start} to {maturity}", column="maturity")
+        pay = calendar.shift(dates, payment_lag) if payment_lag else dates
+    if day_count is DayCount.ACT_ACT:
+        fraction = np.full(len(dates) - 1, months / 12)
+        fraction[0] *= first_share
+    else:
+        fraction = day_count.fraction(dates[:-1], dates[1:])
+    return Schedule(dates[:-1], dates[1:], pay[1:], fraction, day_count)

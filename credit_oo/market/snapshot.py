@@ -1,0 +1,152 @@
+"""The market on one date."""
+
+import copy
+import datetime as dt
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+
+from credit_oo.core.arrays import Dates, Real
+from credit_oo.core.containers import FrozenMap
+from credit_oo.core.errors import InputError, hint
+from credit_oo.core.fields import named, to_currency, to_date, to_rate
+from credit_oo.core.visitor import Node
+from credit_oo.curves import DiscountCurve, SurvivalCurve
+from credit_oo.dates.indices import Index, Role, to_index
+from credit_oo.dates.tenors import DAY, DAYS_A_YEAR
+from credit_oo.market.correlations import Pair, to_correlations
+from credit_oo.models import BlackScholes, HullWhite
+
+
+def _of_type(items: Mapping[Any, Any], kind: type) -> FrozenMap[Any, Any]:
+    for key, item in items.items():
+        if not isinstance(item, kind):
+            raise InputError(f"{key} must be a {kind.__name__}, not {item!r}")
+    return FrozenMap(items)
+
+
+def _to_curves(curves: Mapping[Any, DiscountCurve]) -> Mapping[Index, DiscountCurve]:
+    return _of_type({to_index(index): curve for index, curve in curves.items()}, DiscountCurve)
+
+
+def _to_credit(curves: Mapping[str, SurvivalCurve]) -> Mapping[str, SurvivalCurve]:
+    return _of_type(curves, SurvivalCurve)
+
+
+def _to_fixings(fixings: Mapping[Any, Mapping[Any, Any]]) -> Mapping[Index, Mapping[dt.date, float]]:
+    return FrozenMap(
+        (to_index(index), FrozenMap((to_date(day), to_rate(rate)) for day, rate in history.items()))
+        for index, history in fixings.items()
+    )
+
+
+def _to_rate_models(models: Mapping[str, HullWhite]) -> Mapping[str, HullWhite]:
+    return _of_type({to_currency(currency): model for currency, model in models.items()}, HullWhite)
+
+
+def _to_stocks(stocks: Mapping[str, BlackScholes]) -> Mapping[str, BlackScholes]:
+    return _of_type(stocks, BlackScholes)
+
+
+@frozen(kw_only=True, field_transformer=named, unsafe_hash=False)
+class Market(Node):
+    """Curves, fixings and models on one date. Nothing in it changes: `with_curve` and the like give a new one.
+
+    `currency` is the reporting currency, and that of any trade that names none.
+    """
+
+    date: dt.date = field(converter=to_date)
+    currency: str = field(converter=to_currency)
+    #: By index.
+    curves: Mapping[Index, DiscountCurve] = field(factory=dict, converter=_to_curves)
+    #: By the name that can default.
+    credit: Mapping[str, SurvivalCurve] = field(factory=dict, converter=_to_credit)
+    #: By index, then by date.
+    fixings: Mapping[Index, Mapping[dt.date, float]] = field(factory=dict, converter=_to_fixings, repr=False)
+    #: By currency.
+    rate_models: Mapping[str, HullWhite] = field(factory=dict, converter=_to_rate_models)
+    stocks: Mapping[str, BlackScholes] = field(factory=dict, converter=_to_stocks)
+    #: By a pair of names from `rate_models` and `stocks`.
+    correlations: Mapping[Pair, float] = field(factory=dict, converter=to_correlations)
+
+    def __attrs_post_init__(self) -> None:
+        known = [*self.rate_models, *self.stocks]
+        if both := sorted(set(self.rate_models) & set(self.stocks)):
+            raise InputError(f"{both[0]} names both a currency and a stock", column="stocks")
+        for name in sorted({name for pair in self.correlations for name in pair} - set(known)):
+            raise InputError(f"{name} has no model{hint(name, known)}", column="correlations")
+
+    def time(self, dates: Dates | dt.date) -> Real:
+        """Model time: ACT/365F years from the market's date."""
+        if isinstance(dates, dt.date):
+            return (dates - self.date).days / DAYS_A_YEAR
+        return (dates - np.datetime64(self.date)) / (DAYS_A_YEAR * DAY)
+
+    def date_at(self, time: float) -> dt.date:
+        return self.date + dt.timedelta(round(time * DAYS_A_YEAR))
+
+    def curve(self, index: Index | str) -> DiscountCurve:
+        """The curve that projects `index`."""
+        if (index := to_index(index)) not in self.curves:
+            raise InputError(f"there is no {index} curve: add its quotes to the rates table", column="index")
+        return self.curves[index]
+
+    def discount_curve(self, *, cds: bool = False) -> DiscountCurve:
+        return self.curves[self.discount_index(cds=cds)]
+
+    def discount_index(self, *, cds: bool = False) -> Index:
+        """The overnight curve, or else the only one. The ISDA curve is for CDS, unless it is alone."""
+        indices = [index for index in self.curves if index.currency == self.currency]
+        isda = [index for index in indices if index.role is Role.ISDA]
+        overnight = [index for index in indices if index.role is Role.OVERNIGHT]
+        others = [index for index in indices if index.role is not Role.ISDA]
+        choices = (cds and isda) or overnight or others or isda
+        if not choices:
+            raise InputError(f"there is no {self.currency} curve: add its quotes to the rates table")
+        if len(choices) > 1:
+            names = " and ".join(index.name for index in choices)
+            mend = "keep one of them" if choices is isda else "add the overnight curve, or keep one of them"
+            raise InputError(f"{names} could each discount {self.currency}: {mend}")
+        return choices[0]
+
+    def survival_curve(self, name: str) -> SurvivalCurve:
+        if name not in self.credit:
+            raise InputError(f"{name} has no survival curve: add its quotes to the credit table")
+        return self.credit[name]
+
+    def stock(self, name: str) -> BlackScholes:
+        if name not in self.stocks:
+            cause = f"{name} has no black_scholes rows in the models table{hint(name, self.stocks)}"
+            raise InputError(cause, column="reference")
+        return self.stocks[name]
+
+    def with_curve(self, index: Index | str, curve: DiscountCurve) -> "Market":
+        return self._but(curves=_to_curves({**self.curves, to_index(index): curve}))
+
+    def with_credit(self, curves: Mapping[str, SurvivalCurve]) -> "Market":
+        """This market, with these survival curves added or replaced."""
+        return self._but(credit=FrozenMap({**self.credit, **_to_credit(curves)}))
+
+    def in_currency(self, currency: str) -> "Market":
+        """This market, as seen by trades that pay in `currency`."""
+        return self if currency == self.currency else self._but(currency=to_currency(currency))
+
+    def on_curve(self, index: Index) -> "Market":
+        """This market with one rate curve only, which therefore discounts."""
+        return self._but(currency=index.currency, curves=FrozenMap({index: self.curve(index)}))
+
+    def forward(self, day: dt.date) -> "Market":
+        """The market that today's curves imply for a later `day`, given that no name defaults before it."""
+        time = self.time(day)
+        curves = FrozenMap((index, curve.after(time)) for index, curve in self.curves.items())
+        credit = FrozenMap((name, curve.after(time)) for name, curve in self.credit.items())
+        return self._but(date=day, curves=curves, credit=credit)
+
+    def _but(self, **changes: object) -> "Market":
+        """`attrs.evolve`, less the cost of validating years of fixings again at each step of a solver."""
+        market = copy.copy(self)
+        for name, value in changes.items():
+            object.__setattr__(market, name, value)
+        return market

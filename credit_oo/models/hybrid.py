@@ -1,0 +1,58 @@
+"""A lognormal stock under Hull-White rates.
+
+A stock drifts at the short rate, so random rates add to the variance of its forward. Were it simulated with
+its implied volatility, its options would be worth more on the paths than they are today. So its own
+volatility steps from each expiry to the next, such that the total variance at each is the implied one.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from attrs import frozen
+
+from credit_oo.core.arrays import Floats, Real
+from credit_oo.core.errors import InputError
+from credit_oo.models.hull_white import HullWhite
+
+
+def own_variance(rates: HullWhite, correlation: Real, volatility: Real, far: Real, near: Real) -> Real:
+    """What the stock's own `volatility` adds to its forward's log variance, `far` to `near` years from expiry."""
+    cross = rates.driver_covariance(far) - rates.driver_covariance(near)
+    return volatility**2 * (far - near) + 2 * correlation * volatility * cross
+
+
+@frozen(eq=False)
+class StockVolatility:
+    """`volatilities[i]` holds from `edges[i]` to `edges[i + 1]`."""
+
+    rates: HullWhite
+    correlation: float
+    edges: Floats
+    volatilities: Floats
+
+    def forward_variance(self, time: float, expiry: float) -> float:
+        """The variance of the log price at `expiry`, seen from `time`."""
+        left = expiry - np.clip(self.edges, time, expiry)
+        own = own_variance(self.rates, self.correlation, self.volatilities, left[:-1], left[1:])
+        return max(0.0, float(self.rates.integral_variance(expiry - time) + own.sum()))
+
+
+def fit_stock_volatility(
+    rates: HullWhite, correlation: float, implied: float, expiries: Iterable[float]
+) -> StockVolatility:
+    """The stock's own volatility, such that options at `expiries` have the `implied` one."""
+    fitted = StockVolatility(rates, correlation, np.zeros(1), np.zeros(0))
+    for expiry in sorted(set(expiries)):
+        step = expiry - fitted.edges[-1]
+        missing = implied**2 * expiry - fitted.forward_variance(0.0, expiry)
+        half_slope = correlation * rates.driver_covariance(step)
+        discriminant = half_slope**2 + step * missing
+        if discriminant < 0 or math.sqrt(discriminant) < half_slope:
+            raise InputError(
+                f"at {expiry:.1f} years, rates alone move the stock's forward by more than its volatility of "
+                f"{implied:.1%} allows; raise that, or lower the volatility of rates or the correlation"
+            )
+        volatilities = np.append(fitted.volatilities, (math.sqrt(discriminant) - half_slope) / step)
+        fitted = StockVolatility(rates, correlation, np.append(fitted.edges, expiry), volatilities)
+    return fitted

@@ -1,0 +1,28 @@
+"""What a creditor gets at default. McNeil, Frey and Embrechts, sections 10.4.3 and 10.5.3."""
+
+from credit_oo.core.arrays import Real
+from credit_oo.core.fields import Keyword
+
+
+class RecoveryModel(Keyword):
+    """What the recovery rate is a fraction of."""
+
+    #: The face value, paid at default.
+    NOMINAL = "nominal"
+    #: The risk-free value of the flows that are lost.
+    TREASURY = "treasury"
+    #: The claim's own value just before default.
+    MARKET = "market"
+
+    def terms(self, recovery: Real) -> list[tuple[Real, Real]]:
+        """Pairs (share, power): a promised flow is worth the sum of share x survival^power of a safe one.
+
+        Under recovery of nominal, the payment at default comes on top.
+        """
+        if self is RecoveryModel.TREASURY:
+            return [(recovery, 0), (1 - recovery, 1)]
+        return [(1, 1 - recovery if self is RecoveryModel.MARKET else 1)]
+
+    def weight(self, recovery: Real, survival: Real) -> Real:
+        """The value of a promised flow over that of a safe one."""
+        return sum(share * survival**power for share, power in self.terms(recovery))

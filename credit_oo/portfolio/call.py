@@ -1,0 +1,26 @@
+"""European calls on a stock."""
+
+from datetime import date
+
+from attrs import field, frozen
+
+from credit_oo.core.fields import named, to_positive, to_text
+from credit_oo.dates import Tenor
+from credit_oo.dates.tenors import end_of, to_term
+from credit_oo.portfolio.legs import Leg, OptionLeg
+from credit_oo.portfolio.trade import Side, Trade
+
+
+@frozen(kw_only=True, field_transformer=named)
+class Call(Trade):
+    """The right to buy `notional` shares of the stock `reference` at `strike`, on the day of `maturity`."""
+
+    side: Side = field(converter=Side)
+    notional: float = field(converter=to_positive)
+    maturity: Tenor | date = field(converter=to_term)
+    reference: str = field(converter=to_text)
+    strike: float = field(converter=to_positive)
+
+    def legs(self, today: date) -> list[Leg]:
+        shares, expiry = self.side.sign * self.notional, end_of(self.maturity, today)
+        return [OptionLeg(stock=self.reference, shares=shares, strike=self.strike, expiry=expiry)]

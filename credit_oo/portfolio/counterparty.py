@@ -1,0 +1,72 @@
+"""A name that can default."""
+
+from typing import ClassVar
+
+from attrs import field, frozen
+from attrs.converters import optional
+
+from credit_oo.core.errors import InputError, not_built
+from credit_oo.core.fields import Keyword, Record, named, to_rate, to_text
+from credit_oo.core.visitor import Node
+from credit_oo.curves import SurvivalCurve
+from credit_oo.market import Market
+from credit_oo.models import RecoveryModel
+from credit_oo.portfolio.credit_state import CreditState, to_credit_state
+
+
+class Kind(Keyword):
+    CORPORATE = "corporate"
+    SOVEREIGN = "sovereign"
+
+
+class CurveSource(Keyword):
+    """Which of a name's quotes make its survival curve."""
+
+    CDS = "cds"
+    BONDS = "bonds"
+
+
+def to_recovery(value: float | str) -> float:
+    recovery = to_rate(value)
+    if not 0 <= recovery < 1:
+        raise InputError(f"a recovery rate is at least 0 and below 100%, not {recovery:.0%}")
+    return recovery
+
+
+def _to_curve_source(value: CurveSource | str) -> CurveSource:
+    if str(value).strip().lower() in ("nelson_siegel", "rating", "merton", "actuarial"):
+        raise InputError(not_built(f"the curve source {value}"))
+    return CurveSource(value)
+
+
+@frozen(field_transformer=named)
+class Counterparty(Record, Node):
+    """A counterparty, an issuer, a reference entity, or ourselves."""
+
+    table: ClassVar[str] = "counterparties"
+    name: str = field(converter=to_text)
+    recovery: float = field(default=0.4, converter=to_recovery, kw_only=True)
+    #: Given as `rating`.
+    state: CreditState = field(default=None, converter=to_credit_state, alias="rating", kw_only=True)
+    sector: str | None = field(default=None, converter=optional(to_text), kw_only=True)
+    kind: Kind = field(default=Kind.CORPORATE, converter=Kind, kw_only=True)
+    #: How its bonds recover, and so how their quotes are read.
+    recovery_model: RecoveryModel = field(default=RecoveryModel.NOMINAL, converter=RecoveryModel, kw_only=True)
+    #: If absent, CDS come first for a corporate, and bonds for a sovereign.
+    curve_source: CurveSource | None = field(default=None, converter=optional(_to_curve_source), kw_only=True)
+
+    @property
+    def subject(self) -> str:
+        return self.name
+
+    def curve(self, market: Market) -> SurvivalCurve:
+        """This name's survival curve."""
+        if self.state.defaulted:
+            raise InputError(f"{self.name} is rated D; " + not_built("valuing claims on a name in default"))
+        return market.survival_curve(self.name)
+
+
+def to_counterparty(value: Counterparty) -> Counterparty:
+    if not isinstance(value, Counterparty):
+        raise InputError(f"must be a Counterparty, which carries the recovery rate, not {value!r}")
+    return value

@@ -1,0 +1,55 @@
+"""Trades that net at a counterparty's default."""
+
+from collections.abc import Iterable, Mapping
+from typing import ClassVar
+
+from attrs import field, frozen
+
+from credit_oo.core.errors import Faults, InputError
+from credit_oo.core.fields import Record, named, to_text
+from credit_oo.core.visitor import Node
+from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
+from credit_oo.portfolio.trade import Trade
+
+
+def to_trades(trades: Iterable[Trade]) -> tuple[Trade, ...]:
+    found = tuple(trades)
+    for trade in found:
+        if not isinstance(trade, Trade):
+            raise InputError(f"{trade!r} is not a Trade")
+    return found
+
+
+def by_label(trades: Iterable[Trade], holder: str) -> Mapping[str, Trade]:
+    """Trades by their ids. One with no id is called after its holder and its place there: `ACME-1#2`."""
+    labelled: dict[str, Trade] = {}
+    faults = Faults()
+    for place, trade in enumerate(trades, 1):
+        label = trade.id or f"{holder}#{place}"
+        if label in labelled:
+            faults.add(trade.fault(f"another trade has the id {label}", "id"))
+        labelled[label] = trade
+    faults.raise_any()
+    return labelled
+
+
+@frozen(field_transformer=named)
+class NettingSet(Record, Node):
+    """Trades under one close-out agreement with one counterparty, with no collateral."""
+
+    table: ClassVar[str] = "netting_sets"
+    id: str = field(converter=to_text)
+    counterparty: Counterparty = field(converter=to_counterparty)
+    trades: tuple[Trade, ...] = field(default=(), converter=to_trades)
+
+    def __attrs_post_init__(self) -> None:
+        by_label(self.trades, self.id)
+
+    @property
+    def subject(self) -> str:
+        return self.id
+
+    @property
+    def labelled(self) -> Mapping[str, Trade]:
+        """The trades, under the labels that results use."""
+        return by_label(self.trades, self.id)

@@ -1,0 +1,108 @@
+"""How CDS are quoted: par spread, upfront, and the conventional spread that stands for an upfront."""
+
+from collections.abc import Callable
+from datetime import date
+
+import numpy as np
+from attrs import frozen
+
+from credit_oo.core.errors import InputError
+from credit_oo.core.fields import to_number
+from credit_oo.core.roots import NoRootError, solve_from
+from credit_oo.curves import PiecewiseHazard, SurvivalCurve
+from credit_oo.curves.integrals import default_integrals
+from credit_oo.dates import Tenor
+from credit_oo.dates.cds import (
+    EXTRA_DAYS_AT_DEFAULT,
+    cash_settlement,
+    default_windows,
+    premium_schedule,
+    standard_maturity,
+    step_in,
+)
+from credit_oo.dates.tenors import DAYS_A_YEAR
+from credit_oo.market import Market
+from credit_oo.portfolio import CDS
+
+#: A name with this hazard rate has an expected life of under an hour.
+HIGHEST_HAZARD = 1e4
+
+
+@frozen
+class UnitValue:
+    """The two sides of a CDS of unit notional, clean, as at the cash settlement date."""
+
+    protection: float
+    #: The premium at a coupon of 1, less the accrued that the seller gives back.
+    annuity: float
+
+    def upfront(self, coupon: float) -> float:
+        return self.protection - coupon * self.annuity
+
+    @property
+    def par_rate(self) -> float | None:
+        return self.protection / self.annuity if self.annuity > 0 else None
+
+    def spread(self) -> float:
+        """The par rate, where it must exist."""
+        if self.par_rate is None:
+            raise InputError("no running spread pays for the protection: default is too near", column="quote")
+        return self.par_rate
+
+
+class UnitCDS:
+    """A CDS of unit notional, with all that no survival curve changes worked out once.
+
+    It gives the same values as the legs of a `CDS`, several times faster, for solvers.
+    """
+
+    def __init__(self, maturity: Tenor | date, recovery: float, market: Market, start: date | None = None) -> None:
+        today, self._loss, self._discount = market.date, 1 - recovery, market.discount_curve(cds=True)
+        self.maturity = standard_maturity(maturity, today)
+        if self.maturity <= today:
+            raise InputError("the contract has matured", column="maturity")
+        periods = premium_schedule(today, self.maturity, start)
+        edges = market.time(default_windows(periods))
+        self._edges = np.maximum(edges, 0.0)
+        self._days_before = DAYS_A_YEAR * (self._edges - edges)[:-1] + EXTRA_DAYS_AT_DEFAULT
+        self._coupons = periods.fraction * self._discount.discount(market.time(periods.pay))
+        self._accrued = float(periods.accrued(step_in(today)).sum())
+        self._settlement = float(self._discount.discount(market.time(cash_settlement(today))))
+
+    @classmethod
+    def of(cls, cds: CDS, market: Market) -> "UnitCDS":
+        return cls(cds.maturity, cds.reference.recovery, market, cds.start)
+
+    def value(self, curve: SurvivalCurve) -> UnitValue:
+        unit, elapsed = default_integrals(self._discount, curve, self._edges)
+        at_default = (self._days_before @ unit + DAYS_A_YEAR * elapsed.sum()) / 360
+        premium = float(self._coupons @ curve.survival(self._edges[1:]) + at_default)
+        return UnitValue(self._loss * float(unit.sum()) / self._settlement, premium / self._settlement - self._accrued)
+
+    def upfront_of(self, spread: float, coupon: float) -> float:
+        return self._on_flat_curve(lambda value: value.upfront(spread)).upfront(coupon)
+
+    def spread_of(self, upfront: float, coupon: float) -> float:
+        return self._on_flat_curve(lambda value: value.upfront(coupon) - upfront).spread()
+
+    def _on_flat_curve(self, gap: Callable[[UnitValue], float]) -> UnitValue:
+        """The value at the one hazard rate that makes `gap`, which rises with it, zero."""
+
+        def value(hazard: float) -> UnitValue:
+            return self.value(PiecewiseHazard.flat(hazard))
+
+        try:
+            return value(solve_from(lambda hazard: gap(value(hazard)), 0.02, 0.0, HIGHEST_HAZARD))
+        except NoRootError as failure:
+            side = "below that of a name that cannot default" if failure.sign > 0 else "above that of a default today"
+            raise InputError(f"no hazard rate gives this quote: it is {side}", column="quote") from None
+
+
+def upfront_from_spread(cds: CDS, spread: float | str, market: Market) -> float:
+    """The upfront, as a fraction of notional paid by the buyer, that a conventional `spread` stands for."""
+    return UnitCDS.of(cds, market).upfront_of(to_number(spread), cds.rate)
+
+
+def spread_from_upfront(cds: CDS, upfront: float | str, market: Market) -> float:
+    """The conventional spread that stands for `upfront`, a fraction of notional paid by the buyer."""
+    return UnitCDS.of(cds, market).spread_of(to_number(upfront), cds.rate)

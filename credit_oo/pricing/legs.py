@@ -1,0 +1,109 @@
+"""The value of each linear leg."""
+
+from datetime import date
+from typing import cast
+
+import numpy as np
+from attrs import evolve
+
+from credit_oo.core.arrays import Dates, Floats
+from credit_oo.core.errors import InputError
+from credit_oo.curves import SurvivalCurve
+from credit_oo.curves.integrals import default_integrals
+from credit_oo.dates import Schedule
+from credit_oo.dates.cds import step_in
+from credit_oo.dates.tenors import DAY, DAYS_A_YEAR
+from credit_oo.market import Market
+from credit_oo.portfolio import Contingent, Counterparty, DefaultPayment, FixedLeg, FloatingLeg, Payments
+from credit_oo.pricing.price import Flows, Price
+from credit_oo.pricing.pricer import Pricer
+from credit_oo.pricing.projection import project
+
+
+def _coupons(label: str, periods: Schedule, amounts: Floats, market: Market, *, cds: bool = False) -> Flows:
+    discount = market.discount_curve(cds=cds).discount(market.time(periods.pay))
+    return Flows(label=label, start=periods.start, end=periods.end, date=periods.pay, amount=amounts, discount=discount)
+
+
+def reference_curve(reference: Counterparty, market: Market) -> SurvivalCurve:
+    try:
+        return reference.curve(market)
+    except InputError as error:
+        raise error.at(column="reference") from None
+
+
+@Pricer.register(Payments)
+def _price_payments(pricer: Pricer, leg: Payments) -> Price:
+    market = pricer.market
+    unpaid = leg.dates > np.datetime64(market.date)
+    discount = market.discount_curve().discount(market.time(leg.dates[unpaid]))
+    return Price.of_flows(Flows(label="payment", date=leg.dates[unpaid], amount=leg.amounts[unpaid], discount=discount))
+
+
+@Pricer.register(FixedLeg)
+def _price_fixed(pricer: Pricer, leg: FixedLeg, *, cds: bool = False) -> Price:
+    market = pricer.market
+    until: date = step_in(market.date) if cds else market.date
+    unpaid = leg.schedule.unpaid(market.date)
+    periods = leg.schedule[unpaid]
+    accrued = leg.rate * float(leg.notional[unpaid] @ periods.accrued(until))
+    return Price.of_flows(_coupons("fixed", periods, leg.amounts[unpaid], market, cds=cds), accrued)
+
+
+@Pricer.register(FloatingLeg)
+def _price_floating(pricer: Pricer, leg: FloatingLeg) -> Price:
+    projected = project(leg, pricer.market)
+    return Price.of_flows(_coupons("floating", projected.periods, projected.amounts, pricer.market), projected.accrued)
+
+
+def promised(pricer: Pricer, leg: Contingent) -> tuple[Price, Floats]:
+    """The price of a contingent leg were it certain, and the survival that each of its flows needs."""
+    if leg.isda:
+        coupons = cast(FixedLeg, leg.leg)
+        price = _price_fixed(pricer, coupons, cds=True)
+        observed = coupons.schedule.end[coupons.schedule.unpaid(pricer.market.date)] - 1
+    else:
+        price = leg.leg.accept(pricer)
+        observed = cast(Dates, price.legs[0].date)
+    return price, reference_curve(leg.reference, pricer.market).survival(pricer.market.time(observed))
+
+
+@Pricer.register(Contingent)
+def _price_contingent(pricer: Pricer, leg: Contingent) -> Price:
+    price, survival = promised(pricer, leg)
+    [flows] = price.legs
+    weight = leg.recovery_model.weight(leg.reference.recovery, survival)
+    return Price.of_flows(evolve(flows, label=f"{flows.label} if no default", weight=weight), price.accrued)
+
+
+@Pricer.register(DefaultPayment)
+def _price_default_payment(pricer: Pricer, leg: DefaultPayment) -> Price:
+    market, today = pricer.market, np.datetime64(pricer.market.date)
+    past = int(leg.dates[1:].searchsorted(today, "right"))
+    if past == len(leg.amounts):
+        return Price(pv=0.0)
+    dates, daily = np.maximum(leg.dates[past:], today), leg.daily[past:]
+    opening = leg.amounts[past:] + daily * ((dates - leg.dates[past:]) / DAY)[:-1]
+    times, curve, discount = (
+        market.time(dates),
+        reference_curve(leg.reference, market),
+        market.discount_curve(cds=leg.isda),
+    )
+    unit, elapsed = default_integrals(discount, curve, times)
+    hazards = curve.cumulative_hazard(times)
+    chance = -np.exp(-hazards[:-1]) * np.expm1(hazards[:-1] - hazards[1:])
+    # The table shows each window's averages, given a default within it.
+    possible = (unit > 0) & (chance > 0)
+    days = DAYS_A_YEAR * np.divide(elapsed, unit, out=np.zeros_like(unit), where=possible)
+    factor = np.divide(unit, chance, out=discount.discount(times[1:]), where=possible)
+    return Price.of_flows(
+        Flows(
+            label=leg.label,
+            start=dates[:-1],
+            end=dates[1:],
+            date=None,
+            amount=opening + daily * days,
+            weight=chance,
+            discount=factor,
+        )
+    )

@@ -1,0 +1,82 @@
+"""A price, and the flows that it is the sum of."""
+
+from collections.abc import Mapping
+from math import fsum
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+
+from credit_oo.core.arrays import Dates, Floats
+from credit_oo.core.containers import FrozenMap, Table
+
+FLOW_COLUMNS = ("leg", "start", "end", "date", "amount", "weight", "discount", "pv")
+
+
+@frozen(kw_only=True, eq=False)
+class Flows:
+    """The unpaid flows of one leg. Each is worth amount x weight x discount."""
+
+    label: str
+    #: Absent for a payment at default.
+    date: Dates | None
+    amount: Floats
+    discount: Floats
+    #: The chance that the flow is paid, with any recovery on it.
+    weight: Floats | float = 1.0
+    start: Dates | None = None
+    end: Dates | None = None
+
+    @property
+    def pv(self) -> Floats:
+        return self.amount * self.weight * self.discount
+
+    def rows(self) -> list[tuple[Any, ...]]:
+        columns: tuple[Any, ...] = (
+            self.start,
+            self.end,
+            self.date,
+            self.amount,
+            self.weight,
+            self.discount,
+            self.pv,
+        )
+        return [(self.label, *row) for row in zip(*(c.tolist() for c in np.broadcast_arrays(*columns)), strict=True)]
+
+
+@frozen(kw_only=True, eq=False)
+class Price:
+    """A value before counterparty risk, from our side. A figure that does not apply is `None`."""
+
+    #: Dirty, at the valuation date.
+    pv: float
+    accrued: float = 0.0
+    #: The rate that makes a CDS's upfront, or a swap's `pv`, zero.
+    par_rate: float | None = None
+    #: The clean amount that a CDS's buyer pays on the cash settlement date, whichever side we are on.
+    upfront: float | None = None
+    legs: tuple[Flows, ...] = field(default=(), repr=False)
+    #: The prices that this one adds up: those of a netting set's trades, or of a book's.
+    parts: Mapping[str, "Price"] = field(factory=FrozenMap, repr=False)
+
+    @classmethod
+    def of_flows(cls, flows: Flows, accrued: float = 0.0) -> "Price":
+        return cls(pv=float(flows.pv.sum()), accrued=accrued, legs=(flows,))
+
+    @classmethod
+    def total(cls, prices: "list[Price]", labels: list[str] | None = None) -> "Price":
+        return cls(
+            pv=fsum(price.pv for price in prices),
+            accrued=fsum(price.accrued for price in prices),
+            legs=tuple(flows for price in prices for flows in price.legs),
+            parts=FrozenMap(zip(labels, prices, strict=True) if labels else ()),
+        )
+
+    @property
+    def clean(self) -> float:
+        return self.pv - self.accrued
+
+    @property
+    def flows(self) -> Table:
+        """Every unpaid flow. The `pv` column sums to `pv`."""
+        return Table(FLOW_COLUMNS, [row for flows in self.legs for row in flows.rows()])

@@ -1,0 +1,88 @@
+"""Floating coupons: what has been fixed, and what the curve projects."""
+
+from datetime import date
+
+import numpy as np
+from attrs import frozen
+
+from credit_oo.core.arrays import Dates, Floats
+from credit_oo.core.errors import InputError
+from credit_oo.dates import Index, Schedule
+from credit_oo.dates.indices import Role
+from credit_oo.dates.tenors import DAY
+from credit_oo.market import Market
+from credit_oo.portfolio import FloatingLeg
+from credit_oo.pricing.pricer import check_currency
+
+
+@frozen(kw_only=True, eq=False)
+class Projection:
+    """The unpaid coupons of a floating leg."""
+
+    periods: Schedule
+    amounts: Floats
+    accrued: float
+    #: The part of each amount that is proportional to the index's growth from `opens` to the period's end.
+    growing: Floats
+    opens: Dates
+    #: When that growth stops being uncertain.
+    fixes: Dates
+
+
+def project(leg: FloatingLeg, market: Market) -> Projection:
+    check_currency(leg.index.currency, market, "index")
+    index, today, unpaid = leg.index, np.datetime64(market.date), leg.schedule.unpaid(market.date)
+    periods, notional, curve = leg.schedule[unpaid], leg.notional[unpaid], market.curve(leg.index)
+    years = index.day_count.fraction(periods.start, periods.end)
+    accrued_years = periods.accrued(market.date)
+    known, opens = np.ones(len(periods)), periods.start.copy()
+    if overnight := index.role is Role.OVERNIGHT:
+        fixes, so_far = periods.end, np.zeros(len(periods))
+        for i in np.flatnonzero(periods.start < today):
+            known[i], opens[i], so_far[i] = _compound(index, market, periods.start[i], periods.end[i])
+    else:
+        fixes = index.fixing_dates(periods.start)
+        published = today + DAY if market.date in market.fixings.get(index, ()) else today
+        fixed = fixes < published
+        known[fixed] = 1 + _fixings(index, market, fixes[fixed]) * years[fixed]
+        opens[fixed] = periods.end[fixed]
+    growth = known * np.exp(curve.integral(market.time(periods.end)) - curve.integral(market.time(opens)))
+    rates = (growth - 1) / years
+    size = notional * periods.fraction
+    return Projection(
+        periods=periods,
+        amounts=size * (rates + leg.spread),
+        accrued=float(notional @ (accrued_years * ((so_far if overnight else rates) + leg.spread))),
+        growing=np.where(opens < periods.end, size * growth / years, 0.0),
+        opens=opens,
+        fixes=fixes,
+    )
+
+
+def _compound(
+    index: Index, market: Market, start: np.datetime64, end: np.datetime64
+) -> tuple[float, np.datetime64, float]:
+    """An overnight period that has begun: the growth that is known, the day it runs to, and the rate to date.
+
+    A rate holds over the closed days after it. The valuation date's own is not yet published.
+    """
+    calendar = index.calendar
+    today, reopens = np.datetime64(market.date), np.datetime64(calendar.advance(market.date, 0))
+    days = np.arange(start + DAY, min(end, today))
+    starts = np.append(start, days[calendar.is_open(days)])
+    rates = _fixings(index, market, np.append(calendar.shift(starts[:1] + DAY, -1), starts[1:]))
+
+    def growth(until: np.datetime64) -> float:
+        return float(np.prod(1 + rates * index.day_count.fraction(starts, np.append(starts[1:], until))))
+
+    elapsed = float(index.day_count.fraction(starts[:1], np.array([min(end, today)]))[0])
+    return growth(min(end, reopens)), min(end, reopens), (growth(min(end, today)) - 1) / elapsed
+
+
+def _fixings(index: Index, market: Market, days: Dates) -> Floats:
+    history = market.fixings.get(index, {})
+    dates: list[date] = days.tolist()
+    if missing := [day for day in dates if day not in history]:
+        more = f", and {len(missing) - 1} more up to {missing[-1]}" if len(missing) > 1 else ""
+        raise InputError(f"the fixings table lacks {index} on {missing[0]}{more}", column="index")
+    return np.array([history[day] for day in dates])

@@ -1,0 +1,93 @@
+"""A pass over a book's tables that gathers every fault."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from credit_oo.core.errors import Fault, Faults, InputError, hint, nearest, not_built
+from credit_oo.reading import unbuilt
+from credit_oo.reading.files import Row, find_tables, tidy
+
+TABLES = (
+    "settings",
+    "rates",
+    "counterparties",
+    "credit",
+    "netting_sets",
+    "trades",
+    "models",
+    "correlations",
+    "fixings",
+)
+_REQUIRED = ("settings", "rates")
+
+
+class Reader:
+    """The tables of one book, and the faults and warnings found in them so far."""
+
+    def __init__(self, path: Path) -> None:
+        self.faults = Faults()
+        self.warnings: list[Fault] = []
+        self._tables = find_tables(path)
+        #: Tables that could not be read at all. References into them are not worth reporting.
+        self.broken = {table for table in _REQUIRED if table not in self._tables}
+        for table in sorted(self.broken):
+            self.faults.add(Fault(f"the book {path} has no such table, and every book needs it", table))
+        for table, read in self._tables.items():
+            if table in unbuilt.TABLES:
+                with self.faults.gather():
+                    if read().rows:
+                        self.faults.add(Fault(not_built(f"this table, for {unbuilt.TABLES[table]},"), table))
+            elif table not in TABLES:
+                self._stranger(table, (*TABLES, *unbuilt.TABLES), self._tables, Fault("", table), "table")
+
+    def rows(self, table: str, columns: Collection[str], required: Collection[str] = ()) -> list[Row]:
+        """The rows of a table, with only its known `columns`. It has none if it lacks a `required` one."""
+        if table not in self._tables:
+            return []
+        before = len(self.faults.found)
+        with self.faults.gather():
+            sheet = self._tables[table]()
+            for column in sheet.columns:
+                if column not in columns:
+                    self._stranger(column, columns, sheet.columns, Fault("", table, column=column), "column")
+            if len(self.faults.found) == before and (sheet.rows or table in _REQUIRED):
+                for column in required:
+                    if column not in sheet.columns:
+                        self.faults.add(Fault("the header lacks this column", table, column=column))
+        if len(self.faults.found) > before:
+            self.broken.add(table)
+            return []
+        return [Row(row.number, {k: cell for k, cell in row.cells.items() if k in columns}) for row in sheet.rows]
+
+    @contextmanager
+    def at(self, table: str, row: int | None, subject: str | None = None, column: str | None = None) -> Iterator[None]:
+        """Keep the faults raised in the block, placed at this row."""
+        try:
+            yield
+        except InputError as error:
+            self.faults.found.extend(error.at(table, row, subject, column).faults)
+
+    def _stranger(self, word: str, known: Collection[str], present: Collection[str], place: Fault, kind: str) -> None:
+        """A name that is not ours is passed over with a warning, unless it looks like one that is missing."""
+        if match := nearest(word, [name for name in known if name not in present], cutoff=0.75):
+            self.faults.add(Fault(f"there is no such {kind}; did you mean {match}?", place.table, column=place.column))
+        else:
+            self.warnings.append(
+                Fault(f"this {kind} is not part of a book, and is not read", place.table, column=place.column)
+            )
+
+
+def take(cells: dict[str, str], column: str) -> str:
+    """Remove a cell that must not be blank, and give its text."""
+    if column not in cells:
+        raise InputError("it is blank", column=column)
+    return cells.pop(column)
+
+
+def choose(cells: dict[str, str], column: str, choices: Mapping[str, type]) -> tuple[str, type]:
+    """Remove the cell that says what kind of row this is, and give that word and its class."""
+    word = tidy(take(cells, column))
+    if word not in choices:
+        raise InputError(f"{word!r} is not known{hint(word, choices)}", column=column)
+    return word, choices[word]

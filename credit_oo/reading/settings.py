@@ -1,0 +1,53 @@
+"""The settings table."""
+
+from collections.abc import Callable, Mapping
+from datetime import date
+from typing import Any
+
+from attrs import frozen
+
+from credit_oo.core.errors import Fault, InputError, hint
+from credit_oo.core.fields import to_currency, to_date
+from credit_oo.portfolio import Counterparty, Settings
+from credit_oo.reading import unbuilt
+from credit_oo.reading.files import tidy
+from credit_oo.reading.reader import Reader, take
+from credit_oo.reading.records import columns_of, look_up
+
+
+@frozen
+class Header:
+    """What the settings table says. The date and the currency are absent if they are not given, or at fault."""
+
+    valuation_date: date | None
+    currency: str | None
+    settings: Settings
+
+
+def read_settings(reader: Reader, overrides: Mapping[str, object], names: Mapping[str, Counterparty | None]) -> Header:
+    parsers: dict[str, Callable[[str], Any]] = {
+        "valuation_date": to_date,
+        "currency": to_currency,
+        "own_name": lambda name: look_up(name, names, "counterparties"),
+        **{key: column.parse for key, column in columns_of(Settings).items() if not column.is_name},
+    }
+    entries: dict[str, tuple[int | None, str]] = {}
+    for row in reader.rows("settings", ("key", "value"), ("key", "value")):
+        with reader.at("settings", row.number, column="key"):
+            if (key := tidy(take(dict(row.cells), "key"))) in entries:
+                raise InputError(f"row {entries[key][0]} sets {key} already")
+            entries[key] = row.number, row.cells.get("value", "")
+    entries |= {tidy(key): (None, "" if value is None else str(value).strip()) for key, value in overrides.items()}
+    values = {}
+    for key, (number, text) in entries.items():
+        with reader.at("settings", number, key, "value" if number else None):
+            if key not in parsers and key not in unbuilt.SETTINGS:
+                raise InputError(f"there is no such setting{hint(key, [*parsers, *unbuilt.SETTINGS])}", column="key")
+            if text and key in parsers:
+                values[key] = parsers[key](text)
+            elif text:
+                unbuilt.refuse_if_asked(unbuilt.SETTINGS[key], text)
+    if not entries.get("valuation_date", (None, ""))[1] and "settings" not in reader.broken:
+        reader.faults.add(Fault("valuation_date is not set, and every book needs it", "settings"))
+    today, currency, own = (values.pop(key, None) for key in ("valuation_date", "currency", "own_name"))
+    return Header(today, currency, Settings(own=own, **values))

@@ -1,0 +1,28 @@
+"""Writing the results."""
+
+import csv
+import tempfile
+from os import PathLike
+from pathlib import Path
+
+from credit_oo.analysis import Results
+from credit_oo.reporting.tables import NAMES, result_tables
+
+
+def write_results(results: Results, folder: str | PathLike[str], *, flows: bool = False) -> list[Path]:
+    """Write each table as a CSV file, at full precision, and give their paths.
+
+    The files of an earlier run are replaced, or removed, only once all the new ones are written.
+    """
+    tables, out = result_tables(results, flows=flows), Path(folder)
+    out.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=out, prefix=".writing-") as scratch:
+        for name, table in tables.items():
+            with Path(scratch, name).open("w", newline="", encoding="utf-8") as file:
+                csv.writer(file, lineterminator="\n").writerows([table.columns, *table.rows])
+        for name in NAMES:
+            if name in tables:
+                Path(scratch, name).replace(out / f"{name}.csv")
+            else:
+                (out / f"{name}.csv").unlink(missing_ok=True)
+    return [out / f"{name}.csv" for name in tables]

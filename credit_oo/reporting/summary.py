@@ -1,0 +1,86 @@
+"""The results in brief, for the terminal."""
+
+from collections.abc import Sequence
+from math import fsum
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from credit_oo.analysis import Results
+from credit_oo.reporting.tables import COMPUTED
+
+_MOST_ROWS = 15
+
+
+def plain(text: object, style: str = "") -> Text:
+    """Users' text, with no markup and no control characters for the terminal to obey."""
+    return Text("".join(c if c.isprintable() else " " for c in str(text)), style=style)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _amount(value: float | None) -> str:
+    return "" if value is None else f"{round(value):,}"
+
+
+def _print_table(console: Console, header: Sequence[str], rows: Sequence[Sequence[str]], total: Sequence[str]) -> None:
+    table = Table(box=box.SIMPLE, show_footer=True, pad_edge=False, collapse_padding=True)
+    for place, (title, footer) in enumerate(zip(header, total, strict=True)):
+        table.add_column(title, footer, justify="right" if place else "left", no_wrap=True)
+    for row in rows[:_MOST_ROWS]:
+        table.add_row(*map(plain, row))
+    if len(rows) > _MOST_ROWS:
+        table.add_row(f"and {len(rows) - _MOST_ROWS:,} more")
+    # A narrow terminal may wrap a line, but no digit is cut.
+    table.width = console.measure(table, options=console.options.update_width(10_000)).maximum
+    console.print(table, crop=False)
+
+
+def print_summary(results: Results, console: Console) -> None:
+    market, residuals = results.calibration.market, results.calibration.residuals
+    console.print(f"Valued on {market.date}, in {market.currency}.")
+    console.print(
+        f"{counted(len(market.curves), 'rate curve')} and {counted(len(market.credit), 'survival curve')} fit "
+        f"{counted(len(residuals), 'quote')}; largest residual {max((abs(r.error) for r in residuals), default=0):.0e}."
+    )
+    if results.netting_sets:
+        _print_adjustments(results, console)
+    elif results.price.parts:
+        _print_prices(results, console)
+
+
+def _print_prices(results: Results, console: Console) -> None:
+    prices = sorted(results.price.parts.items(), key=lambda item: -abs(item[1].pv))
+    rows = [
+        (
+            label,
+            _amount(p.pv),
+            _amount(p.accrued),
+            "" if p.par_rate is None else f"{p.par_rate:.4%}",
+            _amount(p.upfront),
+        )
+        for label, p in prices
+    ]
+    total = ("Total", _amount(results.price.pv), _amount(results.price.accrued), "", "")
+    _print_table(console, ("Trade", "PV", "Accrued", "Par rate", "Upfront"), rows, total)
+
+
+def _print_adjustments(results: Results, console: Console) -> None:
+    sets = sorted((results.netting_sets or {}).items(), key=lambda item: -item[1].adjustments["cva"].value)
+    figures = {name: [each.pv, *(each.adjustments[c].value for c in COMPUTED), each.value] for name, each in sets}
+    if results.book.trades:
+        loose = results.price.pv - fsum(each.pv for _, each in sets)
+        figures["(not netted)"] = [loose, *(0.0 for _ in COMPUTED), loose]
+    rows = [(name, *map(_amount, row)) for name, row in figures.items()]
+    total = ("Total", *(_amount(fsum(column)) for column in zip(*figures.values(), strict=True)))
+    _print_table(console, ("Netting set", "PV", *(column.upper() for column in COMPUTED), "Value"), rows, total)
+    console.print("Value = PV - CVA + DVA - FCA + FBA.")
+    if simulation := results.simulation:
+        error = _amount(results.total("cva").stderr)
+        console.print(
+            f"Total CVA has a standard error of {error}, from {simulation.paths:,} paths with seed {simulation.seed}."
+        )

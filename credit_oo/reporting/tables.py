@@ -1,0 +1,135 @@
+"""Each result file, as a table."""
+
+from collections.abc import Callable, Iterable
+from datetime import date
+from itertools import count, takewhile
+
+from credit_oo.analysis import Results
+from credit_oo.core.containers import Table
+from credit_oo.dates import Tenor
+from credit_oo.market import CreditQuote
+from credit_oo.portfolio import Trade
+from credit_oo.pricing.price import FLOW_COLUMNS
+
+#: The adjustments that the format has columns for. Those that were not computed stay blank.
+ADJUSTMENTS = ("cva", "dva", "fca", "fba", "colva", "mva", "kva", "treasury")
+COMPUTED = ADJUSTMENTS[:4]
+
+
+def _in_book_order(results: Results) -> list[tuple[str, Trade]]:
+    return sorted(results.book.labelled.items(), key=lambda item: item[1].row or 0)
+
+
+def _prices(results: Results) -> Table:
+    prices = ((label, results.price.parts[label]) for label, _ in _in_book_order(results))
+    rows = [(label, price.pv + 0.0, price.accrued + 0.0, price.par_rate, price.upfront) for label, price in prices]
+    return Table(("id", "pv", "accrued", "par_rate", "upfront"), rows)
+
+
+def _flows(results: Results) -> Table:
+    rows = [(label, *row) for label, _ in _in_book_order(results) for row in results.price.parts[label].flows.rows]
+    return Table(("id", *FLOW_COLUMNS), rows)
+
+
+def _with_anniversaries(today: date, pillars: Iterable[date]) -> list[date]:
+    dates = set(pillars)
+    anniversaries = (Tenor(months=12).after(today, years) for years in count(1))
+    return sorted(dates.union(takewhile(max(dates).__ge__, anniversaries)))
+
+
+def _survival(results: Results) -> Table:
+    market = results.calibration.market
+    pillars: dict[str, list[date]] = {}
+    for fit in results.calibration.residuals:
+        if isinstance(fit.quote, CreditQuote):
+            pillars.setdefault(fit.quote.name, []).append(fit.pillar)
+    rows = []
+    for name, dates in pillars.items():
+        curve = market.survival_curve(name)
+        for day in _with_anniversaries(market.date, dates):
+            rows.append((name, day, float(curve.survival(market.time(day))), float(curve.hazard(market.time(day)))))
+    return Table(("name", "date", "survival", "hazard"), rows)
+
+
+def _curves(results: Results) -> Table:
+    market = results.calibration.market
+    rows = [
+        (
+            index.name,
+            market.date_at(time),
+            float(curve.discount(time)),
+            float(curve.integral(time)) / time,
+            forward,
+        )
+        for index, curve in market.curves.items()
+        for time, forward in zip(curve.times.tolist(), curve.rates.tolist(), strict=True)
+    ]
+    return Table(("curve", "date", "discount", "zero", "forward"), rows)
+
+
+def _residuals(results: Results) -> Table:
+    rows = [
+        (
+            fit.quote.owner,
+            fit.quote.instrument,
+            str(fit.quote.tenor),
+            fit.pillar,
+            fit.quote.quote,
+            fit.fitted,
+            fit.error,
+        )
+        for fit in results.calibration.residuals
+    ]
+    return Table(("curve", "instrument", "tenor", "pillar", "quote", "fitted", "residual"), rows)
+
+
+def _exposure(results: Results) -> Table:
+    rows = [(name, *row) for name, each in (results.netting_sets or {}).items() for row in each.exposure.table.rows]
+    return Table(("netting_set", "date", "epe", "ene", "pfe", "epe_stderr", "ene_stderr"), rows)
+
+
+def _xva(results: Results) -> Table:
+    rows = []
+    for name, each in (results.netting_sets or {}).items():
+        party = each.exposure.netting_set.counterparty
+        values = [each.adjustments[column].value if column in each.adjustments else None for column in ADJUSTMENTS]
+        errors = [*(each.adjustments[column].stderr for column in COMPUTED), each.net.stderr]
+        rows.append((name, each.pv, *values, each.value, *errors, party.name, party.state.rating, party.sector))
+    stderrs = (f"{column}_stderr" for column in (*COMPUTED, "value"))
+    return Table(("netting_set", "pv", *ADJUSTMENTS, "value", *stderrs, "counterparty", "rating", "sector"), rows)
+
+
+def _shares(results: Results) -> Table:
+    rows = [
+        (
+            label,
+            name,
+            pv := results.price.parts[label].pv,
+            *(each.adjustments[c].shares[label] for c in COMPUTED),
+            pv + net,
+        )
+        for name, each in (results.netting_sets or {}).items()
+        for label, net in each.net.shares.items()
+    ]
+    return Table(("id", "netting_set", "pv", *COMPUTED, "value"), rows)
+
+
+_PRICED: dict[str, Callable[[Results], Table]] = {
+    "prices": _prices,
+    "survival": _survival,
+    "curves": _curves,
+    "residuals": _residuals,
+}
+_SIMULATED: dict[str, Callable[[Results], Table]] = {
+    "exposure": _exposure,
+    "xva": _xva,
+    "xva_by_trade": _shares,
+}
+#: The name of every table that a run can write.
+NAMES = (*_PRICED, *_SIMULATED, "flows")
+
+
+def result_tables(results: Results, *, flows: bool = False) -> dict[str, Table]:
+    """The tables, each under its file's name. `flows` adds one with every flow of every trade."""
+    makers = _PRICED | (_SIMULATED if results.netting_sets is not None else {}) | ({"flows": _flows} if flows else {})
+    return {name: make(results) for name, make in makers.items()}

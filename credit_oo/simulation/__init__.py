@@ -1,0 +1,6 @@
+"""Paths, and the exposure of netting sets along them."""
+
+from credit_oo.simulation.exposure import Exposure, Profile
+from credit_oo.simulation.simulation import Simulation
+
+__all__ = ["Exposure", "Profile", "Simulation"]

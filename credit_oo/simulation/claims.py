@@ -1,0 +1,113 @@
+"""Legs, reduced to the one kind of claim that the simulation values.
+
+A claim is paid on one day. Its size is fixed, or is proportional to an index's growth over a period.
+It may need a name to survive. Every linear leg is a sum of claims, and each carries its value today, so the
+paths reprice the `Pricer` by construction.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from attrs import evolve, frozen
+
+from credit_oo.core.arrays import Dates, Floats, Ints
+from credit_oo.core.visitor import Node, Visitor
+from credit_oo.dates.tenors import DAY
+from credit_oo.portfolio import (
+    Contingent,
+    Counterparty,
+    DefaultPayment,
+    FixedLeg,
+    FloatingLeg,
+    ModelLeg,
+    Payments,
+    Trade,
+)
+from credit_oo.pricing import Pricer
+from credit_oo.pricing.legs import promised
+from credit_oo.pricing.projection import project
+
+
+@frozen(kw_only=True, eq=False)
+class Claims:
+    """Claims of one leg. Days count from the valuation date."""
+
+    pv: Floats
+    #: A row each for the day paid, the growth period's start and end, and the day that the growth is fixed.
+    #: A claim of fixed size has the day paid in all four.
+    days: Ints
+    reference: Counterparty | None = None
+    #: `pv` holds the reference's survival to this power.
+    power: float = 0.0
+    #: Whether these are payments whose dates are known, at which exposure jumps.
+    scheduled: bool = True
+
+
+Parts = Sequence[Claims | ModelLeg]
+
+
+@frozen(eq=False)
+class Decomposer(Visitor[Parts]):
+    """Breaks trades and legs into claims, and the legs that need a model."""
+
+    pricer: Pricer
+
+    def visit(self, node: Node) -> Parts:
+        if isinstance(node, ModelLeg):
+            return [node] if node.expiry > self.pricer.market.date else []
+        return super().visit(node)
+
+    def days(self, *dates: Dates | None) -> Ints:
+        """The four rows of `Claims.days`, from four arrays of dates, or from the dates paid alone."""
+        rows = np.array(dates if len(dates) == 4 else dates * 4)
+        days: Ints = (rows - np.datetime64(self.pricer.market.date)).astype(np.int64)
+        return days
+
+
+@Decomposer.register(Trade)
+def _trade(decomposer: Decomposer, trade: Trade) -> Parts:
+    return [part for leg in trade.legs(decomposer.pricer.market.date) for part in leg.accept(decomposer)]
+
+
+@Decomposer.register(Payments, FixedLeg)
+def _fixed(decomposer: Decomposer, leg: Payments | FixedLeg) -> Parts:
+    [flows] = leg.accept(decomposer.pricer).legs
+    return [Claims(pv=flows.pv, days=decomposer.days(flows.date))]
+
+
+@Decomposer.register(FloatingLeg)
+def _floating(decomposer: Decomposer, leg: FloatingLeg) -> Parts:
+    market = decomposer.pricer.market
+    coupons = project(leg, market)
+    pay, end = coupons.periods.pay, coupons.periods.end
+    discount = market.discount_curve().discount(market.time(pay))
+    growth = decomposer.days(pay, coupons.opens, end, coupons.fixes)
+    return [
+        Claims(pv=(coupons.amounts - coupons.growing) * discount, days=decomposer.days(pay)),
+        Claims(pv=coupons.growing * discount, days=np.where(coupons.growing != 0, growth, growth[0])),
+    ]
+
+
+@Decomposer.register(Contingent)
+def _contingent(decomposer: Decomposer, leg: Contingent) -> Parts:
+    price, survival = promised(decomposer.pricer, leg)
+    [flows] = price.legs
+    certain = [Claims(pv=flows.pv, days=decomposer.days(flows.date))] if leg.isda else leg.leg.accept(decomposer)
+    return [
+        evolve(claims, pv=claims.pv * share * survival**power, reference=leg.reference, power=power)
+        for claims in certain
+        if isinstance(claims, Claims)
+        for share, power in leg.recovery_model.terms(leg.reference.recovery)
+    ]
+
+
+@Decomposer.register(DefaultPayment)
+def _default_payment(decomposer: Decomposer, leg: DefaultPayment) -> Parts:
+    """One claim for a default on each day, so that any exposure date divides them exactly."""
+    dates = np.arange(max(leg.dates[0], np.datetime64(decomposer.pricer.market.date)), leg.dates[-1] + DAY)
+    if len(dates) < 2:
+        return []
+    window = leg.dates.searchsorted(dates[:-1], "right") - 1
+    amounts = leg.amounts[window] + leg.daily[window] * ((dates[:-1] - leg.dates[window]) / DAY)
+    [flows] = evolve(leg, dates=dates, amounts=amounts, daily=leg.daily[window]).accept(decomposer.pricer).legs
+    return [Claims(pv=flows.pv, days=decomposer.days(dates[1:]), reference=leg.reference, power=1, scheduled=False)]

@@ -1,0 +1,131 @@
+"""Simulated rates: the paths, and the state of all of them on one day."""
+
+import math
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from credit_oo.core.arrays import Floats
+from credit_oo.core.errors import InputError
+from credit_oo.curves import DiscountCurve
+from credit_oo.dates.tenors import DAYS_A_YEAR
+from credit_oo.models import HullWhite
+from credit_oo.simulation.brownian import Brownian, default_thresholds
+from credit_oo.simulation.lattice import node_before, nodes
+
+_MOST_TERMS = 64
+#: Paths times days: 64 MB.
+_KEPT_BETWEEN_NODES = 2**22
+
+
+class Paths:
+    """Hull-White paths under the bank-account measure, and the other draws that netting sets may need.
+
+    Slot 0 drives rates. Draws are made on first use, and depend only on the seed, the slot and the day.
+    """
+
+    def __init__(self, model: HullWhite, curve: DiscountCurve, count: int, seed: int) -> None:
+        self.model, self.curve, self.count, self._seed = model, curve, count, seed
+        self._brownians: dict[int, Brownian] = {}
+        self._thresholds: dict[int, Floats] = {}
+        self._lattice = {0: (np.zeros(count), np.zeros(count))}
+        self._between: dict[int, tuple[Floats, Floats]] = {}
+
+    def brownian(self, slot: int) -> Brownian:
+        if slot not in self._brownians:
+            self._brownians[slot] = Brownian(self._seed, slot, self.count)
+        return self._brownians[slot]
+
+    def thresholds(self, slot: int) -> Floats:
+        if slot not in self._thresholds:
+            self._thresholds[slot] = default_thresholds(self._seed, slot, self.count)
+        return self._thresholds[slot]
+
+    def factor(self, day: int) -> tuple[Floats, Floats]:
+        """The model's x on `day`, and its integral so far."""
+        node = node_before(day)
+        if node not in self._lattice:
+            days = nodes(next(reversed(self._lattice)), node + 1)
+            for before, after in pairwise(days):
+                self._lattice[after] = self._step(before, after)
+        if node == day:
+            return self._lattice[node]
+        # A fixing day is asked for on each exposure date until its coupon is paid.
+        state = self._between.pop(day, None) or self._step(node, day)
+        self._between[day] = state
+        if len(self._between) * self.count > _KEPT_BETWEEN_NODES:
+            del self._between[next(iter(self._between))]
+        return state
+
+    def _step(self, node: int, day: int) -> tuple[Floats, Floats]:
+        """One draw a step gives x its exact variance, and its exact covariance with its integral."""
+        model, years, (x, integral) = self.model, (day - node) / DAYS_A_YEAR, self._lattice[node]
+        if not model.volatility:
+            return x, integral
+        move, deviation = (
+            self.brownian(0).at(day) - self.brownian(0).at(node),
+            math.sqrt(model.variance(years)),
+        )
+        return (
+            math.exp(-model.mean_reversion * years) * x + deviation / math.sqrt(years) * move,
+            integral + model.loading(years) * x + model.covariance(years) / deviation / math.sqrt(years) * move,
+        )
+
+
+class Day:
+    """Every path on one day, with what all netting sets share there."""
+
+    def __init__(self, paths: Paths, day: int) -> None:
+        self.paths, self.day, self.time = paths, day, day / DAYS_A_YEAR
+        self.x, self._integral = paths.factor(day)
+        low, high = float(self.x.min()), float(self.x.max())
+        #: The paths' x lie within `reach` of `centre`.
+        self.centre, self.reach = (low + high) / 2, (high - low) / 2
+        #: Today's discount factor to this day.
+        self.today_discount = float(paths.curve.discount(self.time))
+        self._basis, self._terms = np.empty((_MOST_TERMS, paths.count)), 0
+        self._histories: dict[tuple[tuple[int, ...], bool], Floats] = {}
+
+    @cached_property
+    def discount(self) -> Floats:
+        """The bank-account discount factor."""
+        factors: Floats = self.today_discount * self.paths.model.bank_factor(self.time, self._integral)
+        return factors
+
+    def terms_for(self, loading: float) -> int:
+        """How many Chebyshev terms give exp(-loading x) to about twelve digits over the paths."""
+        size, terms, error = loading * self.reach, 1, loading * self.reach
+        if size > 20:
+            raise InputError(
+                f"at {self.time:.0f} years, bond prices on the paths differ by a factor of over 1e17: "
+                "lower the Hull-White volatility, or raise the mean reversion"
+            )
+        while error > 1e-12:
+            terms += 1
+            error *= size / 2 / terms
+        return terms
+
+    def basis(self, terms: int) -> Floats:
+        """The first Chebyshev polynomials of x, a row each."""
+        rows = self._basis
+        for k in range(self._terms, terms):
+            if k < 2:
+                rows[k] = (self.x - self.centre) / self.reach if k else 1.0
+            else:
+                np.multiply(rows[1], rows[k - 1], out=rows[k])
+                rows[k] *= 2
+                rows[k] -= rows[k - 2]
+        self._terms = max(self._terms, terms)
+        return rows[:terms]
+
+    def history(self, days: tuple[int, ...], *, integrals: bool) -> Floats:
+        """Rows of x on `days`, then any of its integral, less their means under this day's forward measure."""
+        if (days, integrals) not in self._histories:
+            means = self.paths.model.forward_means(np.array(days) / DAYS_A_YEAR, self.time)
+            rows = np.empty((1 + integrals, len(days), self.paths.count))
+            for place, day in enumerate(days):
+                for kind, values in enumerate(self.paths.factor(day)[: len(rows)]):
+                    np.subtract(values, means[kind][place], out=rows[kind, place])
+            self._histories[days, integrals] = rows.reshape(-1, self.paths.count)
+        return self._histories[days, integrals]
