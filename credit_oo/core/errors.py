@@ -49,7 +49,7 @@ class InputError(ValueError):
             for fault in self.faults
         )
 
-    def renamed(self, column: str, to: str) -> "InputError":
+    def renamed(self, column: str, to: str | None) -> "InputError":
         """The same error, for a table that calls a column by another name."""
         return InputError(evolve(fault, column=to) if fault.column == column else fault for fault in self.faults)
 

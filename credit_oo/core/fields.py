@@ -145,7 +145,7 @@ def named(cls: type, fields: "list[Attribute[Any]]") -> "list[Attribute[Any]]":
         return converter
 
     return [
-        each.evolve(converter=naming(each.converter, each.name))
+        each.evolve(converter=naming(each.converter, each.alias or each.name))
         if callable(each.converter) and not each.inherited
         else each
         for each in fields

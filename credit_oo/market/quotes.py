@@ -30,6 +30,10 @@ def _to_spread(value: float | str) -> float:
     return not_negative(to_ratio(value, doubt_from=10, unit="bp"))
 
 
+def _to_zero_spread(value: float | str) -> float:
+    return not_negative(to_rate(value))
+
+
 def _to_settlement_days(value: int | str) -> int:
     if (days := to_count(value)) > 30:
         raise InputError(f"must be 30 business days at most, not {days}")
@@ -180,6 +184,7 @@ class ZeroSpread(CreditQuote):
 
     instrument: ClassVar[str] = "zero_spread"
     source: ClassVar[str] = "bonds"
+    quote: float = field(converter=_to_zero_spread)
 
 
 @frozen(kw_only=True, field_transformer=named)

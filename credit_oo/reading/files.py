@@ -2,9 +2,11 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime, time
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 from attrs import frozen
@@ -101,13 +103,25 @@ def _sheet(table: str, read_lines: Callable[[], list[list[str]]]) -> Sheet:
     rows = []
     for number, line in lines:
         cells = dict(zip(columns, line, strict=False))
-        if stray := [cell for place, cell in enumerate(line) if cell and not (place < len(columns) and columns[place])]:
+        if len(line) > len(columns) and (split := _split_number(line[: len(columns) + 1])):
+            place, text = split
+            cause = f"the row has more cells than the header; if {text} is one number, write it with no comma"
+            faults.append(Fault(cause, table, number, column=columns[place] or None))
+        elif stray := [cell for place, cell in enumerate(line) if cell and not any(columns[place : place + 1])]:
             cause = f"{stray[0]!r} is under no header; if a comma belongs to a value, take it out or quote the value"
             faults.append(Fault(cause, table, number))
         rows.append(Row(number, {column: cell for column, cell in cells.items() if cell}))
     if faults:
         raise InputError(faults)
     return Sheet(tuple(filter(None, columns)), tuple(rows))
+
+
+def _split_number(line: Sequence[str]) -> tuple[int, str] | None:
+    """Where a number seems cut at its comma. The cells after it are shifted, even if only into blanks."""
+    for place, (left, right) in enumerate(pairwise(line)):
+        if re.fullmatch(r"[-+]?[0-9]{1,3},[0-9]+(\.[0-9]*)?\s*(%|bp)?", text := f"{left},{right}"):
+            return place, text
+    return None
 
 
 def _filled(lines: Sequence[Sequence[str]]) -> Iterator[tuple[int, list[str]]]:

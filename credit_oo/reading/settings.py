@@ -44,7 +44,10 @@ def read_settings(reader: Reader, overrides: Mapping[str, object], names: Mappin
             if key not in parsers and key not in unbuilt.SETTINGS:
                 raise InputError(f"there is no such setting{hint(key, [*parsers, *unbuilt.SETTINGS])}", column="key")
             if text and key in parsers:
-                values[key] = parsers[key](text)
+                try:
+                    values[key] = parsers[key](text)
+                except InputError as error:
+                    raise error.renamed(key, None) from None
             elif text:
                 unbuilt.refuse_if_asked(unbuilt.SETTINGS[key], text)
     if not entries.get("valuation_date", (None, ""))[1] and "settings" not in reader.broken:

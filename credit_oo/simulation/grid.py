@@ -9,9 +9,13 @@ from credit_oo.core.arrays import Floats, Ints
 from credit_oo.core.errors import Fault, InputError
 from credit_oo.dates import Tenor
 from credit_oo.simulation.lattice import LAST_DAY, nodes
+from credit_oo.simulation.sketch import Sketch
 
-#: The default grid has a date on each side of so many of a netting set's largest payments.
-_PAYMENTS_FOLLOWED = 64
+#: The default grid always has a date on each side of so many of a netting set's largest payments.
+_PAYMENTS_FOLLOWED = 24
+#: It gains dates until it integrates the sketched exposure this closely, or has so many.
+_TOLERANCE = 1e-3
+_MOST_DATES = 1000
 
 
 @frozen(eq=False)
@@ -21,6 +25,10 @@ class Grid:
     days: Ints
     #: For each step, whether it is the day before a payment, over which exposure holds and then jumps.
     held: np.typing.NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, days: Ints, payments: Ints) -> "Grid":
+        return cls(days, (np.diff(days) == 1) & np.isin(days[1:], payments))
 
     def weights(self, daily: Floats) -> Floats:
         """Weights on the dates, for the sum of exposure times `daily`, which has a figure for each day.
@@ -35,24 +43,53 @@ class Grid:
         return (on_left + on_right).astype(float)
 
 
-def regular_grid(today: date, step: Tenor, horizon: int, payments: Ints) -> Grid:
-    """Today plus 0, 1, 2, ... times `step`, unadjusted, until `horizon` is reached."""
+def regular_grid(today: date, step: Tenor, sketch: Sketch) -> Grid:
+    """Today plus 0, 1, 2, ... times `step`, unadjusted, until the last payment is reached."""
     days = [0]
-    while days[-1] < horizon:
+    while days[-1] < sketch.horizon:
         days.append((step.after(today, len(days)) - today).days)
     if days[-1] > LAST_DAY:
         raise InputError([Fault(f"a step of {step} runs past the longest simulation", "settings", subject="grid")])
-    return _grid(np.array(days), payments)
+    return Grid.of(np.array(days), sketch.payments)
 
 
-def default_grid(horizon: int, payments: Ints, sizes: Floats) -> Grid:
-    """Dates that are close at first, where exposure grows as a square root, and that flank the main payments."""
-    # Sizes are rounded so that the order of the trades cannot break a tie.
-    largest = payments[np.argsort(-sizes.astype(np.float32), kind="stable")[:_PAYMENTS_FOLLOWED]]
-    jumps = np.append(largest, horizon)
-    steady = nodes(0, horizon, per_doubling=4, widest=64)
-    return _grid(np.unique(np.concatenate((steady, jumps, np.maximum(jumps - 1, 0)))).astype(np.int64), payments)
+def default_grid(sketch: Sketch) -> Grid:
+    """Dates that start close, as exposure grows like a square root, and flank the payments that matter."""
+    if not sketch.horizon:
+        return Grid.of(np.zeros(1, np.int64), sketch.payments)
+    # Single precision, so that the order of the trades cannot tip a choice by a rounding error.
+    profiles = sketch.profiles().astype(np.float32).astype(float)
+    totals = profiles.sum(axis=1, keepdims=True)
+    profiles /= np.maximum(totals, 1e-4 * totals.sum() + 1e-300)
+    jumps = np.abs(np.diff(profiles)).sum(axis=0)  # into each day from 1 on
+    largest = sketch.payments[np.argsort(-jumps[sketch.payments - 1], kind="stable")[:_PAYMENTS_FOLLOWED]]
+    days = _flank(np.array(nodes(0, sketch.horizon, per_doubling=4, widest=64)), np.append(largest, sketch.horizon))
+    every_day = Grid.of(np.arange(sketch.horizon + 1), sketch.payments)
+    areas = np.pad(_areas(profiles, every_day).cumsum(axis=1), ((0, 0), (1, 0)))
+    while True:
+        grid = Grid.of(days, sketch.payments)
+        errors = _areas(profiles, grid) - np.diff(areas[:, days])
+        # Errors of both signs cancel in the sketch more neatly than they will on the paths.
+        error = np.maximum(np.abs(errors.sum(axis=1)), np.linalg.norm(errors, axis=1)).max()
+        if error <= _TOLERANCE or len(days) >= _MOST_DATES:
+            return grid
+        sizes = np.abs(errors).max(axis=0)
+        worst = np.flatnonzero(sizes >= sizes.max() / 2)
+        days = _flank(days, np.array([_split(days[step], days[step + 1], jumps) for step in worst]))
 
 
-def _grid(days: Ints, payments: Ints) -> Grid:
-    return Grid(days, (np.diff(days) == 1) & np.isin(days[1:], payments))
+def _areas(profiles: Floats, grid: Grid) -> Floats:
+    """Under each profile, over each step, as `Grid.weights` sees it."""
+    left, right = profiles[:, grid.days[:-1]], profiles[:, grid.days[1:]]
+    areas: Floats = np.where(grid.held, left, (left + right) / 2) * np.diff(grid.days)
+    return areas
+
+
+def _split(left: int, right: int, jumps: Floats) -> int:
+    """The day in a step on which exposure jumps most, or the middle if it only bends."""
+    inside = jumps[left:right]
+    return left + 1 + (int(inside.argmax()) if inside.max() > 3 * np.median(inside) else len(inside) // 2)
+
+
+def _flank(days: Ints, jumps: Ints) -> Ints:
+    return np.unique(np.concatenate((days, jumps - 1, jumps)))

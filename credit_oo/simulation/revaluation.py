@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Floats, Ints
+from credit_oo.core.arrays import Floats
 from credit_oo.core.errors import Faults, InputError, not_built
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.portfolio import Counterparty, ModelLeg, NettingSet, Trade
@@ -15,6 +15,7 @@ from credit_oo.pricing.pricer import check_currency
 from credit_oo.simulation.claims import Claims, Decomposer, Parts
 from credit_oo.simulation.expansion import Allocate, NetClaims
 from credit_oo.simulation.paths import Day, Paths
+from credit_oo.simulation.sketch import Sketch
 from credit_oo.simulation.stocks import PathState, Stocks
 
 #: Within the lattice, with room for a last step of the grid.
@@ -36,13 +37,13 @@ class Revaluation:
         self._market, self._paths, self._trades = pricer.market, paths, len(netting_set.trades)
         self._claims: list[tuple[int, Claims]] = []
         self._legs: list[tuple[int, ModelLeg]] = []
-        #: The last day on which anything is paid.
-        self.horizon = 0
+        self._options: list[tuple[int, float]] = []
+        self._horizon = 0
         faults, decomposer = Faults(), Decomposer(pricer)
         for owner, trade in enumerate(netting_set.trades):
             with faults.gather():
                 try:
-                    self._add(owner, self._parts(trade, decomposer, netting_set.counterparty))
+                    self._add(owner, self._parts(trade, decomposer, netting_set.counterparty), pricer)
                 except InputError as error:
                     raise trade.blame(error) from None
         faults.raise_any()
@@ -53,7 +54,7 @@ class Revaluation:
         #: The names whose default the set's trades depend on. Each takes the draws of its place here.
         self.references = sorted({name for name, _ in groups if name}, key=self._rank)
         self._stocks = Stocks([leg for _, leg in self._legs], self._market, paths)
-        self._option_values = [leg.accept(pricer).pv for _, leg in self._legs]
+        self.sketch = Sketch(paths.model, [claims for _, claims in self._claims], self._options, self._horizon)
 
     def _parts(self, trade: Trade, decomposer: Decomposer, counterparty: Counterparty) -> Parts:
         check_currency(trade.currency, self._market, "currency")
@@ -63,11 +64,12 @@ class Revaluation:
             raise InputError(not_built(what), column="reference")
         return parts
 
-    def _add(self, owner: int, parts: Parts) -> None:
+    def _add(self, owner: int, parts: Parts, pricer: Pricer) -> None:
         for part in parts:
             if isinstance(part, ModelLeg):
                 self._legs.append((owner, part))
                 last = (part.expiry - self._market.date).days
+                self._options.append((last, part.accept(pricer).pv))
             elif len(part.pv):
                 self._claims.append((owner, part))
                 last = int(part.days.max())
@@ -75,30 +77,12 @@ class Revaluation:
                 continue
             if last > _LONGEST_YEARS * DAYS_A_YEAR:
                 raise InputError(f"the simulation reaches {_LONGEST_YEARS} years at most", column="maturity")
-            self.horizon = max(self.horizon, last)
+            self._horizon = max(self._horizon, last)
 
     def _rank(self, name: Counterparty) -> tuple[float, float, str]:
         """An order that neither renaming nor reordering changes, unless two names cannot be told apart."""
         size = sum(float(np.abs(claims.pv).sum()) for _, claims in self._claims if claims.reference == name)
         return float(name.curve(self._market).cumulative_hazard(10.0)), round(size, 2), name.name
-
-    def payments(self) -> tuple[Ints, Floats]:
-        """The days of scheduled payments, and for each a rough size, today, of the jump in value there."""
-        certain, growing = np.zeros(self.horizon + 1), np.zeros(self.horizon + 1)
-        paid = np.zeros(self.horizon + 1, dtype=bool)
-        if scheduled := [claims for _, claims in self._claims if claims.scheduled]:
-            pv = np.concatenate([claims.pv for claims in scheduled])
-            pay, start, end, _ = np.concatenate([claims.days for claims in scheduled], axis=1)
-            paid[pay] = True
-            np.add.at(certain, pay, pv)
-            np.add.at(growing, pay, pv * (end - start) / DAYS_A_YEAR)
-        sizes = np.abs(certain) + np.abs(growing) * np.sqrt(
-            self._paths.model.variance(np.arange(len(paid)) / DAYS_A_YEAR)
-        )
-        for (_, leg), value in zip(self._legs, self._option_values, strict=True):
-            paid[day := (leg.expiry - self._market.date).days] = True
-            sizes[day] += abs(value)
-        return np.flatnonzero(paid), sizes[paid]
 
     def on(self, day: Day) -> Valuation:
         """The value of the flows paid after `day`."""

@@ -99,11 +99,8 @@ class Simulation:
         for netting_set in netting_sets:
             with faults.gather():
                 revaluation = Revaluation(netting_set, Pricer(self.market), self._paths)
-                payments, sizes = revaluation.payments()
-                if self.grid:
-                    grid = regular_grid(self.market.date, self.grid, revaluation.horizon, payments)
-                else:
-                    grid = default_grid(revaluation.horizon, payments, sizes)
+                sketch = revaluation.sketch
+                grid = regular_grid(self.market.date, self.grid, sketch) if self.grid else default_grid(sketch)
                 recorders.append(Recorder(netting_set, revaluation, grid, self.pfe_quantile))
         faults.raise_any()
         return recorders
