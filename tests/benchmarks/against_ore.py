@@ -1,0 +1,61 @@
+"""Run credit-oo and ORE side by side on one generated book, each as a whole process.
+
+    python tests/benchmarks/against_ore.py [--trades 1000] [--netting-sets 10] [--peer-python PATH]
+
+ORE comes with the `peers` extra. Peak memory is read from the operating system, so this needs Linux or macOS.
+"""
+
+import argparse
+import csv
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+HERE = Path(__file__).parent
+
+
+def measure(*command):
+    """The wall seconds and peak megabytes of one process."""
+    started = time.perf_counter()
+    process = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        sys.exit(f"{' '.join(process.args)} ended with status {process.returncode}")
+    return time.perf_counter() - started, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def total_cva(results):
+    with (results / "xva.csv").open(newline="") as file:
+        return sum(float(row["cva"]) for row in csv.DictReader(file))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--trades", type=int, default=1000)
+    parser.add_argument("--netting-sets", type=int, default=10)
+    parser.add_argument("--repeats", type=int, default=5, help="runs of credit-oo, whose median time is reported")
+    parser.add_argument("--peer-python", default=sys.executable, help="an interpreter that has ORE")
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        book, ours, theirs = (Path(scratch, name) for name in ("book", "ours", "theirs"))
+        sizes = ("--trades", args.trades, "--netting-sets", args.netting_sets)
+        measure(sys.executable, HERE / "make_book.py", *sizes, book)
+        runs = [measure(sys.executable, "-m", "credit_oo", "run", book, "--out", ours) for _ in range(args.repeats)]
+        seconds, memory = statistics.median(run[0] for run in runs), max(run[1] for run in runs)
+        peer_seconds, peer_memory = measure(
+            args.peer_python, HERE / "ore_peer.py", book, "--out", theirs, "--engine", "amccg"
+        )
+        cva, peer_cva = total_cva(ours), total_cva(theirs)
+    print(f"{'':12}{'seconds':>10}{'peak MB':>10}{'total CVA':>14}")
+    print(f"{'credit-oo':12}{seconds:10.2f}{memory:10.0f}{cva:14,.0f}")
+    print(f"{'ORE AMC-CG':12}{peer_seconds:10.2f}{peer_memory:10.0f}{peer_cva:14,.0f}")
+    print(f"{peer_seconds / seconds:.1f} times as fast; CVA differs by {cva / peer_cva - 1:+.2%}")
+
+
+if __name__ == "__main__":
+    main()
