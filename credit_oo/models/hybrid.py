@@ -5,7 +5,6 @@ its implied volatility, its options would be worth more on the paths than they a
 volatility steps from each expiry to the next, such that the total variance at each is the implied one.
 """
 
-import math
 from collections.abc import Iterable
 
 import numpy as np
@@ -20,6 +19,11 @@ def own_variance(rates: HullWhite, correlation: Real, volatility: Real, far: Rea
     """What the stock's own `volatility` adds to its forward's log variance, `far` to `near` years from expiry."""
     cross = rates.driver_covariance(far) - rates.driver_covariance(near)
     return volatility**2 * (far - near) + 2 * correlation * volatility * cross
+
+
+def volatility_for(variance: Real, years: Real, half_slope: Real) -> Real:
+    """The larger root of volatility^2 x years + 2 x half_slope x volatility = variance."""
+    return (np.sqrt(half_slope**2 + years * variance) - half_slope) / years
 
 
 @frozen(eq=False)
@@ -47,12 +51,11 @@ def fit_stock_volatility(
         step = expiry - fitted.edges[-1]
         missing = implied**2 * expiry - fitted.forward_variance(0.0, expiry)
         half_slope = correlation * rates.driver_covariance(step)
-        discriminant = half_slope**2 + step * missing
-        if discriminant < 0 or math.sqrt(discriminant) < half_slope:
+        if half_slope**2 + step * missing < 0 or (volatility := volatility_for(missing, step, half_slope)) < 0:
             raise InputError(
                 f"at {expiry:.1f} years, rates alone move the stock's forward by more than its volatility of "
                 f"{implied:.1%} allows; raise that, or lower the volatility of rates or the correlation"
             )
-        volatilities = np.append(fitted.volatilities, (math.sqrt(discriminant) - half_slope) / step)
+        volatilities = np.append(fitted.volatilities, volatility)
         fitted = StockVolatility(rates, correlation, np.append(fitted.edges, expiry), volatilities)
     return fitted

@@ -1,0 +1,37 @@
+"""Sphinx settings. Building the site runs the tutorials and the proofs."""
+
+import sys
+from pathlib import Path
+
+HERE = Path(__file__).parent
+sys.path.insert(0, str(HERE.parent))
+
+from credit_oo import __version__  # noqa: E402
+from credit_oo.proofs import markdown  # noqa: E402
+from symbolic_checks import TOPICS  # noqa: E402
+
+project, release = "credit-oo", __version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.viewcode", "sphinx_gallery.gen_gallery"]
+exclude_patterns = ["_build"]
+html_theme = "furo"
+html_show_copyright = False
+default_role = "code"
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+autodoc_default_options = {"members": True, "member-order": "bysource"}
+autodoc_typehints = "none"
+sphinx_gallery_conf = {
+    "examples_dirs": "../tutorials",
+    "gallery_dirs": "tutorials",
+    "filename_pattern": r"\.py$",
+    "within_subsection_order": "FileNameSortKey",
+    "abort_on_example_error": True,
+    "run_stale_examples": True,
+    "write_computation_times": False,
+}
+
+(HERE / "proofs.md").write_text(
+    "# The proofs\n\nThis page is generated from `symbolic_checks/`, and each check ran when it was built. "
+    "[Proving formulas](proving.md) says how.\n\n" + markdown(TOPICS),
+    encoding="utf-8",
+)

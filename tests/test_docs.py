@@ -1,0 +1,23 @@
+"""The examples in the README and the manual run, and print what they say."""
+
+import doctest
+import re
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+EXAMPLE = re.compile(r"^```pycon\n(.*?)^```", re.DOTALL | re.MULTILINE)
+PAGES = {page.name: page.read_text(encoding="utf-8") for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
+
+
+@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if EXAMPLE.search(text)])
+def test_the_examples_on_a_page(page, example, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("credit-oo-demo").mkdir()
+    example.rename("credit-oo-demo/book")
+    source = "\n".join(EXAMPLE.findall(PAGES[page]))
+    examples = doctest.DocTestParser().get_doctest(source, {"__name__": "__main__"}, page, page, 0)
+    outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
+    assert outcome.attempted
+    assert not outcome.failed
