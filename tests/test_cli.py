@@ -2,6 +2,7 @@
 
 import csv
 import math
+import os
 import subprocess
 import sys
 from collections import Counter
@@ -123,3 +124,12 @@ def test_the_demo_never_overwrites_a_book(example, tmp_path):
     (example / "trades.csv").write_text("mine")
     assert command("demo", tmp_path).exit_code == 2
     assert (example / "trades.csv").read_text() == "mine"
+
+
+def test_a_name_that_the_terminal_cannot_show_and_an_empty_file(example, tmp_path):
+    (example / "trades.csv").write_text("id,type,side,notional,maturity,rate\nZürich,bond,buy,1,1Y,0\n", "utf-8")
+    (example / "fixings.csv").write_text("")
+    command = [sys.executable, "-m", "credit_oo", "price", example, "--out", tmp_path / "out"]
+    done = subprocess.run(command, capture_output=True, env={**os.environ, "PYTHONIOENCODING": "ascii"}, check=True)
+    assert rb"Z\xfcrich" in done.stdout
+    assert b"warning: fixings: the table is empty" in done.stderr

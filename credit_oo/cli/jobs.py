@@ -1,5 +1,7 @@
 """What each command does."""
 
+import io
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.resources import files
@@ -21,6 +23,9 @@ _MOST_FAULTS = 20
 
 
 def _console(*, stderr: bool = False) -> Console:
+    stream = sys.stderr if stderr else sys.stdout
+    if isinstance(stream, io.TextIOWrapper):  # a name that the terminal cannot show must not end the run
+        stream.reconfigure(errors="backslashreplace")
     return Console(stderr=stderr, highlight=False, markup=False, soft_wrap=True)
 
 

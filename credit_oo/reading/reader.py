@@ -48,6 +48,8 @@ class Reader:
         before = len(self.faults.found)
         with self.faults.gather():
             sheet = self._tables[table]()
+            if not sheet.columns and table not in _REQUIRED:
+                self.warnings.append(Fault("the table is empty, without even a header", table))
             for column in sheet.columns:
                 if column not in columns:
                     self._stranger(column, columns, sheet.columns, Fault("", table, column=column), "column")
