@@ -1,11 +1,14 @@
 """Every closed form in credit-oo, checked against the code that runs. `python -m symbolic_checks` reports."""
 
-from symbolic_checks import adjustments, hull_white, isda, recovery, series, stocks
+from symbolic_checks import adjustments, affine, hazards, hull_white, inversions, isda, recovery, series, stocks
 
 TOPICS = {
+    "Hazard curves": hazards.CHECKS,
     "The ISDA leg integrals": isda.CHECKS,
     "Series near zero": series.CHECKS,
     "Recovery": recovery.CHECKS,
+    "Survival inversions": inversions.CHECKS,
+    "Affine models": affine.CHECKS,
     "Hull-White rates": hull_white.CHECKS,
     "Stocks": stocks.CHECKS,
     "Adjustments": adjustments.CHECKS,

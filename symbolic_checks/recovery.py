@@ -4,6 +4,7 @@ import sympy as sp
 
 from credit_oo.curves.integrals import unit_at_default
 from credit_oo.models import RecoveryModel
+from credit_oo.models.recovery import kept_over_period
 from credit_oo.proofs import Proof, on_symbols
 
 r, hazard, R, T = sp.symbols("r lambda R T", positive=True)
@@ -12,7 +13,7 @@ safe = sp.exp(-r * T)
 
 def price(model):
     """As the legs of a `Bond` add up: the promised flow, and under recovery of nominal the payment at default."""
-    promised = safe * on_symbols(model.weight, R, sp.exp(-hazard * T))
+    promised = safe * sum(share * sp.exp(-power * hazard * T) for share, power in on_symbols(model.terms, R))
     at_default = R * on_symbols(unit_at_default, r * T, hazard * T).cancel()
     return promised + (at_default if model is RecoveryModel.NOMINAL else 0)
 
@@ -40,4 +41,14 @@ CHECKS = [
     *checks(RecoveryModel.NOMINAL, "nominal", lambda p: R, "R"),
     *checks(RecoveryModel.TREASURY, "treasury", lambda p: R * safe, "R e^{-rT}"),
     *checks(RecoveryModel.MARKET, "market value", lambda p: R * p, "R p"),
+    Proof(
+        title="Recovery of market value by periods tends to that at the exact time",
+        code=kept_over_period,
+        claim=r"k = e^{-\lambda T} + R (1 - e^{-\lambda T}), \quad \lim_{T \to 0} -\frac{\ln k}{T} = (1 - R) \lambda",
+        formulas={"k": on_symbols(kept_over_period, R, hazard * T)},
+        residuals=lambda k: [
+            k - sp.exp(-hazard * T) - R * (1 - sp.exp(-hazard * T)),
+            sp.log(k).diff(T).subs(T, 0) + (1 - R) * hazard,
+        ],
+    ),
 ]

@@ -100,7 +100,7 @@ def test_clean_dirty_and_cash_amounts_agree(today, rate, hazard):
 
 
 def test_a_hazard_that_cancels_the_rate():
-    protection = HEDGE.accept(Pricer(flat_market(-0.02, 0.02))).flows["pv"][0]
+    protection = HEDGE.accept(Pricer(flat_market(-0.02, 0.02))).legs[0].pv.sum()
     assert protection == pytest.approx(1e7 * 0.6 * 0.02 * (date(2030, 6, 20) - TODAY).days / 365, rel=1e-14)
 
 

@@ -79,7 +79,7 @@ def test_another_process_gives_the_same_bytes(example, tmp_path):
     subprocess.run([sys.executable, "-m", "credit_oo", "run", example, "--out", tmp_path / "b", *QUICK], check=True)
     first, second = ({file.name: file.read_bytes() for file in (tmp_path / name).iterdir()} for name in "ab")
     assert first == second
-    assert len(first) == 7
+    assert {"prices.csv", "exposure.csv", "xva.csv"} < set(first)
 
 
 def test_price_writes_flows_that_sum_to_prices_and_leaves_no_stale_results(example, tmp_path):

@@ -38,7 +38,7 @@ def price_book(book: Book, progress: StageProgress = _silent) -> Results:
         book=book,
         calibration=calibration,
         price=price,
-        warnings=(*book.warnings, *calibration.warnings, *ended),
+        warnings=(*book.warnings, *calibration.warnings, *price.warnings, *ended),
     )
 
 
@@ -90,9 +90,8 @@ def check_book(book: Book) -> tuple[Fault, ...]:
 
 def _placeholders(book: Book) -> Market:
     """The book's market, with a flat curve for each that is quoted."""
-    market = book.market.with_credit(
-        {quote.owner: PiecewiseHazard.flat(0.01) for quote in book.quotes if not isinstance(quote, RateQuote)}
-    )
+    names = [*book.intensities, *(quote.owner for quote in book.quotes if not isinstance(quote, RateQuote))]
+    market = book.market.with_credit(dict.fromkeys(names, PiecewiseHazard.flat(0.01)))
     for index in {quote.curve for quote in book.quotes if isinstance(quote, RateQuote)}:
         market = market.with_curve(index, DiscountCurve.flat(0.01))
     return market

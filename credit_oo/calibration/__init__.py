@@ -3,5 +3,23 @@
 from credit_oo.calibration.bootstrap import Residual
 from credit_oo.calibration.calibrator import Calibration, Calibrator
 from credit_oo.calibration.instruments import Instrument, Instruments
+from credit_oo.calibration.inversions import (
+    mid_period_spread,
+    survival_from_cds_spreads,
+    survival_from_zero_prices,
+    survival_from_zero_spreads,
+)
+from credit_oo.calibration.survival import Parameter
 
-__all__ = ["Calibration", "Calibrator", "Instrument", "Instruments", "Residual"]
+__all__ = [
+    "Calibration",
+    "Calibrator",
+    "Instrument",
+    "Instruments",
+    "Parameter",
+    "Residual",
+    "mid_period_spread",
+    "survival_from_cds_spreads",
+    "survival_from_zero_prices",
+    "survival_from_zero_spreads",
+]

@@ -1,4 +1,4 @@
-"""The bootstrap: one flat rate for each quote, from the shortest to the longest."""
+"""The bootstrap: one rate for each quote, from the shortest to the longest."""
 
 from collections.abc import Callable, Sequence
 from datetime import date
@@ -10,10 +10,9 @@ from attrs import frozen
 from credit_oo.calibration.instruments import Instrument, Instruments
 from credit_oo.core.errors import Faults, InputError
 from credit_oo.core.roots import NoRootError, solve_from
-from credit_oo.curves.steps import Steps
 from credit_oo.market import Market, Quote
 
-Curve = TypeVar("Curve", bound=Steps)
+Curve = TypeVar("Curve")
 
 
 @frozen
@@ -33,7 +32,8 @@ class Residual:
 class Bootstrap(Generic[Curve]):
     """How to fit one curve."""
 
-    shape: type[Curve]
+    #: Makes a curve from its pillars' times and rates.
+    shape: Callable[[list[float], list[float]], Curve]
     #: The market in which the quotes are priced, given a trial curve.
     market_with: Callable[[Curve], Market]
     lowest: float
@@ -43,7 +43,7 @@ class Bootstrap(Generic[Curve]):
     too_high: str
 
     def fit(self, quotes: Sequence[Quote], maker: Instruments) -> tuple[Curve, list[Residual]]:
-        instruments = _in_order(quotes, maker)
+        instruments = in_order(quotes, maker)
         times = [maker.market.time(instrument.pillar) for _, instrument in instruments]
         rates: list[float] = []
         residuals = []
@@ -72,7 +72,8 @@ class Bootstrap(Generic[Curve]):
             return solve_from(gap, earlier[-1] if earlier else 0.0, self.lowest, self.highest)
 
 
-def _in_order(quotes: Sequence[Quote], maker: Instruments) -> list[tuple[Quote, Instrument]]:
+def in_order(quotes: Sequence[Quote], maker: Instruments) -> list[tuple[Quote, Instrument]]:
+    """Each quote with its instrument, shortest first."""
     by_pillar: dict[date, tuple[Quote, Instrument]] = {}
     faults = Faults()
     for quote in quotes:

@@ -1,20 +1,21 @@
 """The visitor that fits the curves that something needs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from attrs import evolve, field, frozen
 
 from credit_oo.calibration.bootstrap import Bootstrap, Residual
 from credit_oo.calibration.instruments import Instruments
+from credit_oo.calibration.survival import Parameter, SurvivalFit
 from credit_oo.core.errors import Fault, Faults, InputError, hint
 from credit_oo.core.visitor import Progress, Visitor, silent
-from credit_oo.curves import DiscountCurve, PiecewiseHazard, SurvivalCurve
+from credit_oo.curves import DiscountCurve, SurvivalCurve
 from credit_oo.dates import Index
 from credit_oo.dates.indices import Role
 from credit_oo.market import CreditQuote, Market, Quote, RateQuote
+from credit_oo.models import AffineModel, CirFit
 from credit_oo.portfolio import Book, Counterparty, NettingSet, Trade
-from credit_oo.portfolio.counterparty import Kind
-from credit_oo.pricing.cds import HIGHEST_HAZARD
+from credit_oo.portfolio.book import to_intensities
 
 
 @frozen(eq=False)
@@ -23,8 +24,10 @@ class Calibration:
 
     market: Market
     residuals: tuple[Residual, ...] = field(repr=False)
-    #: Quotes that were passed over.
+    #: Quotes that were passed over or missed, and models that are doubtful.
     warnings: tuple[Fault, ...] = ()
+    #: Those of the curves and models that were fitted by least squares.
+    parameters: tuple[Parameter, ...] = ()
 
 
 def _to_quotes(quotes: Iterable[Quote]) -> tuple[Quote, ...]:
@@ -44,6 +47,8 @@ class Calibrator(Visitor[Calibration]):
 
     market: Market | None = None
     quotes: tuple[Quote, ...] = field(default=(), converter=_to_quotes)
+    #: Stochastic hazard rates, by name. Each is shifted to fit the name's curve.
+    intensities: Mapping[str, AffineModel | CirFit] = field(factory=dict, converter=to_intensities, kw_only=True)
     progress: Progress = field(default=silent, kw_only=True, repr=False)
 
     def start(self) -> Market:
@@ -60,16 +65,20 @@ class Calibrator(Visitor[Calibration]):
                 quoted.setdefault(quote.name, []).append(quote)
         curves: dict[str, SurvivalCurve] = {}
         warnings: list[Fault] = []
+        parameters: list[Parameter] = []
         faults = Faults()
         distinct = _distinct(names)
         for name in distinct:
             with faults.gather():
-                if chosen := _choose(name, quoted.get(name.name, []), warnings):
-                    curves[name.name], fits = _fit_survival(market, name, chosen)
-                    residuals += fits
+                fit = SurvivalFit(market, name, quoted.get(name.name, []))
+                if curve := fit.curve(self.intensities.get(name.name)):
+                    curves[name.name] = curve
+                residuals += fit.residuals
+                warnings += fit.warnings
+                parameters += fit.parameters
             self.progress(1 / len(distinct))
         faults.raise_any()
-        return Calibration(market.with_credit(curves), tuple(residuals), tuple(warnings))
+        return Calibration(market.with_credit(curves), tuple(residuals), tuple(warnings), tuple(parameters))
 
 
 @Calibrator.register(Market)
@@ -94,17 +103,27 @@ def _calibrate_set(calibrator: Calibrator, netting_set: NettingSet) -> Calibrati
 
 @Calibrator.register(Book)
 def _calibrate_book(calibrator: Calibrator, book: Book) -> Calibration:
-    whole = evolve(calibrator, market=calibrator.market or book.market, quotes=book.quotes + calibrator.quotes)
+    whole = evolve(
+        calibrator,
+        market=calibrator.market or book.market,
+        quotes=book.quotes + calibrator.quotes,
+        intensities={**book.intensities, **calibrator.intensities},
+    )
     own = [book.settings.own] if book.settings.own else []
     names = [*book.counterparties, *own, *(netting_set.counterparty for netting_set in book.netting_sets)]
     credit = [quote for quote in whole.quotes if isinstance(quote, CreditQuote)]
-    if {quote.name for quote in credit} - {name.name for name in names}:
+    if {*whole.intensities, *(quote.name for quote in credit)} - {name.name for name in names}:
         names += _references(book.labelled.values(), whole.start())
     known = {name.name for name in names}
-    if strays := [quote for quote in credit if quote.name not in known]:
-        raise InputError(
-            q.fault(f"{q.name} is not among the counterparties{hint(q.name, known)}", "name") for q in strays
-        )
+
+    def stray(name: str) -> str:
+        return f"{name} is not among the counterparties{hint(name, known)}"
+
+    strays = [quote.fault(stray(quote.name), "name") for quote in credit if quote.name not in known]
+    if strays := strays + [
+        Fault(stray(name), "models", column="name") for name in whole.intensities if name not in known
+    ]:
+        raise InputError(strays)
     return whole.fit(names)
 
 
@@ -152,37 +171,3 @@ def _fit_rate_curve(market: Market, index: Index, quotes: Sequence[RateQuote]) -
         too_high="it needs a forward rate above 500%",
     )
     return bootstrap.fit(quotes, Instruments(base))
-
-
-def _choose(name: Counterparty, quotes: Sequence[CreditQuote], warnings: list[Fault]) -> list[CreditQuote]:
-    """The quotes of the one source that makes the name's curve."""
-    sources = list(dict.fromkeys(quote.source for quote in quotes))
-    if name.curve_source and name.curve_source not in sources:
-        raise InputError([name.fault(f"the credit table has no quotes of {name.curve_source} for it", "curve_source")])
-    preferred = ("bonds", "cds") if name.kind is Kind.SOVEREIGN else ("cds", "bonds")
-    source = name.curve_source or next((each for each in (*preferred, *sources) if each in sources), None)
-    if unused := [quote for quote in quotes if quote.source != source]:
-        cause = f"{len(unused)} of {name.name}'s quotes are not used, as its curve comes from {source}"
-        warnings.append(unused[0].fault(cause))
-    return [quote for quote in quotes if quote.source == source]
-
-
-def _fit_survival(
-    market: Market, name: Counterparty, quotes: Sequence[CreditQuote]
-) -> tuple[PiecewiseHazard, list[Residual]]:
-    currency = quotes[0].currency or market.currency
-    for quote in quotes:
-        if (quote.currency or market.currency) != currency:
-            raise InputError(
-                [quote.fault(f"one curve takes one currency, and {name.name}'s is {currency}", "currency")]
-            )
-    base = market.in_currency(currency)
-    bootstrap = Bootstrap(
-        shape=PiecewiseHazard,
-        market_with=lambda curve: base.with_credit({name.name: curve}),
-        lowest=0.0,
-        highest=HIGHEST_HAZARD,
-        too_low="it needs a negative hazard rate, so survival would rise",
-        too_high=f"it needs more than certain default can give, at a recovery of {name.recovery:.0%}",
-    )
-    return bootstrap.fit(quotes, Instruments(base, name))

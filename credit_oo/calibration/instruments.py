@@ -28,6 +28,7 @@ from credit_oo.market import (
     ZeroSpread,
 )
 from credit_oo.portfolio import IRS, Bond, Counterparty
+from credit_oo.portfolio.counterparty import HazardModel
 from credit_oo.pricing import Price, Pricer
 from credit_oo.pricing.cds import UnitCDS, UnitValue
 
@@ -184,6 +185,9 @@ def _zero_spread(maker: Instruments, quote: ZeroSpread) -> Instrument:
 
 @Instruments.register(Hazard)
 def _hazard(maker: Instruments, quote: Hazard) -> Instrument:
+    if maker.issuer.hazard_model is not HazardModel.PIECEWISE_CONSTANT:
+        cause = f"it states a flat hazard rate, which a {maker.issuer.hazard_model} hazard_model cannot take"
+        raise InputError(cause, column="instrument")
     end = end_of(quote.tenor, maker.market.date)
     stated = _rate(end, lambda market: float(market.survival_curve(quote.name).hazard(market.time(end))), quote.quote)
     return evolve(stated, rate=quote.quote)

@@ -67,3 +67,9 @@ def mean_loading(x: Real) -> Real:
 def mean_square_loading(x: Real) -> Real:
     """The integral of the square of (1 - exp(-x u)) / x."""
     return (x + np.expm1(-x) - np.expm1(-x) ** 2 / 2) / x**3
+
+
+@_with_series(lambda n: Fraction(1, n + 1), radius=0.05)
+def mean_reciprocal(x: Real) -> Real:
+    """The integral of 1 / (1 - x u)."""
+    return -np.log1p(-x) / x

@@ -1,4 +1,4 @@
-"""Payments at the moment of default, integrated exactly.
+"""Payments at default.
 
 Where the forward rate and the hazard rate are both flat, the integrals have closed forms. These are the
 protection and accrual-on-default integrals of the ISDA CDS standard model.
@@ -8,8 +8,18 @@ import numpy as np
 
 from credit_oo.core.arrays import Floats, Real
 from credit_oo.core.decay import mean_decay, rising_decay
+from credit_oo.core.fields import Keyword
 from credit_oo.curves.discount import DiscountCurve
 from credit_oo.curves.survival import SurvivalCurve
+
+
+class DefaultTiming(Keyword):
+    """When a default within a coupon period is taken to happen."""
+
+    #: As in the ISDA CDS standard model.
+    EXACT = "exact"
+    #: As in Trinh's paper.
+    MID_PERIOD = "mid_period"
 
 
 def unit_at_default(interest: Real, hazard: Real) -> Real:
@@ -25,11 +35,24 @@ def accrual_at_default(interest: Real, hazard: Real) -> Real:
     return hazard * rising_decay(interest + hazard)
 
 
-def default_integrals(discount: DiscountCurve, curve: SurvivalCurve, edges: Floats) -> tuple[Floats, Floats]:
+def default_chances(curve: SurvivalCurve, edges: Floats) -> Floats:
+    """The probability of a default in each window between rising `edges`."""
+    hazards = curve.cumulative_hazard(edges)
+    chances: Floats = -np.exp(-hazards[:-1]) * np.expm1(hazards[:-1] - hazards[1:])
+    return chances
+
+
+def default_integrals(
+    discount: DiscountCurve, curve: SurvivalCurve, edges: Floats, timing: DefaultTiming
+) -> tuple[Floats, Floats]:
     """Today's values, for each window between rising `edges`, of two payments at a default within it.
 
     The first pays 1. The second pays the years since the window opened.
     """
+    if timing is DefaultTiming.MID_PERIOD:
+        halves = np.diff(edges) / 2
+        unit = discount.discount(edges[:-1] + halves) * default_chances(curve, edges)
+        return unit, unit * halves
     knots = np.concatenate((discount.times, curve.knots(float(edges[-1]))))
     times = np.sort(np.concatenate((edges, knots[(knots > edges[0]) & (knots < edges[-1])])))
     rates, hazards = discount.integral(times), curve.cumulative_hazard(times)

@@ -16,6 +16,11 @@ class SurvivalCurve(ABC):
 
     __slots__ = ()
 
+    @property
+    def stochastic(self) -> bool:
+        """Whether the hazard rate is itself random."""
+        return False
+
     @abstractmethod
     def hazard(self, time: Real) -> Real:
         """The hazard rate just before `time`."""
@@ -24,11 +29,19 @@ class SurvivalCurve(ABC):
     def cumulative_hazard(self, time: Real) -> Real:
         """The integral of the hazard rate from zero to `time`."""
 
+    def scaled_hazard(self, time: Real, scale: Real) -> Real:
+        """The cumulative hazard, were the hazard rate `scale` times as high. Recovery of market value needs it."""
+        return scale * self.cumulative_hazard(time)
+
     def survival(self, time: Real) -> Real:
         return np.exp(-self.cumulative_hazard(time))
 
     def default_probability(self, time: Real) -> Real:
         return -np.expm1(-self.cumulative_hazard(time))
+
+    def conditional_survival(self, time: Real, *, given: Real) -> Real:
+        """The chance of surviving to `time`, for a name that has survived to `given`."""
+        return np.exp(self.cumulative_hazard(given) - self.cumulative_hazard(np.maximum(time, given)))
 
     def knots(self, horizon: float) -> Floats:
         """Times, up to `horizon` at least, between which integrals take the hazard rate as flat."""
@@ -63,11 +76,18 @@ class _Conditional(SurvivalCurve):
     curve: SurvivalCurve
     start: float
 
+    @property
+    def stochastic(self) -> bool:
+        return self.curve.stochastic
+
     def hazard(self, time: Real) -> Real:
         return self.curve.hazard(self.start + time)
 
     def cumulative_hazard(self, time: Real) -> Real:
         return self.curve.cumulative_hazard(self.start + time) - self.curve.cumulative_hazard(self.start)
+
+    def scaled_hazard(self, time: Real, scale: Real) -> Real:
+        return self.curve.scaled_hazard(self.start + time, scale) - self.curve.scaled_hazard(self.start, scale)
 
     def knots(self, horizon: float) -> Floats:
         knots = self.curve.knots(self.start + horizon) - self.start

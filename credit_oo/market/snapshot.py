@@ -13,7 +13,7 @@ from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import InputError, hint
 from credit_oo.core.fields import named, to_currency, to_date, to_rate
 from credit_oo.core.visitor import Node
-from credit_oo.curves import DiscountCurve, SurvivalCurve
+from credit_oo.curves import DefaultTiming, DiscountCurve, SurvivalCurve
 from credit_oo.dates.indices import Index, Role, to_index
 from credit_oo.dates.tenors import DAY, DAYS_A_YEAR
 from credit_oo.market.correlations import Pair, to_correlations
@@ -70,6 +70,8 @@ class Market(Node):
     stocks: Mapping[str, BlackScholes] = field(factory=dict, converter=_to_stocks)
     #: By a pair of names from `rate_models` and `stocks`.
     correlations: Mapping[Pair, float] = field(factory=dict, converter=to_correlations)
+    #: The engine for bonds and CDS. It is here because survival curves hold only for the engine that fitted them.
+    default_timing: DefaultTiming = field(default=DefaultTiming.EXACT, converter=DefaultTiming)
 
     def __attrs_post_init__(self) -> None:
         known = [*self.rate_models, *self.stocks]

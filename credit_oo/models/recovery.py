@@ -1,5 +1,7 @@
 """What a creditor gets at default. McNeil, Frey and Embrechts, sections 10.4.3 and 10.5.3."""
 
+import numpy as np
+
 from credit_oo.core.arrays import Real
 from credit_oo.core.fields import Keyword
 
@@ -17,12 +19,17 @@ class RecoveryModel(Keyword):
     def terms(self, recovery: Real) -> list[tuple[Real, Real]]:
         """Pairs (share, power): a promised flow is worth the sum of share x survival^power of a safe one.
 
-        Under recovery of nominal, the payment at default comes on top.
+        Under recovery of nominal, the payment at default comes on top. If the hazard rate is random,
+        survival^power stands for survival at power times that rate.
         """
         if self is RecoveryModel.TREASURY:
             return [(recovery, 0), (1 - recovery, 1)]
         return [(1, 1 - recovery if self is RecoveryModel.MARKET else 1)]
 
-    def weight(self, recovery: Real, survival: Real) -> Real:
-        """The value of a promised flow over that of a safe one."""
-        return sum(share * survival**power for share, power in self.terms(recovery))
+
+def kept_over_period(recovery: Real, hazard: Real) -> Real:
+    """The share of its value that a claim keeps under recovery of market value, if it can default once in a period.
+
+    `hazard` is the period's cumulative hazard.
+    """
+    return recovery + (1 - recovery) * np.exp(-hazard)

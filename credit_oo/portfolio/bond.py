@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 
+import numpy as np
 from attrs import field, frozen
 from attrs.converters import optional
 
@@ -59,7 +60,10 @@ class Bond(Trade):
         if not (issuer := self.reference):
             return promised
         model = self.recovery_model or issuer.recovery_model
-        legs: list[Leg] = [Contingent(leg=leg, reference=issuer, recovery_model=model) for leg in promised]
+        edges = np.append(np.datetime64(start), periods.end)
+        legs: list[Leg] = [
+            Contingent(leg=leg, reference=issuer, recovery_model=model, periods=edges) for leg in promised
+        ]
         if model is RecoveryModel.NOMINAL:
-            legs.append(DefaultPayment(reference=issuer, dates=[start, maturity], amounts=issuer.recovery * face))
+            legs.append(DefaultPayment(reference=issuer, dates=edges, amounts=issuer.recovery * face))
         return legs

@@ -7,11 +7,13 @@ from typing import Any
 from attrs import field, frozen
 from attrs.converters import optional
 
+from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, Faults, InputError
 from credit_oo.core.fields import named, to_count, to_flag, to_rate
 from credit_oo.core.visitor import Node
 from credit_oo.dates.tenors import Tenor, to_tenor
 from credit_oo.market import Market, Quote
+from credit_oo.models import AffineModel, CirFit
 from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
 from credit_oo.portfolio.netting_set import NettingSet, by_label, to_trades
 from credit_oo.portfolio.trade import Trade
@@ -33,6 +35,13 @@ def to_quantile(value: float | str) -> float:
     if not 0 < quantile < 1:
         raise InputError(f"must be between 0 and 1, not {quantile:g}")
     return quantile
+
+
+def to_intensities(models: Mapping[str, AffineModel | CirFit]) -> Mapping[str, AffineModel | CirFit]:
+    for name, model in models.items():
+        if not isinstance(model, AffineModel | CirFit):
+            raise InputError(f"{name} must be an affine model or a CirFit, not {model!r}")
+    return FrozenMap(models)
 
 
 def _to_tuple(items: Iterable[Any]) -> tuple[Any, ...]:
@@ -65,6 +74,8 @@ class Book(Node):
     netting_sets: tuple[NettingSet, ...] = field(default=(), converter=_to_tuple)
     #: Those in no netting set. They are priced, and carry no counterparty risk.
     trades: tuple[Trade, ...] = field(default=(), converter=to_trades)
+    #: The stochastic hazard rates, by name.
+    intensities: Mapping[str, AffineModel | CirFit] = field(factory=dict, converter=to_intensities)
     settings: Settings = Settings()
     #: What the reader passed over.
     warnings: tuple[Fault, ...] = field(default=(), converter=_to_tuple, eq=False)

@@ -43,7 +43,7 @@ class CDS(Trade):
         coupons = FixedLeg(schedule=periods, notional=-bought * self.notional, rate=self.rate)
         loss = bought * self.notional * (1 - name.recovery)
         return [
-            DefaultPayment(reference=name, dates=windows[[0, -1]], amounts=loss, isda=True),
+            DefaultPayment(reference=name, dates=windows, amounts=loss, isda=True),
             Contingent(leg=coupons, reference=name, isda=True),
             DefaultPayment(
                 reference=name, dates=windows, amounts=EXTRA_DAYS_AT_DEFAULT * daily, daily=daily, isda=True

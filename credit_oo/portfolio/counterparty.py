@@ -26,6 +26,17 @@ class CurveSource(Keyword):
     BONDS = "bonds"
 
 
+class HazardModel(Keyword):
+    """The shape of a name's survival curve. The piecewise ones reprice every quote, and the rest are best fits."""
+
+    PIECEWISE_CONSTANT = "piecewise_constant"
+    PIECEWISE_LINEAR = "piecewise_linear"
+    CONSTANT = "constant"
+    WEIBULL = "weibull"
+    #: The curve of the name's stochastic model, with no shift.
+    CIR = "cir"
+
+
 def to_recovery(value: float | str) -> float:
     recovery = to_rate(value)
     if not 0 <= recovery < 1:
@@ -54,6 +65,7 @@ class Counterparty(Record, Node):
     recovery_model: RecoveryModel = field(default=RecoveryModel.NOMINAL, converter=RecoveryModel, kw_only=True)
     #: If absent, CDS come first for a corporate, and bonds for a sovereign.
     curve_source: CurveSource | None = field(default=None, converter=optional(_to_curve_source), kw_only=True)
+    hazard_model: HazardModel = field(default=HazardModel.PIECEWISE_CONSTANT, converter=HazardModel, kw_only=True)
 
     @property
     def subject(self) -> str:

@@ -115,6 +115,8 @@ class Contingent(Leg):
     recovery_model: RecoveryModel = field(default=RecoveryModel.NOMINAL, converter=RecoveryModel)
     #: CDS premium: on the ISDA curve, needing survival to the last day of accrual, and accrued to step-in.
     isda: bool = False
+    #: Dates that end a period, besides the leg's own. Only mid-period recovery of market value depends on them.
+    periods: Dates = field(default=(), converter=to_dates)
 
     def __attrs_post_init__(self) -> None:
         if type(self.leg) not in ((FixedLeg,) if self.isda else (Payments, FixedLeg, FloatingLeg)):

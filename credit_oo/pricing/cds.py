@@ -9,7 +9,7 @@ from attrs import frozen
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import to_number
 from credit_oo.core.roots import NoRootError, solve_from
-from credit_oo.curves import PiecewiseHazard, SurvivalCurve
+from credit_oo.curves import ConstantHazard, DefaultTiming, SurvivalCurve
 from credit_oo.curves.integrals import default_integrals
 from credit_oo.dates import Tenor
 from credit_oo.dates.cds import (
@@ -58,7 +58,7 @@ class UnitCDS:
 
     def __init__(self, maturity: Tenor | date, recovery: float, market: Market, start: date | None = None) -> None:
         today, self._loss, self._discount = market.date, 1 - recovery, market.discount_curve(cds=True)
-        self.maturity = standard_maturity(maturity, today)
+        self.maturity, self._timing = standard_maturity(maturity, today), market.default_timing
         if self.maturity <= today:
             raise InputError("the contract has matured", column="maturity")
         periods = premium_schedule(today, self.maturity, start)
@@ -73,8 +73,8 @@ class UnitCDS:
     def of(cls, cds: CDS, market: Market) -> "UnitCDS":
         return cls(cds.maturity, cds.reference.recovery, market, cds.start)
 
-    def value(self, curve: SurvivalCurve) -> UnitValue:
-        unit, elapsed = default_integrals(self._discount, curve, self._edges)
+    def value(self, curve: SurvivalCurve, timing: DefaultTiming | None = None) -> UnitValue:
+        unit, elapsed = default_integrals(self._discount, curve, self._edges, timing or self._timing)
         at_default = (self._days_before @ unit + DAYS_A_YEAR * elapsed.sum()) / 360
         premium = float(self._coupons @ curve.survival(self._edges[1:]) + at_default)
         return UnitValue(self._loss * float(unit.sum()) / self._settlement, premium / self._settlement - self._accrued)
@@ -89,7 +89,7 @@ class UnitCDS:
         """The value at the one hazard rate that makes `gap`, which rises with it, zero."""
 
         def value(hazard: float) -> UnitValue:
-            return self.value(PiecewiseHazard.flat(hazard))
+            return self.value(ConstantHazard(hazard), DefaultTiming.EXACT)  # the convention, whatever the engine
 
         try:
             return value(solve_from(lambda hazard: gap(value(hazard)), 0.02, 0.0, HIGHEST_HAZARD))

@@ -8,12 +8,13 @@ from attrs import evolve
 
 from credit_oo.core.arrays import Dates, Floats
 from credit_oo.core.errors import InputError
-from credit_oo.curves import SurvivalCurve
-from credit_oo.curves.integrals import default_integrals
+from credit_oo.curves import DefaultTiming, SurvivalCurve
+from credit_oo.curves.integrals import default_chances, default_integrals
 from credit_oo.dates import Schedule
 from credit_oo.dates.cds import step_in
 from credit_oo.dates.tenors import DAY, DAYS_A_YEAR
 from credit_oo.market import Market
+from credit_oo.models.recovery import RecoveryModel, kept_over_period
 from credit_oo.portfolio import Contingent, Counterparty, DefaultPayment, FixedLeg, FloatingLeg, Payments
 from credit_oo.pricing.price import Flows, Price
 from credit_oo.pricing.pricer import Pricer
@@ -56,23 +57,33 @@ def _price_floating(pricer: Pricer, leg: FloatingLeg) -> Price:
     return Price.of_flows(_coupons("floating", projected.periods, projected.amounts, pricer.market), projected.accrued)
 
 
-def promised(pricer: Pricer, leg: Contingent) -> tuple[Price, Floats]:
-    """The price of a contingent leg were it certain, and the survival that each of its flows needs."""
+def promised(pricer: Pricer, leg: Contingent) -> tuple[Price, list[tuple[Floats, float]]]:
+    """The price of a contingent leg were it certain, and terms (weights, power) that make it contingent.
+
+    The weights of all terms add up to each flow's. Those of one term hold survival to its power.
+    """
+    market, recovery = pricer.market, leg.reference.recovery
     if leg.isda:
         coupons = cast(FixedLeg, leg.leg)
         price = _price_fixed(pricer, coupons, cds=True)
-        observed = coupons.schedule.end[coupons.schedule.unpaid(pricer.market.date)] - 1
+        observed = coupons.schedule.end[coupons.schedule.unpaid(market.date)] - 1
     else:
         price = leg.leg.accept(pricer)
         observed = cast(Dates, price.legs[0].date)
-    return price, reference_curve(leg.reference, pricer.market).survival(pricer.market.time(observed))
+    curve, times = reference_curve(leg.reference, market), market.time(observed)
+    if leg.recovery_model is RecoveryModel.MARKET and market.default_timing is DefaultTiming.MID_PERIOD:
+        edges = np.unique(np.maximum(np.concatenate(([0.0], times, market.time(leg.periods))), 0.0))
+        hazards = np.diff(curve.scaled_hazard(edges, 1 - recovery), prepend=0.0) / (1 - recovery)
+        return price, [(kept_over_period(recovery, hazards).cumprod()[edges.searchsorted(times)], 1 - recovery)]
+    terms = leg.recovery_model.terms(recovery)
+    return price, [(share * np.exp(-curve.scaled_hazard(times, power)), power) for share, power in terms]
 
 
 @Pricer.register(Contingent)
 def _price_contingent(pricer: Pricer, leg: Contingent) -> Price:
-    price, survival = promised(pricer, leg)
+    price, terms = promised(pricer, leg)
     [flows] = price.legs
-    weight = leg.recovery_model.weight(leg.reference.recovery, survival)
+    weight = sum(weights for weights, _ in terms)
     return Price.of_flows(evolve(flows, label=f"{flows.label} if no default", weight=weight), price.accrued)
 
 
@@ -89,9 +100,8 @@ def _price_default_payment(pricer: Pricer, leg: DefaultPayment) -> Price:
         reference_curve(leg.reference, market),
         market.discount_curve(cds=leg.isda),
     )
-    unit, elapsed = default_integrals(discount, curve, times)
-    hazards = curve.cumulative_hazard(times)
-    chance = -np.exp(-hazards[:-1]) * np.expm1(hazards[:-1] - hazards[1:])
+    unit, elapsed = default_integrals(discount, curve, times, market.default_timing)
+    chance = default_chances(curve, times)
     # The table shows each window's averages, given a default within it.
     possible = (unit > 0) & (chance > 0)
     days = DAYS_A_YEAR * np.divide(elapsed, unit, out=np.zeros_like(unit), where=possible)

@@ -9,6 +9,7 @@ from attrs import field, frozen
 
 from credit_oo.core.arrays import Dates, Floats
 from credit_oo.core.containers import FrozenMap, Table
+from credit_oo.core.errors import Fault
 
 FLOW_COLUMNS = ("leg", "start", "end", "date", "amount", "weight", "discount", "pv")
 
@@ -55,6 +56,9 @@ class Price:
     par_rate: float | None = None
     #: The clean amount that a CDS's buyer pays on the cash settlement date, whichever side we are on.
     upfront: float | None = None
+    #: The continuous rate, over the discount curve, at which a risky bond's promised flows are worth `pv`.
+    credit_spread: float | None = None
+    warnings: tuple[Fault, ...] = ()
     legs: tuple[Flows, ...] = field(default=(), repr=False)
     #: The prices that this one adds up: those of a netting set's trades, or of a book's.
     parts: Mapping[str, "Price"] = field(factory=FrozenMap, repr=False)
@@ -68,6 +72,7 @@ class Price:
         return cls(
             pv=fsum(price.pv for price in prices),
             accrued=fsum(price.accrued for price in prices),
+            warnings=tuple(warning for price in prices for warning in price.warnings),
             legs=tuple(flows for price in prices for flows in price.legs),
             parts=FrozenMap(zip(labels, prices, strict=True) if labels else ()),
         )

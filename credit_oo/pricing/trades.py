@@ -1,10 +1,14 @@
-"""The figures that swaps and CDS have beyond the sum of their legs."""
+"""The figures that swaps, CDS and bonds have beyond the sum of their legs."""
 
+import numpy as np
 from attrs import evolve
 
-from credit_oo.portfolio import CDS, IRS
+from credit_oo.core.arrays import Floats
+from credit_oo.core.roots import NoRootError, solve_from
+from credit_oo.models import RecoveryModel
+from credit_oo.portfolio import CDS, IRS, Bond
 from credit_oo.pricing import legs as _legs  # noqa: F401  (registers the handlers)
-from credit_oo.pricing.cds import UnitCDS
+from credit_oo.pricing.cds import HIGHEST_HAZARD, UnitCDS
 from credit_oo.pricing.price import Price
 from credit_oo.pricing.pricer import Pricer, price_legs
 
@@ -25,3 +29,29 @@ def _price_cds(pricer: Pricer, cds: CDS) -> Price:
         return price
     unit = UnitCDS.of(cds, pricer.market).value(cds.reference.curve(pricer.market))
     return evolve(price, par_rate=unit.par_rate, upfront=cds.notional * unit.upfront(cds.rate))
+
+
+@Pricer.register(Bond)
+def _price_bond(pricer: Pricer, bond: Bond) -> Price:
+    price = price_legs(pricer, bond)
+    if not bond.reference or not price.pv:
+        return price
+    promised = [(pricer.market.time(f.date), f.amount * f.discount) for f in price.legs if f.date is not None]
+    times, values = np.concatenate(promised, axis=1)
+    price, safe = evolve(price, credit_spread=_spread(times, values / price.pv)), float(values.sum())
+    nominal = (bond.recovery_model or bond.reference.recovery_model) is RecoveryModel.NOMINAL
+    if nominal and bond.side.sign * (price.pv - safe) > 1e-12 * bond.notional:
+        cause = (
+            f"recovery of nominal prices it at {abs(price.pv) / bond.notional:.2%} of face, above the "
+            f"{abs(safe) / bond.notional:.2%} of a risk-free bond, as an early recovery beats the promised flows"
+        )
+        return evolve(price, warnings=(bond.fault(cause, "recovery_model"),))
+    return price
+
+
+def _spread(times: Floats, shares: Floats) -> float | None:
+    """The rate that discounts `shares` to a sum of 1, if there is one."""
+    try:
+        return solve_from(lambda rate: 1 - float(shares @ np.exp(-rate * times)), 0.0, -1.0, HIGHEST_HAZARD)
+    except NoRootError:
+        return None

@@ -4,12 +4,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
+import mpmath
 import sympy as sp
 from attrs import field, frozen
 
 from credit_oo.proofs.symbols import Expression
 
 DIGITS = 50
+#: A limit is read this far from its point, with enough digits to outlast the cancellation there.
+_BESIDE = "1e-70"
+_WORKING_DIGITS = 500
 
 
 @frozen
@@ -110,7 +114,7 @@ class SpotCheck(Check):
     """Floating-point code against an exact expression, at chosen points. It is evidence, and not a proof."""
 
     kind: ClassVar[str] = "spot check"
-    #: Evaluated to 50 digits. Where it is 0/0, its limit is taken.
+    #: Evaluated to 50 digits. Where it is 0/0, its limit serves.
     exact: Expression
     symbols: Sequence[Expression]
     #: Each has a float for each of `symbols`.
@@ -125,7 +129,8 @@ class SpotCheck(Check):
         return self.code
 
     def verify(self) -> Verdict:
-        pairs = [(sp.Float(float(self.run(*point)), DIGITS), self._exact_at(point)) for point in self.points]
+        computed = [sp.Float(float(self.run(*point)), DIGITS) for point in self.points]
+        pairs = list(zip(computed, self._exact_values(), strict=True))
         errors = [_relative_error(found, exact) for found, exact in pairs]
         for point, error in zip(self.points, errors, strict=True):
             if not error <= self.tolerance:
@@ -149,13 +154,17 @@ class SpotCheck(Check):
             f"at points with {ranges}.\n\n$$\n{sp.latex(self.exact)}\n$$"
         )
 
-    def _exact_at(self, point: Sequence[float]) -> Expression:
-        exact = self.exact
-        # Zeros go in last, so that a limit is one of numbers.
-        for symbol, x in sorted(zip(self.symbols, point, strict=True), key=lambda pair: pair[1] == 0):
-            plain = exact.subs(symbol, sp.Rational(x))
-            exact = sp.limit(exact, symbol, sp.Rational(x)) if plain.has(sp.nan, sp.zoo) else plain
-        return exact.evalf(DIGITS, maxn=20 * DIGITS)
+    def _exact_values(self) -> list[Expression]:
+        formula, values = sp.lambdify(self.symbols, self.exact, "mpmath"), []
+        with mpmath.workdps(_WORKING_DIGITS):
+            for point in self.points:
+                try:
+                    value = formula(*map(mpmath.mpf, point))
+                except ZeroDivisionError:
+                    value = formula(*(x + place * mpmath.mpf(_BESIDE) for place, x in enumerate(point, 1)))
+                    value = mpmath.chop(value, 10.0**-DIGITS)
+                values.append(sp.Float(value, DIGITS))
+        return values
 
 
 def _relative_error(found: Expression, exact: Expression) -> float:

@@ -39,7 +39,7 @@ def read_book(
     header = read_settings(reader, settings or {}, names)
     rates = read_quotes(reader, "rates", "curve", RATE_QUOTES, names)
     credit = read_quotes(reader, "credit", "name", CREDIT_QUOTES, names)
-    fixings, models = read_fixings(reader, header.valuation_date), read_models(reader)
+    fixings, models = read_fixings(reader, header.valuation_date), read_models(reader, names)
     correlations = read_correlations(reader, models)
     netting_sets = _read_netting_sets(reader, names)
     trades = _read_trades(reader, (Bond, Call, CDS, IRS, *trade_types), names, netting_sets)
@@ -60,11 +60,13 @@ def read_book(
             rate_models=models["hull_white"],
             stocks=models["black_scholes"],
             correlations=correlations,
+            default_timing=header.default_timing,
         ),
         quotes=rates + credit,
         counterparties=[name for name in names.values() if name],
         netting_sets=[evolve(each, trades=trades.get(key, ())) for key, each in netting_sets.items() if each],
         trades=trades.get(None, ()),
+        intensities=models["cir"],
         settings=header.settings,
         warnings=reader.warnings,
     )

@@ -4,22 +4,23 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import Any, TypeVar
 
+from attrs import asdict
+
 from credit_oo.core.errors import Fault, InputError, hint, not_built
 from credit_oo.core.fields import to_currency, to_date, to_rate
 from credit_oo.dates import Index
 from credit_oo.dates.indices import Role, to_floating_index
 from credit_oo.market import Quote
 from credit_oo.market.correlations import Pair, to_correlation, to_correlations
-from credit_oo.models import BlackScholes, HullWhite
+from credit_oo.models import CIR, BlackScholes, CirFit, HullWhite
 from credit_oo.portfolio import Counterparty
-from credit_oo.reading import unbuilt
 from credit_oo.reading.files import tidy
 from credit_oo.reading.reader import Reader, choose, take
 from credit_oo.reading.records import build, columns_of, look_up
 
 Parsed = TypeVar("Parsed")
 
-_MODELS: dict[str, type] = {"hull_white": HullWhite, "black_scholes": BlackScholes}
+_MODELS: dict[str, type] = {"hull_white": HullWhite, "black_scholes": BlackScholes, "cir": CIR}
 
 
 def _cell(cells: dict[str, str], column: str, parse: Callable[[str], Parsed]) -> Parsed:
@@ -71,7 +72,7 @@ def read_fixings(reader: Reader, today: date | None) -> dict[Index, dict[date, f
     return fixings
 
 
-def read_models(reader: Reader) -> dict[str, dict[str, Any]]:
+def read_models(reader: Reader, names: Mapping[str, Counterparty | None]) -> dict[str, dict[str, Any]]:
     """The models of each kind, by name. One that could not be read is `None`."""
     parameters: dict[tuple[str, str], dict[str, str]] = {}
     rows: dict[tuple[str, str, str | None], int] = {}
@@ -79,10 +80,10 @@ def read_models(reader: Reader) -> dict[str, dict[str, Any]]:
     for row in reader.rows("models", columns, columns):
         cells = dict(row.cells)
         with reader.at("models", row.number, cells.get("name")):
-            if what := unbuilt.MODELS.get(tidy(cells.get("model", ""))):
-                raise InputError(not_built(f"{what} ({cells['model']})"), column="model")
             word, kind = choose(cells, "model", _MODELS)
             name = _cell(cells, "name", to_currency if kind is HullWhite else str)
+            if kind is CIR and name not in names:
+                raise InputError(f"{name} is not in the counterparties table{hint(name, names)}", column="name")
             given, parameter = parameters.setdefault((word, name), {}), tidy(take(cells, "parameter"))
             rows.setdefault((word, name, None), row.number)
             if parameter not in columns_of(kind):
@@ -95,12 +96,19 @@ def read_models(reader: Reader) -> dict[str, dict[str, Any]]:
     for (word, name), given in parameters.items():
         models[word][name] = None
         try:
-            models[word][name] = build(_MODELS[word], given, {}, f"a {word} model")
+            models[word][name] = _cir(given) if word == "cir" else build(_MODELS[word], given, {}, f"a {word} model")
         except InputError as error:
             for fault in error.faults:
                 number = rows.get((word, name, fault.column), rows[word, name, None])
                 reader.faults.add(Fault(fault.cause, "models", number, f"{name} {fault.column}", "value"))
     return models
+
+
+def _cir(given: Mapping[str, str]) -> CIR | CirFit:
+    """The value `fit` asks for a parameter to be fitted. One that is merely missing is a fault."""
+    free = [name for name in CirFit().free if tidy(given.get(name, "")) == "fit"]
+    model = build(CIR, {**given, **dict.fromkeys(free, "1")}, {}, "a cir model")
+    return CirFit(**{**asdict(model), **dict.fromkeys(free)}) if free else model
 
 
 def read_correlations(reader: Reader, models: Mapping[str, Mapping[str, object]]) -> dict[Pair, float]:
@@ -116,6 +124,8 @@ def read_correlations(reader: Reader, models: Mapping[str, Mapping[str, object]]
             value = _cell(cells, "value", to_correlation)
             if first == second:
                 raise InputError(f"{first} is correlated with itself", column="second")
+            if credit := [name for name in (first, second) if name in models["cir"]]:
+                raise InputError(not_built(f"a correlation with {credit[0]}'s hazard rate (wrong-way risk)"))
             if pairs.setdefault((first, second), value) != value:
                 raise InputError(f"an earlier row gives {first} and {second} another correlation", column="value")
     with reader.at("correlations", None, column="value"):

@@ -8,6 +8,7 @@ from attrs import frozen
 
 from credit_oo.core.errors import Fault, InputError, hint
 from credit_oo.core.fields import to_currency, to_date
+from credit_oo.curves import DefaultTiming
 from credit_oo.portfolio import Counterparty, Settings
 from credit_oo.reading import unbuilt
 from credit_oo.reading.files import tidy
@@ -21,6 +22,7 @@ class Header:
 
     valuation_date: date | None
     currency: str | None
+    default_timing: DefaultTiming
     settings: Settings
 
 
@@ -28,6 +30,7 @@ def read_settings(reader: Reader, overrides: Mapping[str, object], names: Mappin
     parsers: dict[str, Callable[[str], Any]] = {
         "valuation_date": to_date,
         "currency": to_currency,
+        "default_timing": DefaultTiming,
         "own_name": lambda name: look_up(name, names, "counterparties"),
         **{key: column.parse for key, column in columns_of(Settings).items() if not column.is_name},
     }
@@ -53,4 +56,5 @@ def read_settings(reader: Reader, overrides: Mapping[str, object], names: Mappin
     if not entries.get("valuation_date", (None, ""))[1] and "settings" not in reader.broken:
         reader.faults.add(Fault("valuation_date is not set, and every book needs it", "settings"))
     today, currency, own = (values.pop(key, None) for key in ("valuation_date", "currency", "own_name"))
-    return Header(today, currency, Settings(own=own, **values))
+    timing = values.pop("default_timing", DefaultTiming.EXACT)
+    return Header(today, currency, timing, Settings(own=own, **values))

@@ -16,7 +16,6 @@ TABLES = {
     "covariates": "forward intensities",
     "intensity_coefficients": "forward intensities",
 }
-MODELS = {"cir": "stochastic credit"}
 
 #: What a setting or column is for, how to read it, and the one value that asks for nothing.
 Unbuilt = tuple[str, Callable[[str], object], object]

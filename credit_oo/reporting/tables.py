@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from datetime import date
 from itertools import count, takewhile
 
+from attrs import astuple
+
 from credit_oo.analysis import Results
 from credit_oo.core.containers import Table
 from credit_oo.dates import Tenor
@@ -14,6 +16,8 @@ from credit_oo.pricing.price import FLOW_COLUMNS
 #: The adjustments that the format has columns for. Those that were not computed stay blank.
 ADJUSTMENTS = ("cva", "dva", "fca", "fba", "colva", "mva", "kva", "treasury")
 COMPUTED = ADJUSTMENTS[:4]
+#: How far survival is shown for a curve that has no pillars.
+_UNQUOTED = Tenor(months=120)
 
 
 def _in_book_order(results: Results) -> list[tuple[str, Trade]]:
@@ -22,8 +26,11 @@ def _in_book_order(results: Results) -> list[tuple[str, Trade]]:
 
 def _prices(results: Results) -> Table:
     prices = ((label, results.price.parts[label]) for label, _ in _in_book_order(results))
-    rows = [(label, price.pv + 0.0, price.accrued + 0.0, price.par_rate, price.upfront) for label, price in prices]
-    return Table(("id", "pv", "accrued", "par_rate", "upfront"), rows)
+    rows = [
+        (label, price.pv + 0.0, price.accrued + 0.0, price.par_rate, price.upfront, price.credit_spread)
+        for label, price in prices
+    ]
+    return Table(("id", "pv", "accrued", "par_rate", "upfront", "credit_spread"), rows)
 
 
 def _flows(results: Results) -> Table:
@@ -44,9 +51,8 @@ def _survival(results: Results) -> Table:
         if isinstance(fit.quote, CreditQuote):
             pillars.setdefault(fit.quote.name, []).append(fit.pillar)
     rows = []
-    for name, dates in pillars.items():
-        curve = market.survival_curve(name)
-        for day in _with_anniversaries(market.date, dates):
+    for name, curve in market.credit.items():
+        for day in _with_anniversaries(market.date, pillars.get(name, [_UNQUOTED.after(market.date)])):
             rows.append((name, day, float(curve.survival(market.time(day))), float(curve.hazard(market.time(day)))))
     return Table(("name", "date", "survival", "hazard"), rows)
 
@@ -81,6 +87,10 @@ def _residuals(results: Results) -> Table:
         for fit in results.calibration.residuals
     ]
     return Table(("curve", "instrument", "tenor", "pillar", "quote", "fitted", "residual"), rows)
+
+
+def _parameters(results: Results) -> Table:
+    return Table(("model", "name", "parameter", "value"), [astuple(each) for each in results.calibration.parameters])
 
 
 def _exposure(results: Results) -> Table:
@@ -119,6 +129,7 @@ _PRICED: dict[str, Callable[[Results], Table]] = {
     "survival": _survival,
     "curves": _curves,
     "residuals": _residuals,
+    "parameters": _parameters,
 }
 _SIMULATED: dict[str, Callable[[Results], Table]] = {
     "exposure": _exposure,

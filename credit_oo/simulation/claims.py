@@ -90,14 +90,14 @@ def _floating(decomposer: Decomposer, leg: FloatingLeg) -> Parts:
 
 @Decomposer.register(Contingent)
 def _contingent(decomposer: Decomposer, leg: Contingent) -> Parts:
-    price, survival = promised(decomposer.pricer, leg)
+    price, terms = promised(decomposer.pricer, leg)
     [flows] = price.legs
     certain = [Claims(pv=flows.pv, days=decomposer.days(flows.date))] if leg.isda else leg.leg.accept(decomposer)
     return [
-        evolve(claims, pv=claims.pv * share * survival**power, reference=leg.reference, power=power)
+        evolve(claims, pv=claims.pv * weights, reference=leg.reference, power=power)
         for claims in certain
         if isinstance(claims, Claims)
-        for share, power in leg.recovery_model.terms(leg.reference.recovery)
+        for weights, power in terms
     ]
 
 
@@ -110,4 +110,8 @@ def _default_payment(decomposer: Decomposer, leg: DefaultPayment) -> Parts:
     window = leg.dates.searchsorted(dates[:-1], "right") - 1
     amounts = leg.amounts[window] + leg.daily[window] * ((dates[:-1] - leg.dates[window]) / DAY)
     [flows] = evolve(leg, dates=dates, amounts=amounts, daily=leg.daily[window]).accept(decomposer.pricer).legs
-    return [Claims(pv=flows.pv, days=decomposer.days(dates[1:]), reference=leg.reference, power=1, scheduled=False)]
+    # The mid-period engine gives each window a little more or less than its days. Today's price is the engine's.
+    window -= window[0]
+    by_window, by_day = leg.accept(decomposer.pricer).legs[0].pv, np.bincount(window, flows.pv)
+    pv = flows.pv * np.divide(by_window, by_day, out=np.ones_like(by_day), where=by_day != 0)[window]
+    return [Claims(pv=pv, days=decomposer.days(dates[1:]), reference=leg.reference, power=1, scheduled=False)]

@@ -59,9 +59,13 @@ class Revaluation:
     def _parts(self, trade: Trade, decomposer: Decomposer, counterparty: Counterparty) -> Parts:
         check_currency(trade.currency, self._market, "currency")
         parts = trade.accept(decomposer)
-        if any(isinstance(p, Claims) and p.reference and p.reference.name == counterparty.name for p in parts):
-            what = f"a trade on {counterparty.name} in a netting set with {counterparty.name} (wrong-way risk)"
-            raise InputError(not_built(what), column="reference")
+        for name in (part.reference for part in parts if isinstance(part, Claims) and part.reference):
+            if name.name == counterparty.name:
+                what = f"a trade on {name.name} in a netting set with {name.name} (wrong-way risk)"
+                raise InputError(not_built(what), column="reference")
+            if name.curve(self._market).stochastic:
+                what = f"the exposure of a trade on {name.name}, whose hazard rate is stochastic,"
+                raise InputError(not_built(what), column="reference")
         return parts
 
     def _add(self, owner: int, parts: Parts, pricer: Pricer) -> None:
