@@ -1,6 +1,18 @@
 """Every closed form in credit-oo, checked against the code that runs. `python -m symbolic_checks` reports."""
 
-from symbolic_checks import adjustments, affine, hazards, hull_white, inversions, isda, recovery, series, stocks
+from symbolic_checks import (
+    adjustments,
+    affine,
+    hazards,
+    hull_white,
+    inversions,
+    isda,
+    prices,
+    ratings,
+    recovery,
+    series,
+    stocks,
+)
 
 TOPICS = {
     "Hazard curves": hazards.CHECKS,
@@ -9,6 +21,8 @@ TOPICS = {
     "Recovery": recovery.CHECKS,
     "Survival inversions": inversions.CHECKS,
     "Affine models": affine.CHECKS,
+    "Whole prices and curves": prices.CHECKS,
+    "Ratings": ratings.CHECKS,
     "Hull-White rates": hull_white.CHECKS,
     "Stocks": stocks.CHECKS,
     "Adjustments": adjustments.CHECKS,

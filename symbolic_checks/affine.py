@@ -102,6 +102,11 @@ def survival(speed, volatility, years, rate=0.0, mean=0.0):
     return model.survival_claim(years)
 
 
+def solved(speed, volatility, years, *rate):
+    alpha, beta = CIR(kappa=speed, theta=0.05, sigma=volatility, initial=0.03).solve(years, *rate)
+    return alpha + 0.03 * beta
+
+
 NUMBERS = {theta: sp.Rational(5, 100), x: sp.Rational(3, 100), rho0: 0, rho1: 1}
 RICCATI = r"\beta' = -\rho_1 - \kappa \beta + \tfrac12 \sigma^2 \beta^2, \quad \alpha(0) = \beta(0) = 0"
 CHECKS = [
@@ -146,6 +151,15 @@ f_\tau = \kappa (\theta - x) f_x + \tfrac12 \sigma^2 x f_{xx} - (\rho_0 + \rho_1
             (20.0, 0.5, 100.0),
         ],
         run=survival,
+    ),
+    SpotCheck(
+        title="The Riccati solver gives the textbook's formula",
+        code=AffineModel.solve,
+        exact=(ALPHA + BETA * x).subs({theta: NUMBERS[theta], x: NUMBERS[x]}),
+        symbols=(kappa, sigma, tau, rho0, rho1),
+        points=[(0.1, 0.1, 10.0, 0.02, 0.6), (2.0, 1.5, 40.0, -0.01, 2.0)],
+        run=solved,
+        tolerance=1e-11,
     ),
     Proof(
         title="CIR with jumps solves its Riccati equations",

@@ -3,7 +3,15 @@
 import sympy as sp
 
 from credit_oo.models import RecoveryModel
-from credit_oo.models.mid_period import at_default, cds_legs, invert_cds, invert_market, invert_nominal, invert_treasury
+from credit_oo.models.mid_period import (
+    at_default,
+    cds_legs,
+    invert_cds,
+    invert_market,
+    invert_nominal,
+    invert_treasury,
+    spread_discount,
+)
 from credit_oo.proofs import Proof, on_symbols
 
 R, P, D, lost = sp.symbols("R P D delta", positive=True)
@@ -46,6 +54,13 @@ def named(found):
 
 
 CHECKS = [
+    Proof(
+        title="A zero spread compounds annually",
+        code=spread_discount,
+        claim=r"\ln \frac{P}{D} = -T \ln(1 + s)",
+        formulas={"P / D": on_symbols(spread_discount, spreads[0], years[0])},
+        residuals=lambda ratio: sp.expand_log(sp.log(ratio), force=True) + years[0] * sp.log(1 + spreads[0]),
+    ),
     Proof(
         title="Survival from a zero price under recovery of treasury",
         code=invert_treasury,

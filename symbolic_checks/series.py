@@ -27,7 +27,7 @@ def checks(code, integrand, far=(-5.0, 3.0, 700.0)):
     closed_form = on_symbols(code, x)
     series = sum(sp.Rational(code.coefficient(n)) * x**n for n in range(SERIES_TERMS))
     taylor = sp.integrate(sp.series(integrand, x, 0, SERIES_TERMS).removeO().expand(), (u, 0, 1))
-    near = [sign * size for size in (1e-12, 1e-5, 0.999 * code.radius, code.radius) for sign in (1, -1)]
+    near = [sign * size for size in (1e-12, 1e-5, 1e-3, 0.02, 0.999 * code.radius, code.radius) for sign in (1, -1)]
     yield Proof(
         title=f"The closed form and the series of {code.__name__}",
         code=code,
@@ -41,7 +41,7 @@ def checks(code, integrand, far=(-5.0, 3.0, 700.0)):
         exact=closed_form,
         symbols=[x],
         points=[[point] for point in (0.0, *near, *far)],
-        run=lambda point: code(np.array([point, code.radius]))[0],
+        run=lambda point: code(np.array([point, point / 2]))[0],
     )
 
 

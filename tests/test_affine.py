@@ -215,3 +215,29 @@ def test_a_book_gives_fits_and_shifts_cir(example):
 def test_faults_in_a_books_cir_rows(example, tables, words):
     with pytest.raises(InputError, match=words):
         check_book(read_book(with_rows(example, **tables)))
+
+
+def test_a_gaussian_factor_is_never_passed_off_as_a_hazard_rate():
+    wide = Affine(initial=0.01, k0=0.001, k1=-0.1, h0=0.03**2)
+    assert IntensityCurve(wide).survival(2.0) < 1
+    with pytest.raises(InputError, match="by 20 years its survival is rising"):
+        IntensityCurve(wide).survival([2.0, 20.0])
+    with pytest.warns(UserWarning, match="default times come early"):
+        fit_shift(wide, ConstantHazard(0.5))
+    assert Affine(initial=0.03, k0=0.01, k1=1).survival_claim(20) == 0
+
+
+def test_a_later_curve_weighs_the_paths_by_survival_so_far():
+    curve = fit_shift(WILD, ConstantHazard(0.09))
+    first, second = simulate_intensity(curve, [5.0, 10.0], paths=100_000, steps_a_year=4).cumulative_hazard
+    kept = np.exp(-curve.after(5.0).scaled_hazard(np.array([5.0]), 0.6))[0]
+    assert agrees(np.exp(-first) * (np.exp(-0.6 * (second - first)) - kept), 0)
+
+
+def test_what_is_surely_a_slip_is_refused():
+    with pytest.raises(InputError, match="write 4%"):
+        evolve(CALM, theta="4")
+    with pytest.raises(InputError, match="cannot be negative"):
+        CALM.survival_claim([1, -1])
+    with pytest.raises(InputError, match="did you mean ACME"):
+        ACME.accept(Calibrator(flat_market(), intensities={"acme": CALM}))

@@ -122,3 +122,13 @@ def test_what_a_shape_cannot_take_is_named(shape, quotes, words):
 def test_a_flat_hazard_quote_is_not_bent_into_another_shape():
     with pytest.raises(InputError, match="states a flat hazard rate"):
         fit("piecewise_linear", [Hazard(name="ACME", tenor="1Y", quote=0.01)])
+
+
+def test_a_parameter_that_ends_at_its_bound_is_named():
+    quotes = [CdsPar(name="ACME", tenor=f"{years}Y", quote=0.002 * years**2) for years in (1, 2, 3, 4)]
+    assert any("kappa at its bound" in each.cause for each in fit("cir", quotes).warnings)
+
+
+@pytest.mark.parametrize("curve", CURVES.values(), ids=CURVES)
+def test_times_may_be_a_list(curve):
+    assert curve.after(1.0).survival([1, 2]) == pytest.approx(curve.survival([2, 3]) / curve.survival(1))

@@ -142,7 +142,7 @@ def test_check_goes_on_past_a_quote_that_cannot_be_fitted(example):
         ("settings", "seed,1", "nonlinear,yes", "nonlinear value"),
         ("settings", "seed,1", "funding_policy,efb", "funding policy"),
         ("settings", "seed,1", "hurdle_rate,10%", "KVA"),
-        ("events", "", "scenario,event,name,value\nbust,default,ACME,0.2\n", "credit events"),
+        ("firms", "", "name,equity\nACME,1\n", "Merton"),
         (
             "counterparties",
             "model\nOURBANK,40%,A,Financials,,,",

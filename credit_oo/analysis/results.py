@@ -7,6 +7,7 @@ from attrs import field, frozen
 from credit_oo.adjustments import Estimate
 from credit_oo.calibration import Calibration
 from credit_oo.core.errors import Fault
+from credit_oo.events import EventPnL, Ladder, PortfolioLoss
 from credit_oo.portfolio import Book
 from credit_oo.pricing import Price
 from credit_oo.simulation import Exposure, Simulation
@@ -36,9 +37,15 @@ class Results:
     calibration: Calibration
     #: Its `parts` are the trades' prices.
     price: Price
+    #: By the scenario's name.
+    scenarios: Mapping[str, EventPnL]
+    ladder: Ladder
     warnings: tuple[Fault, ...]
+    loss: PortfolioLoss | None = None
     simulation: Simulation | None = None
     netting_sets: Mapping[str, SetResults] | None = None
+    #: By scenario, by netting set that it touches, and by adjustment: the change. `"net"` is their sum with signs.
+    adjustment_moves: Mapping[str, Mapping[str, Mapping[str, Estimate]]] = field(factory=dict)
 
     def total(self, adjustment: str) -> Estimate:
         """One adjustment over all netting sets."""

@@ -2,20 +2,20 @@
 
 from collections.abc import Callable
 from functools import partial
-from math import fsum
 
 from attrs import evolve
 
-from credit_oo.adjustments import CVA, DVA, FBA, FCA, Adjustment, Estimate
-from credit_oo.analysis.results import Results, SetResults
+from credit_oo.adjustments import CVA
+from credit_oo.analysis.exposure import adjust_book, adjustment_moves, simulation_for
+from credit_oo.analysis.results import Results
 from credit_oo.calibration import Calibrator
 from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Fault, Faults
+from credit_oo.core.errors import Fault, Faults, InputError
 from credit_oo.curves import DiscountCurve, PiecewiseHazard
+from credit_oo.events import event_pnl, migration_ladder, portfolio_loss
 from credit_oo.market import Market, RateQuote
-from credit_oo.portfolio import Book, Counterparty, Settings
+from credit_oo.portfolio import Book, Counterparty
 from credit_oo.pricing import Pricer
-from credit_oo.simulation import Simulation
 
 #: Hears the name of a stage, and the fraction of it that has just been done.
 StageProgress = Callable[[str, float], None]
@@ -26,42 +26,75 @@ def _silent(stage: str, fraction: float) -> None:
 
 
 def price_book(book: Book, progress: StageProgress = _silent) -> Results:
-    """Calibrate the curves and price every trade."""
+    """Calibrate the curves, price every trade, and apply the scenarios and the ladder."""
     calibration = book.accept(Calibrator(progress=partial(progress, "Calibrating")))
-    price = book.accept(Pricer(calibration.market, progress=partial(progress, "Pricing")))
+    market = calibration.market
+    price = book.accept(Pricer(market, progress=partial(progress, "Pricing")))
     ended = [
         trade.fault("it has no flows left, so its value is 0", "maturity")
         for label, trade in book.labelled.items()
         if price.parts[label].pv == 0 and not any(len(flows.amount) for flows in price.parts[label].legs)
     ]
+    scenarios, faults = {}, Faults()
+    for scenario in book.scenarios:
+        with faults.gather():
+            scenarios[scenario.id] = event_pnl(scenario, book, market)
+        progress("Applying events", 1 / len(book.scenarios))
+    faults.raise_any()
+    ladder = migration_ladder(book, market, price=price, progress=partial(progress, "Migrating"))
+    shocked = (warning for each in scenarios.values() for warning in each.outcome.warnings)
+    warnings = (*book.warnings, *calibration.warnings, *price.warnings, *ended, *shocked, *ladder.warnings)
     return Results(
         book=book,
         calibration=calibration,
         price=price,
-        warnings=(*book.warnings, *calibration.warnings, *price.warnings, *ended),
+        scenarios=FrozenMap(scenarios),
+        ladder=ladder,
+        warnings=tuple(dict.fromkeys(warnings)),
     )
 
 
 def run_book(book: Book, progress: StageProgress = _silent) -> Results:
-    """All of `price_book`, then every netting set's exposure and adjustments."""
-    results = price_book(book, progress)
+    """All of `price_book`, then the portfolio's loss, and every netting set's exposure and adjustments."""
+    results = _with_loss(price_book(book, progress), progress)
     if not book.netting_sets:
         nothing = Fault("there are no netting sets, so there is no counterparty risk to simulate")
         return evolve(results, netting_sets=FrozenMap(), warnings=(*results.warnings, nothing))
-    simulation = _simulation(results.calibration.market, book.settings)
-    adjustments = _adjustments(simulation, book.settings)
-    by_set, faults = {}, Faults()
-    for exposure in simulation.exposures(book.netting_sets, partial(progress, "Simulating")):
-        with faults.gather():
-            charges = {name: adjustment.charge(exposure) for name, adjustment in adjustments.items()}
-            by_set[exposure.netting_set.id] = SetResults(
-                exposure=exposure,
-                pv=fsum(results.price.parts[label].pv for label in exposure.netting_set.labelled),
-                adjustments=FrozenMap(charges),
-                net=Estimate.combine((adjustments[name].sign, charge) for name, charge in charges.items()),
-            )
-    faults.raise_any()
-    return evolve(results, simulation=simulation, netting_sets=FrozenMap(by_set))
+    market, moves = results.calibration.market, {}
+    simulation = simulation_for(market, book.settings)
+    by_set = adjust_book(book, results.price, simulation, partial(progress, "Simulating"))
+    for name, scenario in results.scenarios.items():
+        try:
+            moves[name] = adjustment_moves(book, market, by_set, scenario.outcome)
+        except InputError as error:
+            results = _left_out(results, f"the move in the adjustments after {name}", error)
+        progress("Simulating scenarios", 1 / len(results.scenarios))
+    return evolve(results, simulation=simulation, netting_sets=by_set, adjustment_moves=FrozenMap(moves))
+
+
+def _with_loss(results: Results, progress: StageProgress) -> Results:
+    """The loss needs a matrix, and a rating and a ladder for every name held. Short of that, it is left out."""
+    settings, matrix = results.book.settings, results.calibration.market.transitions
+    if matrix is None:
+        return results
+    try:
+        loss = portfolio_loss(
+            results.ladder,
+            matrix,
+            settings.copula,
+            quantile=settings.loss_quantile,
+            scenarios=settings.loss_scenarios,
+            seed=settings.seed,
+            progress=partial(progress, "Simulating ratings"),
+        )
+    except InputError as error:
+        return _left_out(results, "the portfolio loss", error)
+    return evolve(results, loss=loss)
+
+
+def _left_out(results: Results, figure: str, error: InputError) -> Results:
+    causes = (evolve(each, cause=f"{figure} is not computed, as {each.cause}") for each in error.faults)
+    return evolve(results, warnings=(*results.warnings, *causes))
 
 
 def check_book(book: Book) -> tuple[Fault, ...]:
@@ -76,7 +109,7 @@ def check_book(book: Book) -> tuple[Fault, ...]:
             book.accept(Pricer(market))
     with faults.gather():
         if book.netting_sets:
-            simulation = _simulation(market, book.settings)
+            simulation = simulation_for(market, book.settings)
             cva = CVA(simulation, own=book.settings.own)
             for netting_set in book.netting_sets:
                 references: tuple[Counterparty, ...] = ()
@@ -95,23 +128,3 @@ def _placeholders(book: Book) -> Market:
     for index in {quote.curve for quote in book.quotes if isinstance(quote, RateQuote)}:
         market = market.with_curve(index, DiscountCurve.flat(0.01))
     return market
-
-
-def _simulation(market: Market, settings: Settings) -> Simulation:
-    return Simulation(
-        market,
-        paths=settings.paths,
-        seed=settings.seed,
-        grid=settings.grid,
-        pfe_quantile=settings.pfe_quantile,
-    )
-
-
-def _adjustments(simulation: Simulation, settings: Settings) -> dict[str, Adjustment]:
-    own, first = settings.own, settings.first_to_default
-    return {
-        "cva": CVA(simulation, own=own, first_to_default=first),
-        "dva": DVA(simulation, own=own, first_to_default=first),
-        "fca": FCA(simulation, own=own, borrow_spread=settings.borrow_spread),
-        "fba": FBA(simulation, own=own, lend_spread=settings.lend_spread),
-    }

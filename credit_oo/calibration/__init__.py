@@ -1,5 +1,6 @@
 """From quotes to curves, with each quote's residual."""
 
+from credit_oo.calibration import credit_instruments as _credit  # noqa: F401  (registers the handlers)
 from credit_oo.calibration.bootstrap import Residual
 from credit_oo.calibration.calibrator import Calibration, Calibrator
 from credit_oo.calibration.instruments import Instrument, Instruments

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Generic, TypeVar
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from credit_oo.calibration.instruments import Instrument, Instruments
 from credit_oo.core.errors import Faults, InputError
@@ -21,7 +21,7 @@ class Residual:
 
     quote: Quote
     pillar: date
-    fitted: float
+    fitted: float = field(converter=float)
 
     @property
     def error(self) -> float:
@@ -63,10 +63,10 @@ class Bootstrap(Generic[Curve]):
 
     def _solve(self, instrument: Instrument, times: list[float], earlier: list[float]) -> float:
         if instrument.rate is not None:
-            return instrument.rate
+            return float(instrument.rate)
 
         def gap(rate: float) -> float:
-            return instrument.gap(self.market_with(self.shape(times, [*earlier, rate])))
+            return float(instrument.gap(self.market_with(self.shape(times, [*earlier, rate]))))
 
         with np.errstate(over="ignore", invalid="ignore"):  # the search may pass through absurd rates
             return solve_from(gap, earlier[-1] if earlier else 0.0, self.lowest, self.highest)

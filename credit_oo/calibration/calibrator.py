@@ -67,7 +67,13 @@ class Calibrator(Visitor[Calibration]):
         warnings: list[Fault] = []
         parameters: list[Parameter] = []
         faults = Faults()
-        distinct = _distinct(names)
+        everyone = _distinct(names)
+        distinct = [name for name in everyone if not name.state.defaulted or name.name in quoted]
+        known = {*quoted, *market.credit, *(name.name for name in everyone)}
+        for key in self.intensities.keys() - known:
+            faults.add(
+                Fault(f"{key} has an intensity, and is no known name{hint(key, known)}", "models", column="name")
+            )
         for name in distinct:
             with faults.gather():
                 fit = SurvivalFit(market, name, quoted.get(name.name, []))
@@ -115,15 +121,10 @@ def _calibrate_book(calibrator: Calibrator, book: Book) -> Calibration:
     if {*whole.intensities, *(quote.name for quote in credit)} - {name.name for name in names}:
         names += _references(book.labelled.values(), whole.start())
     known = {name.name for name in names}
-
-    def stray(name: str) -> str:
-        return f"{name} is not among the counterparties{hint(name, known)}"
-
-    strays = [quote.fault(stray(quote.name), "name") for quote in credit if quote.name not in known]
-    if strays := strays + [
-        Fault(stray(name), "models", column="name") for name in whole.intensities if name not in known
-    ]:
-        raise InputError(strays)
+    if strays := [quote for quote in credit if quote.name not in known]:
+        raise InputError(
+            q.fault(f"{q.name} is not among the counterparties{hint(q.name, known)}", "name") for q in strays
+        )
     return whole.fit(names)
 
 

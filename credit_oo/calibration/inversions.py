@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 
 from credit_oo.core.arrays import Floats, to_floats
 from credit_oo.core.errors import InputError
+from credit_oo.core.fields import to_recovery
 from credit_oo.curves import DiscountCurve, PiecewiseHazard, SurvivalCurve
 from credit_oo.curves.steps import check_pillars
 from credit_oo.models import RecoveryModel, mid_period
-from credit_oo.portfolio.counterparty import to_recovery
 
 
 class _Periods:
@@ -70,7 +70,7 @@ def survival_from_zero_spreads(
     periods = _Periods(times, discount, spreads)
     if (absurd := periods.quotes <= -1).any():
         raise InputError(f"the spread at {periods.times[absurd][0]:g} years is not above -100%")
-    prices: Floats = periods.ends * (1 + periods.quotes) ** -periods.times
+    prices: Floats = periods.ends * mid_period.spread_discount(periods.quotes, periods.times)
     return survival_from_zero_prices(times, prices, discount, recovery=recovery, recovery_model=recovery_model)
 
 

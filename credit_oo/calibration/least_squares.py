@@ -36,6 +36,8 @@ class Fit:
     residuals: list[Residual]
     #: The quote that it misses by most, if it misses any.
     warnings: list[Fault]
+    #: The parameters that the quotes would take past their bounds.
+    doubts: list[Fault]
 
 
 def fit_family(family: Family, quotes: Sequence[Quote], maker: Instruments) -> Fit:
@@ -80,6 +82,13 @@ def fit_family(family: Family, quotes: Sequence[Quote], maker: Instruments) -> F
         except InputError as error:
             raise quote.blame(error) from None
     worst = residuals[int(np.abs(best.fun).argmax())]
-    cause = f"the best {family.name} curve gives {worst.fitted:.6g} for {worst.quote.quote:g}, its largest miss"
+    cause = f"the best {family.name} curve gives {worst.fitted:.6g} for {worst.quote.quote:g}, its worst miss"
+    doubts: list[Fault] = []
     warnings = [worst.quote.fault(cause, "quote")] if np.abs(best.fun).max() > 1 else []
-    return Fit(parameters=parameters(best.x), curve=curve, residuals=residuals, warnings=warnings)
+    for key, log, low, high in zip(names, best.x, least, greatest, strict=True):
+        if min(log - low, high - log) < 0.01:
+            cause = (
+                f"the {family.name} fit stops {key} at its bound of {np.exp(log):.2g}, so its parameters mean little"
+            )
+            doubts.append(name.fault(cause))
+    return Fit(doubts=doubts, parameters=parameters(best.x), curve=curve, residuals=residuals, warnings=warnings)

@@ -40,22 +40,23 @@ class SurvivalFit:
         self.parameters: list[Parameter] = []
         self.warnings: list[Fault] = []
         self._name = name
-        self._quotes = self._choose(quotes)
-        self._maker = Instruments(market.in_currency(self._currency(market.currency)), name)
+        #: Those that make the curve.
+        self.quotes = self._choose(quotes)
+        self.maker = Instruments(market.in_currency(self._currency(market.currency)), name)
 
     def curve(self, intensity: AffineModel | CirFit | None) -> SurvivalCurve | None:
         """The name's curve, if it has the inputs for one. An `intensity` makes its hazard rate stochastic."""
         if self._name.hazard_model is HazardModel.CIR:
             return self._unshifted(intensity or CirFit())
         if intensity is None:
-            return self._shaped(None) if self._quotes else None
+            return self.shaped(None) if self.quotes else None
         model = self._complete(intensity)[0]
-        target = self._shaped(model) if self._quotes else self._maker.market.credit.get(self._name.name)
+        target = self.shaped(model) if self.quotes else self.maker.market.credit.get(self._name.name)
         if target is None:
             cause = "its intensity has no curve to be shifted to: give it quotes, or set this to cir for no shift"
             raise InputError([self._name.fault(cause, "hazard_model")])
         curve = IntensityCurve(model, target)
-        horizon = max((self._maker.market.time(fit.pillar) for fit in self.residuals), default=_UNQUOTED_YEARS)
+        horizon = max((self.maker.market.time(fit.pillar) for fit in self.residuals), default=_UNQUOTED_YEARS)
         if warning := curve.negative_shift(horizon):
             self.warnings.append(Fault(warning, "models", subject=self._name.name))
         return curve
@@ -74,14 +75,14 @@ class SurvivalFit:
         return [quote for quote in quotes if quote.source == source]
 
     def _currency(self, reporting: str) -> str:
-        currencies = [quote.currency or reporting for quote in self._quotes]
-        for quote, currency in zip(self._quotes, currencies, strict=True):
+        currencies = [quote.currency or reporting for quote in self.quotes]
+        for quote, currency in zip(self.quotes, currencies, strict=True):
             if currency != currencies[0]:
                 cause = f"one curve takes one currency, and {quote.name}'s is {currencies[0]}"
                 raise InputError([quote.fault(cause, "currency")])
         return currencies[0] if currencies else reporting
 
-    def _shaped(self, model: AffineModel | None) -> SurvivalCurve:
+    def shaped(self, model: AffineModel | None) -> SurvivalCurve:
         """The curve of the name's hazard model. Quotes are priced under `model`, shifted to each trial curve."""
         name, shape = self._name, self._name.hazard_model
 
@@ -103,23 +104,23 @@ class SurvivalFit:
         linear = shape is HazardModel.PIECEWISE_LINEAR
         bootstrap: Bootstrap[SurvivalCurve] = Bootstrap(
             shape=LinearHazard if linear else PiecewiseHazard,
-            market_with=lambda curve: self._maker.market.with_credit({name.name: priced(curve)}),
+            market_with=lambda curve: self.maker.market.with_credit({name.name: priced(curve)}),
             lowest=0.0,
             highest=HIGHEST_HAZARD,
             too_low="it needs a negative hazard rate, so survival would rise"
             + ("; a piecewise_constant hazard_model may fit it" if linear else ""),
             too_high=f"it needs more than certain default can give, at a recovery of {name.recovery:.0%}",
         )
-        curve, self.residuals = bootstrap.fit(self._quotes, self._maker)
+        curve, self.residuals = bootstrap.fit(self.quotes, self.maker)
         return curve
 
     def _unshifted(self, intensity: AffineModel | CirFit) -> SurvivalCurve:
         model, fit = self._complete(intensity)
         if fit:
             self._keep(fit)
-        elif self._quotes:
+        elif self.quotes:
             cause = f"{self._name.name}'s quotes are not used, as its curve is that of its given model"
-            self.warnings.append(self._quotes[0].fault(cause))
+            self.warnings.append(self.quotes[0].fault(cause))
         return IntensityCurve(model)
 
     def _complete(self, intensity: AffineModel | CirFit) -> tuple[AffineModel, Fit | None]:
@@ -127,7 +128,7 @@ class SurvivalFit:
         fit, model = None, intensity
         if isinstance(model, CirFit):
             if (wanted := model).free:
-                level = self._level if self._quotes else 1.0
+                level = self._level if self.quotes else 1.0
                 start = {"theta": level, "initial": level, "sigma": level**0.5 / 2}
                 fit = self._fit(
                     Family(
@@ -147,11 +148,12 @@ class SurvivalFit:
     def _level(self) -> float:
         """The one hazard rate that fits best, as a start for other searches."""
         flat = Family(name="constant", curve=ConstantHazard, bounds={"rate": _HAZARDS}, starts=[{"rate": 0.02}])
-        return fit_family(flat, self._quotes, self._maker).parameters["rate"]
+        return fit_family(flat, self.quotes, self.maker).parameters["rate"]
 
     def _fit(self, family: Family) -> Fit:
-        fit = fit_family(family, self._quotes, self._maker)
+        fit = fit_family(family, self.quotes, self.maker)
         self.parameters += [Parameter(str(family.name), self._name.name, *each) for each in fit.parameters.items()]
+        self.warnings += fit.doubts
         return fit
 
     def _keep(self, fit: Fit) -> None:

@@ -62,7 +62,7 @@ def check(book: BookPath, overrides: Overrides = None) -> None:
 
 @app.command()
 def price(book: BookPath, out: Out, overrides: Overrides = None, flows: Flows = False) -> None:
-    """Calibrate the curves and price the trades, with no simulation."""
+    """Calibrate the curves, price the trades and apply the events, with no simulation."""
     from credit_oo.cli import jobs
 
     jobs.compute(book, out, overrides or [], simulate=False, flows=flows)
@@ -70,7 +70,7 @@ def price(book: BookPath, out: Out, overrides: Overrides = None, flows: Flows = 
 
 @app.command()
 def run(book: BookPath, out: Out, overrides: Overrides = None, flows: Flows = False) -> None:
-    """Price the trades, then simulate exposure and compute CVA, DVA and FVA."""
+    """All of price, then exposure, CVA, DVA and FVA, and the portfolio's credit loss."""
     from credit_oo.cli import jobs
 
     jobs.compute(book, out, overrides or [], simulate=True, flows=flows)

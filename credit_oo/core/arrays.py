@@ -14,6 +14,11 @@ Dates: TypeAlias = NDArray[np.datetime64]
 Real: TypeAlias = Any
 
 
+def to_real(values: Real) -> Real:
+    """A list becomes an array. A number, an array or a symbol is left alone."""
+    return np.array(values, dtype=float) if isinstance(values, list | tuple | range) else values
+
+
 def to_floats(values: ArrayLike) -> Floats:
     """A read-only copy, with at least one dimension."""
     try:

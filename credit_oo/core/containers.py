@@ -21,6 +21,12 @@ class FrozenMap(Mapping[Key, Value]):
     def __getitem__(self, key: Key) -> Value:
         return self._items[key]
 
+    def __contains__(self, key: object) -> bool:
+        return key in self._items
+
+    def __or__(self, other: Mapping[Key, Value]) -> "FrozenMap[Key, Value]":
+        return FrozenMap(self._items | dict(other))
+
     def __iter__(self) -> Iterator[Key]:
         return iter(self._items)
 

@@ -4,6 +4,7 @@ Their closed forms divide by a power of x and lose every digit near zero, which 
 reversions and short periods put them. There each one is summed as its Taylor series.
 """
 
+from bisect import bisect_right
 from collections.abc import Callable
 from fractions import Fraction
 from functools import partial, update_wrapper
@@ -22,22 +23,29 @@ class Decay:
     def __init__(self, closed_form: Callable[[Real], Real], coefficient: Callable[[int], Fraction], radius: float):
         update_wrapper(self, closed_form)
         self.closed_form, self.coefficient, self.radius = closed_form, coefficient, radius
-        self._highest_first = [float(coefficient(n)) for n in reversed(range(SERIES_TERMS))]
+        self._coefficients = [float(coefficient(n)) for n in range(SERIES_TERMS)]
+        self._needed_from = [abs(1e-17 * coefficient(0) / coefficient(n)) ** (1 / n) for n in range(1, SERIES_TERMS)]
 
     def __call__(self, x: Real) -> Real:
         if isinstance(x, np.ndarray):
-            small = np.abs(x) < self.radius
-            if small.all():
-                return self._sum(x)
-            return np.where(small, self._sum(x), self.closed_form(np.where(small, self.radius, x)))
+            sizes = np.abs(x)
+            if (largest := float(sizes.max(initial=0.0))) < self.radius:
+                return self._sum(x, largest)
+            small = sizes < self.radius
+            values = np.asarray(self.closed_form(np.where(small, self.radius, x)))
+            values[small] = self._sum(x[small], self.radius)
+            return values
         if isinstance(x, float | int) and abs(x) < self.radius:
-            return self._sum(x)
+            return self._sum(x, abs(x))
         return self.closed_form(x)
 
-    def _sum(self, x: Real) -> Real:
-        total = 0.0
-        for coefficient in self._highest_first:
-            total = total * x + coefficient
+    def _sum(self, x: Real, largest: float) -> Real:
+        """Only as many terms as can change the last digit."""
+        coefficients = self._coefficients[: bisect_right(self._needed_from, largest) + 1]
+        total = 0.0 * x + coefficients.pop()
+        while coefficients:
+            total *= x
+            total += coefficients.pop()
         return total
 
 

@@ -1,16 +1,19 @@
 """Converters for attrs fields. Each takes the value itself or the text of a cell, and validates it."""
 
+import copy
 import math
 import re
 from collections.abc import Callable
 from datetime import date, datetime, time
 from decimal import Decimal
 from enum import StrEnum
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 from attrs import Attribute, field, frozen
 
 from credit_oo.core.errors import Fault, InputError, hint
+
+Frozen = TypeVar("Frozen")
 
 _NUMBER = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{1,3})?)\s*(%|bp)?", re.IGNORECASE)
 _ISO_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
@@ -77,6 +80,25 @@ def to_positive(value: float | str) -> float:
 
 def to_not_negative(value: float | str) -> float:
     return not_negative(to_number(value))
+
+
+def to_recovery(value: float | str) -> float:
+    recovery = to_rate(value)
+    if not 0 <= recovery < 1:
+        raise InputError(f"a recovery rate is at least 0 and below 100%, not {recovery:.0%}")
+    return recovery
+
+
+def to_share(value: float | str) -> float:
+    if not 0 <= (share := to_number(value)) <= 1:
+        raise InputError(f"must be from 0 to 1, not {share:g}")
+    return share
+
+
+def to_quantile(value: float | str) -> float:
+    if not 0 < (quantile := to_rate(value)) < 1:
+        raise InputError(f"must be between 0 and 1, not {quantile:g}")
+    return quantile
 
 
 def to_count(value: int | str) -> int:
@@ -150,6 +172,14 @@ def named(cls: type, fields: "list[Attribute[Any]]") -> "list[Attribute[Any]]":
         else each
         for each in fields
     ]
+
+
+def replaced(instance: Frozen, **changes: object) -> Frozen:
+    """`attrs.evolve` for changes known to be valid. No converter runs, so it is quick, and a user's need not repeat."""
+    changed = copy.copy(instance)
+    for name, value in changes.items():
+        object.__setattr__(changed, name, value)
+    return changed
 
 
 @frozen(kw_only=True)

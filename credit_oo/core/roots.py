@@ -3,8 +3,13 @@
 from collections.abc import Callable
 from functools import cache
 
+import numpy as np
+
+from credit_oo.core.arrays import Floats
+
 #: Quotes are near 1 or below, and their formulas are good to some fifteen digits.
 _CLOSE_ENOUGH = 1e-13
+_SECANT_STEPS, _MOST_STEPS = 25, 100
 
 
 class NoRootError(ArithmeticError):
@@ -35,3 +40,29 @@ def solve_from(gap: Callable[[float], float], guess: float, lowest: float, highe
                 return float(brentq(gap, near, far, xtol=1e-14, rtol=1e-14))
             near, step = far, 2 * step
     raise NoRootError(sign)
+
+
+def solve_rising(gap: Callable[[Floats], Floats], guesses: Floats, highest: float) -> tuple[Floats, Floats]:
+    """Roots from 0 to `highest` of many rising functions at once, and the gap that is left at each.
+
+    One with no root ends at the bound. scipy's elementwise solver costs several times as much on so few.
+    """
+    x = np.clip(guesses, 0.0, highest)
+    low, high, slope = np.full_like(x, -np.inf), np.full_like(x, np.inf), np.zeros_like(x)
+    value = gap(x)
+    for step in range(_MOST_STEPS):
+        low, high = np.where(value < 0, x, low), np.where(value > 0, x, high)
+        done = (np.abs(value) <= _CLOSE_ENOUGH) | (high <= 0) | (low >= highest) | (high - low <= 1e-15 * x)
+        if done.all():
+            break
+        # The secant where it stays between the bounds found, else their middle, else a stride toward the root.
+        secant = x - value / np.where(slope > 0, slope, np.nan)
+        stride = x - np.sign(value) * (x + 0.01) * (3.0 if step else 0.02)
+        bracketed = high - low < np.inf
+        fallback = np.where(bracketed, (np.maximum(low, 0) + np.minimum(high, highest)) / 2, stride)
+        trusted = (secant > low) & (secant < high) & (step < _SECANT_STEPS)
+        trial = np.where(done, x, np.clip(np.where(trusted, secant, fallback), 0.0, highest))
+        found = gap(trial)
+        slope = (found - value) / np.where(trial == x, np.nan, trial - x)
+        x, value = trial, found
+    return x, value

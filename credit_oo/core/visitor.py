@@ -1,7 +1,7 @@
 """Open double dispatch: anyone can add a kind of node, or a kind of visitor, from their own file."""
 
 from collections.abc import Callable
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from credit_oo.core.errors import InputError
 
@@ -54,11 +54,14 @@ class Visitor(Generic[Result]):
         return add
 
     def visit(self, node: Node) -> Result:
+        return self.rule(node)(self, node)
+
+    def rule(self, node: Node) -> Callable[..., Result]:
+        """The handler that serves `node`."""
         for node_type in (type(node), node.visited_as()):
             for visitor_type in type(self).__mro__:
                 if handler := vars(visitor_type).get("_handlers", {}).get(node_type):
-                    result: Result = handler(self, node)
-                    return result
+                    return cast("Callable[..., Result]", handler)
         visitor, kind = type(self).__name__, type(node).__name__
         raise InputError(
             f"{visitor} has no rule for {kind}: register one with @{visitor}.register({kind}), "

@@ -3,16 +3,16 @@
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Floats, Real, to_floats
+from credit_oo.core.arrays import Floats, Real, to_floats, to_real
 from credit_oo.core.errors import InputError
-from credit_oo.core.fields import named, to_not_negative, to_positive
+from credit_oo.core.fields import named, to_not_negative, to_positive, to_recovery
 from credit_oo.curves.steps import check_pillars, same_array
 from credit_oo.curves.survival import SurvivalCurve
 
 
 def triangle_hazard(spread: Real, recovery: Real) -> Real:
     """The credit triangle: the flat hazard rate that a CDS spread implies, were premium paid continuously."""
-    return spread / (1 - recovery)
+    return to_real(spread) / (1 - (to_recovery(recovery) if isinstance(recovery, float | int) else recovery))
 
 
 @frozen(field_transformer=named)
@@ -22,10 +22,10 @@ class ConstantHazard(SurvivalCurve):
     rate: float = field(converter=to_not_negative)
 
     def hazard(self, time: Real) -> Real:
-        return self.rate + 0 * time
+        return self.rate + 0 * to_real(time)
 
     def cumulative_hazard(self, time: Real) -> Real:
-        return self.rate * time
+        return self.rate * to_real(time)
 
     def knots(self, horizon: float) -> Floats:
         return np.zeros(0)

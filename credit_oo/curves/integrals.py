@@ -38,7 +38,7 @@ def accrual_at_default(interest: Real, hazard: Real) -> Real:
 def default_chances(curve: SurvivalCurve, edges: Floats) -> Floats:
     """The probability of a default in each window between rising `edges`."""
     hazards = curve.cumulative_hazard(edges)
-    chances: Floats = -np.exp(-hazards[:-1]) * np.expm1(hazards[:-1] - hazards[1:])
+    chances: Floats = -np.exp(-hazards[..., :-1]) * np.expm1(hazards[..., :-1] - hazards[..., 1:])
     return chances
 
 
@@ -56,10 +56,11 @@ def default_integrals(
     knots = np.concatenate((discount.times, curve.knots(float(edges[-1]))))
     times = np.sort(np.concatenate((edges, knots[(knots > edges[0]) & (knots < edges[-1])])))
     rates, hazards = discount.integral(times), curve.cumulative_hazard(times)
-    opening = np.exp(-rates[:-1] - hazards[:-1])
-    interest, hazard = rates[1:] - rates[:-1], hazards[1:] - hazards[:-1]
+    opening = np.exp(-rates[:-1] - hazards[..., :-1])
+    interest, hazard = rates[1:] - rates[:-1], hazards[..., 1:] - hazards[..., :-1]
     unit = opening * unit_at_default(interest, hazard)
     accrual = opening * accrual_at_default(interest, hazard) * (times[1:] - times[:-1])
     firsts = times.searchsorted(edges[:-1])
     window = edges.searchsorted(times[:-1], "right") - 1
-    return np.add.reduceat(unit, firsts), np.add.reduceat(accrual + unit * (times[:-1] - edges[window]), firsts)
+    elapsed = accrual + unit * (times[:-1] - edges[window])
+    return np.add.reduceat(unit, firsts, axis=-1), np.add.reduceat(elapsed, firsts, axis=-1)

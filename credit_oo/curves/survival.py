@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Floats, Real
+from credit_oo.core.arrays import Floats, Real, to_real
 from credit_oo.core.errors import InputError
 from credit_oo.curves.steps import Steps
 from credit_oo.dates.tenors import DAYS_A_YEAR
@@ -49,7 +49,7 @@ class SurvivalCurve(ABC):
 
     def after(self, time: float) -> "SurvivalCurve":
         """The curve seen `time` years from now, given survival until then."""
-        return _Conditional(self, time)
+        return Conditional(self, time)
 
 
 @frozen(unsafe_hash=False)
@@ -72,7 +72,9 @@ class PiecewiseHazard(Steps, SurvivalCurve):
 
 
 @frozen
-class _Conditional(SurvivalCurve):
+class Conditional(SurvivalCurve):
+    """A `curve` seen `start` years on, given survival."""
+
     curve: SurvivalCurve
     start: float
 
@@ -81,13 +83,11 @@ class _Conditional(SurvivalCurve):
         return self.curve.stochastic
 
     def hazard(self, time: Real) -> Real:
-        return self.curve.hazard(self.start + time)
+        return self.curve.hazard(self.start + to_real(time))
 
     def cumulative_hazard(self, time: Real) -> Real:
-        return self.curve.cumulative_hazard(self.start + time) - self.curve.cumulative_hazard(self.start)
-
-    def scaled_hazard(self, time: Real, scale: Real) -> Real:
-        return self.curve.scaled_hazard(self.start + time, scale) - self.curve.scaled_hazard(self.start, scale)
+        times = self.start + to_real(time)
+        return self.curve.cumulative_hazard(times) - self.curve.cumulative_hazard(self.start + 0 * times)
 
     def knots(self, horizon: float) -> Floats:
         knots = self.curve.knots(self.start + horizon) - self.start

@@ -1,6 +1,7 @@
 """The dates of the standard CDS contract."""
 
 from datetime import date, timedelta
+from functools import lru_cache
 
 import numpy as np
 
@@ -45,6 +46,7 @@ def standard_maturity(term: Tenor | date, today: date) -> date:
     return term.after(roll if stays else _QUARTER.after(roll))
 
 
+@lru_cache(maxsize=4096)  # standard contracts share a few dozen maturities, and a schedule is immutable
 def premium_schedule(today: date, maturity: date, start: date | None = None) -> Schedule:
     """The premium periods that end after step-in. The last one includes the day of `maturity`."""
     first = _QUARTER.after(previous_twentieth(today), -1)

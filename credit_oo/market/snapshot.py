@@ -1,8 +1,7 @@
 """The market on one date."""
 
-import copy
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,15 @@ from attrs import field, frozen
 from credit_oo.core.arrays import Dates, Real
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import InputError, hint
-from credit_oo.core.fields import named, to_currency, to_date, to_rate
+from credit_oo.core.fields import named, not_negative, replaced, to_currency, to_date, to_rate, to_ratio
 from credit_oo.core.visitor import Node
 from credit_oo.curves import DefaultTiming, DiscountCurve, SurvivalCurve
 from credit_oo.dates.indices import Index, Role, to_index
 from credit_oo.dates.tenors import DAY, DAYS_A_YEAR
 from credit_oo.market.correlations import Pair, to_correlations
 from credit_oo.models import BlackScholes, HullWhite
+from credit_oo.ratings import TransitionMatrix
+from credit_oo.ratings.scale import DEFAULT, best_first, to_rating
 
 
 def _of_type(items: Mapping[Any, Any], kind: type) -> FrozenMap[Any, Any]:
@@ -50,6 +51,23 @@ def _to_stocks(stocks: Mapping[str, BlackScholes]) -> Mapping[str, BlackScholes]
     return _of_type(stocks, BlackScholes)
 
 
+def to_spread_rating(value: str) -> str:
+    if (rating := to_rating(value)) == DEFAULT:
+        raise InputError("default has no spread: its loss comes from the recovery rate")
+    return rating
+
+
+def to_rating_spread(value: float | str) -> float:
+    return not_negative(to_ratio(value, doubt_from=1, unit="bp"))
+
+
+def _to_rating_spreads(spreads: Mapping[str, Any]) -> Mapping[str, float]:
+    found = {to_spread_rating(rating): to_rating_spread(spread) for rating, spread in spreads.items()}
+    if len(found) < len(spreads):
+        raise InputError("two of the ratings are spellings of one")
+    return FrozenMap((rating, found[rating]) for rating in best_first(found))
+
+
 @frozen(kw_only=True, field_transformer=named, unsafe_hash=False)
 class Market(Node):
     """Curves, fixings and models on one date. Nothing in it changes: `with_curve` and the like give a new one.
@@ -70,6 +88,9 @@ class Market(Node):
     stocks: Mapping[str, BlackScholes] = field(factory=dict, converter=_to_stocks)
     #: By a pair of names from `rate_models` and `stocks`.
     correlations: Mapping[Pair, float] = field(factory=dict, converter=to_correlations)
+    #: The typical spread of each rating, best first, from which a migration's shock is taken.
+    rating_spreads: Mapping[str, float] = field(factory=dict, converter=_to_rating_spreads)
+    transitions: TransitionMatrix | None = field(default=None, repr=False)
     #: The engine for bonds and CDS. It is here because survival curves hold only for the engine that fitted them.
     default_timing: DefaultTiming = field(default=DefaultTiming.EXACT, converter=DefaultTiming)
 
@@ -125,30 +146,28 @@ class Market(Node):
         return self.stocks[name]
 
     def with_curve(self, index: Index | str, curve: DiscountCurve) -> "Market":
-        return self._but(curves=_to_curves({**self.curves, to_index(index): curve}))
+        return replaced(self, curves=_to_curves({**self.curves, to_index(index): curve}))
 
     def with_credit(self, curves: Mapping[str, SurvivalCurve]) -> "Market":
         """This market, with these survival curves added or replaced."""
-        return self._but(credit=FrozenMap({**self.credit, **_to_credit(curves)}))
+        return replaced(self, credit=FrozenMap(self.credit) | _to_credit(curves))
+
+    def without_credit(self, names: Collection[str] | None = None) -> "Market":
+        """This market, less the survival curves of `names`, or of all."""
+        kept = () if names is None else (each for each in self.credit.items() if each[0] not in names)
+        return replaced(self, credit=FrozenMap(kept))
 
     def in_currency(self, currency: str) -> "Market":
         """This market, as seen by trades that pay in `currency`."""
-        return self if currency == self.currency else self._but(currency=to_currency(currency))
+        return self if currency == self.currency else replaced(self, currency=to_currency(currency))
 
     def on_curve(self, index: Index) -> "Market":
         """This market with one rate curve only, which therefore discounts."""
-        return self._but(currency=index.currency, curves=FrozenMap({index: self.curve(index)}))
+        return replaced(self, currency=index.currency, curves=FrozenMap({index: self.curve(index)}))
 
     def forward(self, day: dt.date) -> "Market":
         """The market that today's curves imply for a later `day`, given that no name defaults before it."""
         time = self.time(day)
         curves = FrozenMap((index, curve.after(time)) for index, curve in self.curves.items())
         credit = FrozenMap((name, curve.after(time)) for name, curve in self.credit.items())
-        return self._but(date=day, curves=curves, credit=credit)
-
-    def _but(self, **changes: object) -> "Market":
-        """`attrs.evolve`, less the cost of validating years of fixings again at each step of a solver."""
-        market = copy.copy(self)
-        for name, value in changes.items():
-            object.__setattr__(market, name, value)
-        return market
+        return replaced(self, date=day, curves=curves, credit=credit)

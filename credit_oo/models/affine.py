@@ -14,12 +14,23 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Real
+from credit_oo.core.arrays import Real, to_real
 from credit_oo.core.errors import InputError
-from credit_oo.core.fields import named, to_not_negative, to_number
+from credit_oo.core.fields import named, not_negative, to_not_negative, to_number, to_rate
 
 #: A beta this large is on its way to a pole.
 _EXPLODED = 1e8
+
+
+def to_level(value: float | str) -> float:
+    """A hazard rate."""
+    return not_negative(to_rate(value))
+
+
+def to_terms(term: Real) -> Real:
+    if np.any((terms := to_real(term)) < 0):
+        raise InputError("a term cannot be negative")
+    return terms
 
 
 @frozen(kw_only=True, field_transformer=named)
@@ -31,7 +42,7 @@ class AffineModel(ABC):
     jump_rate: float = field(default=0.0, converter=to_not_negative)
     #: How much the rate of jumps rises with the factor.
     jump_loading: float = field(default=0.0, converter=to_not_negative)
-    jump_mean: float = field(default=0.0, converter=to_not_negative)
+    jump_mean: float = field(default=0.0, converter=to_level)
 
     def __attrs_post_init__(self) -> None:
         if bool(self.jump_rate or self.jump_loading) != bool(self.jump_mean):
@@ -40,6 +51,14 @@ class AffineModel(ABC):
     @abstractmethod
     def coefficients(self) -> tuple[Real, Real, Real, Real]:
         """k0, k1, h0 and h1."""
+
+    @property
+    def floor(self) -> float:
+        """The least that the factor can be."""
+        k0, _, h0, h1 = self.coefficients()
+        if h1:
+            return float(-h0 / h1)
+        return 0.0 if not h0 and min(k0, self.initial) >= 0 else -math.inf
 
     def slopes(self, beta: Real, rho0: Real, rho1: Real) -> tuple[Real, Real]:
         """The Riccati equations: the derivatives of alpha and beta in the term."""
@@ -52,10 +71,8 @@ class AffineModel(ABC):
 
     def solve(self, term: Real, rho0: float = 0.0, rho1: float = 1.0, u: float = 0.0) -> tuple[Real, Real]:
         """Alpha and beta, by integrating the Riccati equations to about twelve digits."""
-        terms = np.asarray(term, dtype=float)
+        terms = np.asarray(to_terms(term), dtype=float)
         longest = float(terms.max(initial=0.0))
-        if (terms < 0).any():
-            raise InputError("a term cannot be negative")
         if self.jump_mean * u >= 1:
             raise InputError("the expectation is infinite, as u is at least 1 / jump_mean")
         solution = _solution(self, rho1, u, 2.0 ** math.ceil(math.log2(max(longest, 32))))
@@ -95,7 +112,9 @@ class AffineModel(ABC):
         """The value of 1 paid at a default before `term`: the hazard rate is x, the short rate rho0 + (rho1 - 1) x."""
         from scipy.integrate import quad
 
-        return float(quad(self.default_density, 0, term, (rho0, rho1), epsabs=1e-13, epsrel=1e-11, limit=200)[0])
+        return float(
+            quad(self.default_density, 0, to_terms(term), (rho0, rho1), epsabs=1e-13, epsrel=1e-11, limit=200)[0]
+        )
 
 
 @lru_cache(maxsize=256)
@@ -104,7 +123,7 @@ def _solution(model: AffineModel, rho1: float, u: float, horizon: float) -> Any:
     from scipy.integrate import solve_ivp
 
     def explodes(term: float, state: Any) -> Any:
-        return min(_EXPLODED - abs(state[1]), 1 - 1e-6 - model.jump_mean * state[1])
+        return min(_EXPLODED - state[1], 1 - 1e-6 - model.jump_mean * state[1])
 
     explodes.terminal = True  # type: ignore[attr-defined]
     return solve_ivp(
@@ -134,9 +153,7 @@ class Affine(AffineModel):
             raise InputError("the variance h0 + h1 x is negative at the start", column="initial")
         if self.h1 and self.k0 * self.h1 < self.k1 * self.h0:
             raise InputError("where the variance vanishes, the drift would carry it below zero", column="k0")
-        stays_positive = not self.h0 and min(self.k0, self.initial) >= 0
-        floor = -self.h0 / self.h1 if self.h1 else 0.0 if stays_positive else -math.inf
-        if self.jump_loading and self.jump_rate + self.jump_loading * floor < 0:
+        if self.jump_loading and self.jump_rate + self.jump_loading * self.floor < 0:
             raise InputError("the factor can fall so far that the rate of jumps is negative", column="jump_loading")
 
     def coefficients(self) -> tuple[float, float, float, float]:

@@ -11,7 +11,7 @@ from attrs.converters import optional
 from credit_oo.core.arrays import Real
 from credit_oo.core.decay import mean_decay, mean_reciprocal
 from credit_oo.core.fields import named, to_not_negative, to_positive
-from credit_oo.models.affine import AffineModel
+from credit_oo.models.affine import AffineModel, to_level, to_terms
 
 
 @frozen(kw_only=True, field_transformer=named)
@@ -19,9 +19,9 @@ class CIR(AffineModel):
     """dx = kappa (theta - x) dt + sigma sqrt(x) dW, plus any jumps."""
 
     kappa: float = field(converter=to_positive)
-    theta: float = field(converter=to_not_negative)
+    theta: float = field(converter=to_level)
     sigma: float = field(converter=to_not_negative)
-    initial: float = field(converter=to_not_negative)
+    initial: float = field(converter=to_level)
 
     @property
     def feller(self) -> bool:
@@ -35,6 +35,7 @@ class CIR(AffineModel):
         # A rate of jumps that depends on the factor has no closed form. With rho1 < 0 the value can explode.
         if self.jump_loading or rho1 < 0:
             return self.solve(term, rho0, rho1)
+        term = to_terms(term)
         gamma = np.sqrt(self.kappa**2 + 2 * self.sigma**2 * rho1)
         loading = term * mean_decay(gamma * term)
         pull = self.sigma**2 * rho1 / (gamma + self.kappa)
@@ -54,12 +55,12 @@ class CirFit:
     """Asks for a `CIR` fitted to a name's quotes. Parameters that are given are held, and the rest are fitted."""
 
     kappa: float | None = field(default=None, converter=optional(to_positive))
-    theta: float | None = field(default=None, converter=optional(to_not_negative))
+    theta: float | None = field(default=None, converter=optional(to_level))
     sigma: float | None = field(default=None, converter=optional(to_not_negative))
-    initial: float | None = field(default=None, converter=optional(to_not_negative))
+    initial: float | None = field(default=None, converter=optional(to_level))
     jump_rate: float = field(default=0.0, converter=to_not_negative)
     jump_loading: float = field(default=0.0, converter=to_not_negative)
-    jump_mean: float = field(default=0.0, converter=to_not_negative)
+    jump_mean: float = field(default=0.0, converter=to_level)
 
     def __attrs_post_init__(self) -> None:
         self.model(**dict.fromkeys(self.free, 1.0))

@@ -6,8 +6,9 @@ import numpy as np
 from attrs import evolve, field, frozen
 from attrs.validators import instance_of, optional
 
-from credit_oo.core.arrays import Floats, Real
-from credit_oo.curves import SurvivalCurve
+from credit_oo.core.arrays import Floats, Real, to_real
+from credit_oo.core.errors import InputError
+from credit_oo.curves.survival import Conditional, SurvivalCurve
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.models.affine import AffineModel
 
@@ -31,7 +32,12 @@ class IntensityCurve(SurvivalCurve):
         return self.model.forward_rate(time) if self.target is None else self.target.hazard(time)
 
     def cumulative_hazard(self, time: Real) -> Real:
-        return self.model.cumulative_rate(time) if self.target is None else self.target.cumulative_hazard(time)
+        if self.target is not None:
+            return self.target.cumulative_hazard(time)
+        if self.model.floor < 0 and np.any(rising := self.model.forward_rate(time) < 0):
+            first = np.min(np.asarray(time)[rising])
+            raise InputError(f"the model's factor can be negative, and by {first:.4g} years its survival is rising")
+        return self.model.cumulative_rate(time)
 
     def scaled_hazard(self, time: Real, scale: Real) -> Real:
         if scale in (0, 1):
@@ -47,20 +53,25 @@ class IntensityCurve(SurvivalCurve):
     def cumulative_shift(self, time: Real) -> Real:
         return self.cumulative_hazard(time) - self.model.cumulative_rate(time)
 
+    def after(self, time: float) -> SurvivalCurve:
+        return _Survivor(self, time)
+
     def given(self, time: float, factor: float) -> "IntensityCurve":
         """The curve seen `time` years from now, given survival until then and the factor's value."""
         model = evolve(self.model, initial=factor)
         return IntensityCurve(model, _Restarted(self, time, model))
 
     def negative_shift(self, horizon: float) -> str | None:
-        """A warning, if the shift is below zero on some day up to `horizon`."""
+        """A warning, if the shift lets the hazard rate be negative on some day up to `horizon`."""
         times = (np.arange(horizon * DAYS_A_YEAR) + 0.5) / DAYS_A_YEAR
         shifts = self.shift(times)
-        if not (below := shifts < -1e-9).any():
+        if (shifts + self.model.floor < -1e-9).any() and self.model.floor < 0:
+            return "the factor can be so far below zero that the hazard rate is negative, and default times come early"
+        if not (below := shifts + self.model.floor < -1e-9).any():
             return None
         return (
             f"the shift that fits the curve turns negative at {times[below][0]:.2f} years and falls to "
-            f"{shifts.min():.3%}, so the hazard rate can be negative: lower the model's level, start or jumps"
+            f"{shifts.min():.3%}, so the hazard rate can be negative: the model alone is above the curve there"
         )
 
 
@@ -86,3 +97,20 @@ class _Restarted(SurvivalCurve):
     def cumulative_hazard(self, time: Real) -> Real:
         shift = self.curve.cumulative_shift(self.start + time) - self.curve.cumulative_shift(self.start)
         return shift + self.model.cumulative_rate(time)
+
+
+@frozen
+class _Survivor(Conditional):
+    """Survival so far tells of the factor, and so weighs the paths on which a scaled hazard rate goes on."""
+
+    curve: IntensityCurve
+    start: float
+
+    def scaled_hazard(self, time: Real, scale: Real) -> Real:
+        if scale in (0, 1):
+            return scale * self.cumulative_hazard(time)
+        model, shift = self.curve.model, self.curve.cumulative_shift
+        alpha, beta = model.exponents(time, 0.0, scale)
+        so_far = np.vectorize(lambda u: model.solve(self.start, u=float(u)), otypes=[float, float])(beta)
+        of_model = -alpha - so_far[0] - so_far[1] * model.initial - model.cumulative_rate(self.start)
+        return scale * (shift(self.start + to_real(time)) - shift(np.full_like(beta, self.start))) + of_model

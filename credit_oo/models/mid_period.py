@@ -25,6 +25,11 @@ def cds_legs(years: Reals, ends: Reals, middles: Reals, survivals: Reals, recove
     return (1 - recovery) * sum(defaults), sum(t * (end * alive + lost / 2) for t, end, alive, lost in periods)
 
 
+def spread_discount(spread: Real, years: Real) -> Real:
+    """A zero-coupon bond's price over the risk-free one, at Trinh's annually compounded zero spread."""
+    return (1 + spread) ** -years
+
+
 def invert_treasury(price: Real, end: Real, recovery: Real) -> Real:
     """Survival from a zero-coupon bond's price, under recovery of treasury."""
     return (price / end - recovery) / (1 - recovery)

@@ -4,23 +4,27 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 from attrs.converters import optional
 
 from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Fault, Faults, InputError
-from credit_oo.core.fields import named, to_count, to_flag, to_rate
+from credit_oo.core.errors import Fault, Faults, InputError, hint
+from credit_oo.core.fields import named, replaced, to_count, to_flag, to_quantile, to_rate
 from credit_oo.core.visitor import Node
 from credit_oo.dates.tenors import Tenor, to_tenor
-from credit_oo.market import Market, Quote
-from credit_oo.models import AffineModel, CirFit
+from credit_oo.market import CreditQuote, Market, Quote
+from credit_oo.models import AffineModel, CirFit, FactorCopula
 from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
 from credit_oo.portfolio.netting_set import NettingSet, by_label, to_trades
+from credit_oo.portfolio.scenario import Scenario
 from credit_oo.portfolio.trade import Trade
+from credit_oo.ratings import RatingHistory
 
 DEFAULT_PATHS = 8192
 DEFAULT_SEED = 1
 DEFAULT_PFE_QUANTILE = 0.95
+DEFAULT_LOSS_QUANTILE = 0.99
+DEFAULT_LOSS_SCENARIOS = 100_000
 
 
 def to_paths(value: int | str) -> int:
@@ -30,11 +34,10 @@ def to_paths(value: int | str) -> int:
     return paths
 
 
-def to_quantile(value: float | str) -> float:
-    quantile = to_rate(value)
-    if not 0 < quantile < 1:
-        raise InputError(f"must be between 0 and 1, not {quantile:g}")
-    return quantile
+def to_scenarios(value: int | str) -> int:
+    if not 16 <= (scenarios := to_count(value)) <= 10**7:
+        raise InputError(f"must be from 16 to {10**7}, not {scenarios}")
+    return scenarios
 
 
 def to_intensities(models: Mapping[str, AffineModel | CirFit]) -> Mapping[str, AffineModel | CirFit]:
@@ -61,6 +64,9 @@ class Settings:
     first_to_default: bool = field(default=True, converter=to_flag)
     borrow_spread: float = field(default=0.0, converter=to_rate)
     lend_spread: float = field(default=0.0, converter=to_rate)
+    loss_quantile: float = field(default=DEFAULT_LOSS_QUANTILE, converter=to_quantile)
+    loss_scenarios: int = field(default=DEFAULT_LOSS_SCENARIOS, converter=to_scenarios)
+    copula: FactorCopula = field(factory=FactorCopula)
 
 
 @frozen(kw_only=True, field_transformer=named, unsafe_hash=False)
@@ -76,6 +82,9 @@ class Book(Node):
     trades: tuple[Trade, ...] = field(default=(), converter=to_trades)
     #: The stochastic hazard rates, by name.
     intensities: Mapping[str, AffineModel | CirFit] = field(factory=dict, converter=to_intensities)
+    scenarios: tuple[Scenario, ...] = field(default=(), converter=_to_tuple)
+    #: For the estimates that are reported. The matrix in use is the market's.
+    rating_history: RatingHistory | None = None
     settings: Settings = Settings()
     #: What the reader passed over.
     warnings: tuple[Fault, ...] = field(default=(), converter=_to_tuple, eq=False)
@@ -88,6 +97,9 @@ class Book(Node):
                 faults.add(netting_set.fault(f"another netting set has the id {netting_set.id}", "id"))
             if self.settings.own and netting_set.counterparty.name == self.settings.own.name:
                 faults.add(netting_set.fault("the counterparty is our own name", "counterparty"))
+        for name, count in Counter(scenario.id for scenario in self.scenarios).items():
+            if count > 1:
+                faults.add(Fault("two scenarios have this name", "events", subject=name))
         with faults.gather():
             netted = (trade for netting_set in self.netting_sets for trade in netting_set.trades)
             by_label((*netted, *self.trades), "")
@@ -106,3 +118,69 @@ class Book(Node):
         for netting_set in self.netting_sets:
             groups.setdefault(netting_set.counterparty.name, []).append(netting_set)
         return {name: tuple(group) for name, group in groups.items()}
+
+    @property
+    def names(self) -> Mapping[str, Counterparty]:
+        """Every name that can default: those listed, our own, and those of the netting sets and the trades."""
+        held = (name for trade in self.labelled.values() for name in trade.names)
+        found = (*self.counterparties, self.settings.own, *(each.counterparty for each in self.netting_sets), *held)
+        return {name.name: name for name in found if name}
+
+    def live_name(self, name: str) -> Counterparty:
+        """One of `names` that an event can still happen to."""
+        if (
+            found := next((each for each in self.counterparties if each.name == name), None) or self.names.get(name)
+        ) is None:
+            raise InputError(f"{name} is not among the counterparties{hint(name, self.names)}")
+        if found.state.defaulted:
+            raise InputError(f"{name} is already in default")
+        return found
+
+    def trades_on(self, name: str) -> Mapping[str, Trade]:
+        """The trades that depend on a name's credit, by label."""
+        return {label: trade for label, trade in self.labelled.items() if any(n.name == name for n in trade.names)}
+
+    def with_trades(self, changes: Mapping[str, Trade | None]) -> "Book":
+        """This book, with the trades of those labels replaced, or removed for `None`."""
+
+        def changed(labelled: Mapping[str, Trade]) -> tuple[Trade, ...]:
+            return tuple(filter(None, (changes.get(label, trade) for label, trade in labelled.items())))
+
+        if not changes:
+            return self
+        sets = tuple(replaced(each, trades=changed(each.labelled)) for each in self.netting_sets)
+        return evolve(self, netting_sets=sets, trades=changed(by_label(self.trades, "")))
+
+    def with_ids(self) -> "Book":
+        """This book as events need it. Each trade has its label as its id, which it keeps when others go.
+
+        Every name is listed, so that it too outlasts the trades that hold it.
+        """
+        labelled = self.labelled
+        for trade in {type(trade): trade for trade in labelled.values() if trade.visited_as() is Trade}.values():
+            if hidden := {name for leg in trade.legs(self.market.date) for name in leg.references} - {*trade.names}:
+                cause = f"its legs depend on {hidden.pop().name}, which events cannot find: hold that name in a field"
+                raise InputError([trade.fault(cause)])
+        listed = replaced(self, counterparties=tuple(self.names.values()))
+        return listed.with_trades(
+            {label: replaced(trade, id=label) for label, trade in labelled.items() if not trade.id}
+        )
+
+    def renamed(self, new: Counterparty) -> "Book":
+        """This book, with `new` wherever a counterparty has its name."""
+
+        def swap(name: Counterparty) -> Counterparty:
+            return new if name.name == new.name else name
+
+        book = self.with_trades({label: trade.renamed(new) for label, trade in self.trades_on(new.name).items()})
+        return replaced(
+            book,
+            counterparties=tuple({**{name.name: name for name in book.counterparties}, new.name: new}.values()),
+            netting_sets=tuple(replaced(each, counterparty=swap(each.counterparty)) for each in book.netting_sets),
+            settings=evolve(book.settings, own=book.settings.own and swap(book.settings.own)),
+        )
+
+    def requoted(self, name: str, quotes: Iterable[Quote]) -> "Book":
+        """This book, with `quotes` in place of all the name's credit quotes."""
+        others = (each for each in self.quotes if not (isinstance(each, CreditQuote) and each.name == name))
+        return replaced(self, quotes=(*others, *quotes))

@@ -6,7 +6,7 @@ from attrs import field, frozen
 from attrs.converters import optional
 
 from credit_oo.core.errors import InputError, not_built
-from credit_oo.core.fields import Keyword, Record, named, to_rate, to_text
+from credit_oo.core.fields import Keyword, Record, named, to_recovery, to_share, to_text
 from credit_oo.core.visitor import Node
 from credit_oo.curves import SurvivalCurve
 from credit_oo.market import Market
@@ -26,6 +26,13 @@ class CurveSource(Keyword):
     BONDS = "bonds"
 
 
+class Shock(Keyword):
+    """How a migration moves a name's spreads: by the ratio of the two ratings' spreads, or by their difference."""
+
+    MULTIPLICATIVE = "multiplicative"
+    ADDITIVE = "additive"
+
+
 class HazardModel(Keyword):
     """The shape of a name's survival curve. The piecewise ones reprice every quote, and the rest are best fits."""
 
@@ -35,13 +42,6 @@ class HazardModel(Keyword):
     WEIBULL = "weibull"
     #: The curve of the name's stochastic model, with no shift.
     CIR = "cir"
-
-
-def to_recovery(value: float | str) -> float:
-    recovery = to_rate(value)
-    if not 0 <= recovery < 1:
-        raise InputError(f"a recovery rate is at least 0 and below 100%, not {recovery:.0%}")
-    return recovery
 
 
 def _to_curve_source(value: CurveSource | str) -> CurveSource:
@@ -66,6 +66,10 @@ class Counterparty(Record, Node):
     #: If absent, CDS come first for a corporate, and bonds for a sovereign.
     curve_source: CurveSource | None = field(default=None, converter=optional(_to_curve_source), kw_only=True)
     hazard_model: HazardModel = field(default=HazardModel.PIECEWISE_CONSTANT, converter=HazardModel, kw_only=True)
+    #: If absent, multiplicative for a corporate, and additive for a sovereign.
+    shock: Shock | None = field(default=None, converter=optional(Shock), kw_only=True)
+    #: The share of its asset return's variance that the economy explains. If absent, the book's.
+    asset_correlation: float | None = field(default=None, converter=optional(to_share), kw_only=True)
 
     @property
     def subject(self) -> str:
@@ -74,7 +78,8 @@ class Counterparty(Record, Node):
     def curve(self, market: Market) -> SurvivalCurve:
         """This name's survival curve."""
         if self.state.defaulted:
-            raise InputError(f"{self.name} is rated D; " + not_built("valuing claims on a name in default"))
+            cause = "so claims on it are settled, not priced: give its last rating, and add a default event"
+            raise InputError(f"{self.name} is rated D, {cause}")
         return market.survival_curve(self.name)
 
 

@@ -1,46 +1,36 @@
-"""Where a name stands on the rating scale."""
+"""Where a name stands."""
 
 from attrs import field, frozen
 
-from credit_oo.core.errors import InputError, hint
+from credit_oo.ratings.scale import DEFAULT, to_rating_or_none
 
-DEFAULT = "D"
-_NOTCHED = {"AA": "Aa", "A": "A", "BBB": "Baa", "BB": "Ba", "B": "B", "CCC": "Caa"}
-#: Best first, as S&P and Fitch spell them.
-RATINGS = ("AAA", *(grade + notch for grade in _NOTCHED for notch in ("+", "", "-")), "CC", "C", DEFAULT)
-_SPELLINGS = {
-    **{rating: rating for rating in RATINGS},
-    **{
-        (moodys + digit).upper(): grade + notch
-        for grade, moodys in _NOTCHED.items()
-        for digit, notch in (("", ""), ("1", "+"), ("2", ""), ("3", "-"))
-    },
-    "CA": "CC",
-    **dict.fromkeys(("SD", "RD", "DEFAULT"), DEFAULT),
-}
+EXIT = "exit"
 
 
-def _to_rating(value: str | None) -> str | None:
-    spelling = "NR" if value is None else str(value).strip().upper()
-    if spelling in ("NR", "WR"):
-        return None
-    if spelling not in _SPELLINGS:
-        raise InputError(f"{value!r} is not a rating of S&P, Fitch or Moody's{hint(spelling, RATINGS)}")
-    return _SPELLINGS[spelling]
+def _to_standing(value: str | None) -> str | None:
+    return EXIT if str(value).strip().lower() == EXIT else to_rating_or_none(value)
 
 
 @frozen
 class CreditState:
-    """A rating, default, or neither. Any agency's spelling is kept as S&P's: Baa1 is BBB+."""
+    """A rating, default (`"D"`), `"exit"` by a takeover, or none. Any agency's spelling is kept as S&P's."""
 
-    rating: str | None = field(default=None, converter=_to_rating)
+    standing: str | None = field(default=None, converter=_to_standing)
+
+    @property
+    def rating(self) -> str | None:
+        return None if self.exited else self.standing
 
     @property
     def defaulted(self) -> bool:
-        return self.rating == DEFAULT
+        return self.standing == DEFAULT
+
+    @property
+    def exited(self) -> bool:
+        return self.standing == EXIT
 
     def __str__(self) -> str:
-        return self.rating or "NR"
+        return self.standing or "NR"
 
 
 def to_credit_state(value: CreditState | str | None) -> CreditState:

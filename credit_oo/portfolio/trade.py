@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import ClassVar
+from typing import ClassVar, Self
 
-from attrs import field, frozen
+from attrs import field, fields, frozen
 from attrs.converters import optional
 
 from credit_oo.core.containers import Table
 from credit_oo.core.errors import InputError
-from credit_oo.core.fields import Keyword, Record, named, to_currency, to_date, to_text
+from credit_oo.core.fields import Keyword, Record, named, replaced, to_currency, to_date, to_text
 from credit_oo.core.visitor import Node
 from credit_oo.dates import Index
+from credit_oo.portfolio.counterparty import Counterparty
 from credit_oo.portfolio.legs import SCHEDULE_COLUMNS, Leg
 
 
@@ -40,6 +41,23 @@ class Trade(Record, Node):
     def schedule(self, today: date | str) -> Table:
         """The cash-flow schedule: every leg's dates, and the amounts that the terms alone decide."""
         return Table(SCHEDULE_COLUMNS, [row for leg in self.legs(to_date(today)) for row in leg.schedule_rows()])
+
+    @property
+    def names(self) -> tuple[Counterparty, ...]:
+        """The names whose credit the trade depends on: those in its fields, alone or in a tuple."""
+        values = (getattr(self, each.name) for each in fields(type(self)))
+        items = (item for value in values for item in (value if type(value) is tuple else (value,)))
+        return tuple(item for item in items if type(item) is Counterparty)
+
+    def renamed(self, new: Counterparty, old: str | None = None) -> Self:
+        """The trade with `new` in place of the name called `old`, or of the one with its own name."""
+
+        def swap(value: object) -> object:
+            if type(value) is tuple:
+                return tuple(map(swap, value))
+            return new if type(value) is Counterparty and value.name == (old or new.name) else value
+
+        return replaced(self, **{each.name: swap(getattr(self, each.name)) for each in fields(type(self))})
 
     @classmethod
     def visited_as(cls) -> type:

@@ -6,11 +6,13 @@ from datetime import date
 import numpy as np
 from attrs import frozen
 
+from credit_oo.core.arrays import Floats, Real
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import to_number
-from credit_oo.core.roots import NoRootError, solve_from
+from credit_oo.core.roots import NoRootError, solve_from, solve_rising
 from credit_oo.curves import ConstantHazard, DefaultTiming, SurvivalCurve
 from credit_oo.curves.integrals import default_integrals
+from credit_oo.curves.stacks import FlatStack
 from credit_oo.dates import Tenor
 from credit_oo.dates.cds import (
     EXTRA_DAYS_AT_DEFAULT,
@@ -32,16 +34,16 @@ HIGHEST_HAZARD = 1e4
 class UnitValue:
     """The two sides of a CDS of unit notional, clean, as at the cash settlement date."""
 
-    protection: float
+    protection: Real
     #: The premium at a coupon of 1, less the accrued that the seller gives back.
-    annuity: float
+    annuity: Real
 
-    def upfront(self, coupon: float) -> float:
+    def upfront(self, coupon: Real) -> Real:
         return self.protection - coupon * self.annuity
 
     @property
     def par_rate(self) -> float | None:
-        return self.protection / self.annuity if self.annuity > 0 else None
+        return float(self.protection / self.annuity) if self.annuity > 0 else None
 
     def spread(self) -> float:
         """The par rate, where it must exist."""
@@ -75,12 +77,22 @@ class UnitCDS:
 
     def value(self, curve: SurvivalCurve, timing: DefaultTiming | None = None) -> UnitValue:
         unit, elapsed = default_integrals(self._discount, curve, self._edges, timing or self._timing)
-        at_default = (self._days_before @ unit + DAYS_A_YEAR * elapsed.sum()) / 360
-        premium = float(self._coupons @ curve.survival(self._edges[1:]) + at_default)
-        return UnitValue(self._loss * float(unit.sum()) / self._settlement, premium / self._settlement - self._accrued)
+        at_default = (unit @ self._days_before + DAYS_A_YEAR * elapsed.sum(axis=-1)) / 360
+        premium = curve.survival(self._edges[1:]) @ self._coupons + at_default
+        return UnitValue(self._loss * unit.sum(axis=-1) / self._settlement, premium / self._settlement - self._accrued)
 
     def upfront_of(self, spread: float, coupon: float) -> float:
-        return self._on_flat_curve(lambda value: value.upfront(spread)).upfront(coupon)
+        return float(self._on_flat_curve(lambda value: value.upfront(spread)).upfront(coupon))
+
+    def upfronts_of(self, spreads: Floats, coupon: float) -> Floats:
+        """The same for many spreads. One that is past certain default stops there."""
+
+        def value(hazards: Floats) -> UnitValue:
+            return self.value(FlatStack([1.0], hazards[:, None]), DefaultTiming.EXACT)
+
+        hazards, _ = solve_rising(lambda trial: value(trial).upfront(spreads), spreads / self._loss, HIGHEST_HAZARD)
+        upfronts: Floats = value(hazards).upfront(coupon)
+        return upfronts
 
     def spread_of(self, upfront: float, coupon: float) -> float:
         return self._on_flat_curve(lambda value: value.upfront(coupon) - upfront).spread()

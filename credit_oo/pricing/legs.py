@@ -74,25 +74,32 @@ def promised(pricer: Pricer, leg: Contingent) -> tuple[Price, list[tuple[Floats,
     if leg.recovery_model is RecoveryModel.MARKET and market.default_timing is DefaultTiming.MID_PERIOD:
         edges = np.unique(np.maximum(np.concatenate(([0.0], times, market.time(leg.periods))), 0.0))
         hazards = np.diff(curve.scaled_hazard(edges, 1 - recovery), prepend=0.0) / (1 - recovery)
-        return price, [(kept_over_period(recovery, hazards).cumprod()[edges.searchsorted(times)], 1 - recovery)]
+        return price, [
+            (kept_over_period(recovery, hazards).cumprod(axis=-1)[..., edges.searchsorted(times)], 1 - recovery)
+        ]
     terms = leg.recovery_model.terms(recovery)
     return price, [(share * np.exp(-curve.scaled_hazard(times, power)), power) for share, power in terms]
 
 
-@Pricer.register(Contingent)
-def _price_contingent(pricer: Pricer, leg: Contingent) -> Price:
+def contingent_flows(pricer: Pricer, leg: Contingent) -> tuple[Flows, float]:
+    """The flows and the accrued. On a stack of curves, the weights have a row for each."""
     price, terms = promised(pricer, leg)
     [flows] = price.legs
     weight = sum(weights for weights, _ in terms)
-    return Price.of_flows(evolve(flows, label=f"{flows.label} if no default", weight=weight), price.accrued)
+    return evolve(flows, label=f"{flows.label} if no default", weight=weight), price.accrued
 
 
-@Pricer.register(DefaultPayment)
-def _price_default_payment(pricer: Pricer, leg: DefaultPayment) -> Price:
+@Pricer.register(Contingent)
+def _price_contingent(pricer: Pricer, leg: Contingent) -> Price:
+    return Price.of_flows(*contingent_flows(pricer, leg))
+
+
+def default_flows(pricer: Pricer, leg: DefaultPayment) -> Flows | None:
+    """The flows, unless every window has passed. On a stack of curves, each figure has a row for each."""
     market, today = pricer.market, np.datetime64(pricer.market.date)
     past = int(leg.dates[1:].searchsorted(today, "right"))
     if past == len(leg.amounts):
-        return Price(pv=0.0)
+        return None
     dates, daily = np.maximum(leg.dates[past:], today), leg.daily[past:]
     opening = leg.amounts[past:] + daily * ((dates - leg.dates[past:]) / DAY)[:-1]
     times, curve, discount = (
@@ -105,15 +112,14 @@ def _price_default_payment(pricer: Pricer, leg: DefaultPayment) -> Price:
     # The table shows each window's averages, given a default within it.
     possible = (unit > 0) & (chance > 0)
     days = DAYS_A_YEAR * np.divide(elapsed, unit, out=np.zeros_like(unit), where=possible)
-    factor = np.divide(unit, chance, out=discount.discount(times[1:]), where=possible)
-    return Price.of_flows(
-        Flows(
-            label=leg.label,
-            start=dates[:-1],
-            end=dates[1:],
-            date=None,
-            amount=opening + daily * days,
-            weight=chance,
-            discount=factor,
-        )
+    factor = np.divide(unit, chance, out=np.zeros_like(unit) + discount.discount(times[1:]), where=possible)
+    amount = opening + daily * days
+    return Flows(
+        label=leg.label, start=dates[:-1], end=dates[1:], date=None, amount=amount, weight=chance, discount=factor
     )
+
+
+@Pricer.register(DefaultPayment)
+def _price_default_payment(pricer: Pricer, leg: DefaultPayment) -> Price:
+    flows = default_flows(pricer, leg)
+    return Price.of_flows(flows) if flows else Price(pv=0.0)

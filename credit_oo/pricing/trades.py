@@ -5,6 +5,7 @@ from attrs import evolve
 
 from credit_oo.core.arrays import Floats
 from credit_oo.core.roots import NoRootError, solve_from
+from credit_oo.market import Market
 from credit_oo.models import RecoveryModel
 from credit_oo.portfolio import CDS, IRS, Bond
 from credit_oo.pricing import legs as _legs  # noqa: F401  (registers the handlers)
@@ -28,7 +29,7 @@ def _price_cds(pricer: Pricer, cds: CDS) -> Price:
     if not price.legs:
         return price
     unit = UnitCDS.of(cds, pricer.market).value(cds.reference.curve(pricer.market))
-    return evolve(price, par_rate=unit.par_rate, upfront=cds.notional * unit.upfront(cds.rate))
+    return evolve(price, par_rate=unit.par_rate, upfront=float(cds.notional * unit.upfront(cds.rate)))
 
 
 @Pricer.register(Bond)
@@ -36,9 +37,8 @@ def _price_bond(pricer: Pricer, bond: Bond) -> Price:
     price = price_legs(pricer, bond)
     if not bond.reference or not price.pv:
         return price
-    promised = [(pricer.market.time(f.date), f.amount * f.discount) for f in price.legs if f.date is not None]
-    times, values = np.concatenate(promised, axis=1)
-    price, safe = evolve(price, credit_spread=_spread(times, values / price.pv)), float(values.sum())
+    times, values = promised_flows(price, pricer.market)
+    price, safe = evolve(price, credit_spread=spread_over(times, values, price.pv)), float(values.sum())
     nominal = (bond.recovery_model or bond.reference.recovery_model) is RecoveryModel.NOMINAL
     if nominal and bond.side.sign * (price.pv - safe) > 1e-12 * bond.notional:
         cause = (
@@ -49,9 +49,20 @@ def _price_bond(pricer: Pricer, bond: Bond) -> Price:
     return price
 
 
-def _spread(times: Floats, shares: Floats) -> float | None:
-    """The rate that discounts `shares` to a sum of 1, if there is one."""
+def promised_flows(price: Price, market: Market) -> Floats:
+    """A row of the times of the flows that have dates, and one of their values were they certain."""
+    return np.concatenate(
+        [(market.time(f.date), f.amount * f.discount) for f in price.legs if f.date is not None], axis=1
+    )
+
+
+def spread_over(times: Floats, values: Floats, pv: float) -> float | None:
+    """The rate that discounts `values` to `pv`, if there is one."""
     try:
-        return solve_from(lambda rate: 1 - float(shares @ np.exp(-rate * times)), 0.0, -1.0, HIGHEST_HAZARD)
+        return solve_from(lambda rate: 1 - float(values @ np.exp(-rate * times)) / pv, 0.0, -1.0, HIGHEST_HAZARD)
     except NoRootError:
         return None
+
+
+#: The rules whose `pv` is the sum of the trade's legs.
+SUMS_OF_LEGS = (price_legs, _price_swap, _price_cds, _price_bond)

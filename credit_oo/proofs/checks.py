@@ -60,6 +60,8 @@ class Proof(Check):
     wrong: Mapping[str, Sequence[Expression]] = field(factory=dict)
 
     def verify(self) -> Verdict:
+        if not self.formulas:
+            return Verdict(False, "The claim is about no formula.")
         residuals = self._residuals(list(self.formulas.values()))
         if counterexample := _counterexample(residuals):
             return Verdict(False, f"The claim is false: {counterexample}.")

@@ -34,6 +34,7 @@ _UFUNCS: dict[str, Callable[..., Any]] = {
     "minimum": sp.Min,
     "erf": sp.erf,
     "erfc": sp.erfc,
+    "ndtri": lambda p: sp.sqrt(2) * sp.erfinv(2 * p - 1),
     "ndtr": lambda x: (1 + sp.erf(x / sp.sqrt(2))) / 2,
     # A symbol stands for a general value, so it takes no branch that is kept for one special value.
     "equal": operator.eq,

@@ -1,6 +1,5 @@
 """The tables of names, netting sets and trades, and the book that all the tables make."""
 
-import re
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
@@ -9,13 +8,16 @@ from typing import TypeVar
 from attrs import evolve
 
 from credit_oo.core.errors import Fault, InputError
+from credit_oo.events import Event
 from credit_oo.market import Market, RateQuote
 from credit_oo.market.quotes import CREDIT_QUOTES, RATE_QUOTES
 from credit_oo.portfolio import CDS, IRS, Bond, Book, Call, Counterparty, NettingSet, Trade
+from credit_oo.ratings.history import Estimator
 from credit_oo.reading import unbuilt
+from credit_oo.reading.credit_events import read_rating_history, read_rating_spreads, read_scenarios, read_transitions
 from credit_oo.reading.files import Row
 from credit_oo.reading.market import read_correlations, read_fixings, read_models, read_quotes
-from credit_oo.reading.reader import Reader, choose
+from credit_oo.reading.reader import Reader, choose, type_word
 from credit_oo.reading.records import build, columns_of, look_up
 from credit_oo.reading.settings import read_settings
 
@@ -28,11 +30,12 @@ def read_book(
     *,
     settings: Mapping[str, object] | None = None,
     trade_types: Iterable[type[Trade]] = (),
+    event_types: Iterable[type[Event]] = (),
 ) -> Book:
     """Read a folder of CSV tables, or an `.xlsx` workbook. An `InputError` lists every fault found.
 
     `settings` override the book's own. Each of `trade_types` becomes a `type` in the trades table, under its
-    class name in snake case, with its fields as columns.
+    class name in snake case, with its fields as columns. Each of `event_types` becomes an `event` likewise.
     """
     reader = Reader(Path(path))
     names = _read_names(reader)
@@ -43,7 +46,21 @@ def read_book(
     correlations = read_correlations(reader, models)
     netting_sets = _read_netting_sets(reader, names)
     trades = _read_trades(reader, (Bond, Call, CDS, IRS, *trade_types), names, netting_sets)
+    scenarios, rating_spreads = read_scenarios(reader, event_types, names), read_rating_spreads(reader)
+    transitions, history = (
+        read_transitions(reader),
+        read_rating_history(reader, header.valuation_date, header.history_end),
+    )
     reader.faults.raise_any()
+    if header.rating_estimator and not history:
+        raise InputError([Fault("there is no rating_history to estimate from", "settings", subject="rating_estimator")])
+    if history and (header.rating_estimator or not transitions):
+        if transitions:
+            reader.warnings.append(Fault("it is not used, as rating_estimator asks for the history", "transitions"))
+        transitions = history.estimate(header.rating_estimator or Estimator.DURATION).matrix
+        if transitions.unobserved:
+            cause = f"it does not show what follows {', '.join(transitions.unobserved)}, so the chain stays there"
+            reader.warnings.append(Fault(cause, "rating_history"))
 
     currencies = sorted({quote.curve.currency for quote in rates if isinstance(quote, RateQuote)})
     if not currencies:
@@ -60,6 +77,8 @@ def read_book(
             rate_models=models["hull_white"],
             stocks=models["black_scholes"],
             correlations=correlations,
+            rating_spreads=rating_spreads,
+            transitions=transitions,
             default_timing=header.default_timing,
         ),
         quotes=rates + credit,
@@ -67,6 +86,8 @@ def read_book(
         netting_sets=[evolve(each, trades=trades.get(key, ())) for key, each in netting_sets.items() if each],
         trades=trades.get(None, ()),
         intensities=models["cir"],
+        scenarios=scenarios,
+        rating_history=history,
         settings=header.settings,
         warnings=reader.warnings,
     )
@@ -123,7 +144,7 @@ def _read_trades(
     reader: Reader, types: Iterable[type[Trade]], names: Names, sets: Mapping[str, NettingSet | None]
 ) -> dict[str | None, list[Trade]]:
     """The trades, by the id of their netting set."""
-    choices: dict[str, type] = {re.sub("(?<=[a-z])(?=[A-Z])", "_", kind.__name__).lower(): kind for kind in types}
+    choices: dict[str, type] = {type_word(kind): kind for kind in types}
     columns = {"type", "netting_set", *(column for kind in choices.values() for column in columns_of(kind))}
     trades: dict[str | None, list[Trade]] = {}
     for row in _unique(reader, "trades", reader.rows("trades", columns, ("id", "type")), "id"):

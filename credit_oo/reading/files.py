@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime, time
 from functools import partial
 from itertools import pairwise
@@ -12,6 +12,9 @@ from pathlib import Path
 from attrs import frozen
 
 from credit_oo.core.errors import Fault, InputError
+
+#: A row's number, and its cells.
+Line = tuple[int, list[str]]
 
 
 @frozen
@@ -35,8 +38,8 @@ def tidy(name: str) -> str:
     return "_".join(name.lower().split())
 
 
-def find_tables(path: Path) -> dict[str, Callable[[], Sheet]]:
-    """For each CSV file of a folder, or each sheet of a workbook, a function that reads it."""
+def find_tables(path: Path) -> dict[str, Callable[[], list[Line]]]:
+    """For each CSV file of a folder, or each sheet of a workbook, a function that reads the lines not empty."""
     if path.is_dir():
         files = sorted(file for file in path.iterdir() if file.suffix.lower() == ".csv" and file.name[0] != ".")
         sources = [(file.stem, partial(_csv_lines, file)) for file in files]
@@ -45,11 +48,11 @@ def find_tables(path: Path) -> dict[str, Callable[[], Sheet]]:
     else:
         state = "is not a folder of CSV tables or an .xlsx workbook" if path.exists() else "does not exist"
         raise InputError(f"the book {path} {state}")
-    tables: dict[str, Callable[[], Sheet]] = {}
+    tables: dict[str, Callable[[], list[Line]]] = {}
     for name, lines in sources:
         if tidy(name) in tables:
             raise InputError([Fault("two files or sheets have this name", tidy(name))])
-        tables[tidy(name)] = partial(_sheet, tidy(name), lines)
+        tables[tidy(name)] = partial(_filled, tidy(name), lines)
     return tables
 
 
@@ -89,12 +92,9 @@ def _text(cell: object) -> str:
     return str(cell)
 
 
-def _sheet(table: str, read_lines: Callable[[], list[list[str]]]) -> Sheet:
-    try:
-        lines = _filled(read_lines())
-    except InputError as error:
-        raise error.at(table) from None
-    header_row, header = next(lines, (1, []))
+def to_sheet(table: str, filled: Sequence[Line]) -> Sheet:
+    """The first line is the header."""
+    (header_row, header), *lines = filled or [(1, [])]
     columns = tuple(map(tidy, header))
     if len(columns) == 1 and any(mark in header[0] for mark in ";\t"):
         raise InputError([Fault("the columns must be separated by commas", table, header_row)])
@@ -124,6 +124,9 @@ def _split_number(line: Sequence[str]) -> tuple[int, str] | None:
     return None
 
 
-def _filled(lines: Sequence[Sequence[str]]) -> Iterator[tuple[int, list[str]]]:
-    stripped = ([cell.strip() for cell in line] for line in lines)
-    return ((number, line) for number, line in enumerate(stripped, 1) if any(line))
+def _filled(table: str, read: Callable[[], list[list[str]]]) -> list[Line]:
+    try:
+        stripped = ([cell.strip() for cell in line] for line in read())
+    except InputError as error:
+        raise error.at(table) from None
+    return [(number, line) for number, line in enumerate(stripped, 1) if any(line)]

@@ -1,8 +1,8 @@
 """The tables of market data: quotes, fixings, models and correlations."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any, TypeVar
+from typing import Any
 
 from attrs import asdict
 
@@ -15,19 +15,10 @@ from credit_oo.market.correlations import Pair, to_correlation, to_correlations
 from credit_oo.models import CIR, BlackScholes, CirFit, HullWhite
 from credit_oo.portfolio import Counterparty
 from credit_oo.reading.files import tidy
-from credit_oo.reading.reader import Reader, choose, take
+from credit_oo.reading.reader import Reader, cell, choose, take
 from credit_oo.reading.records import build, columns_of, look_up
 
-Parsed = TypeVar("Parsed")
-
 _MODELS: dict[str, type] = {"hull_white": HullWhite, "black_scholes": BlackScholes, "cir": CIR}
-
-
-def _cell(cells: dict[str, str], column: str, parse: Callable[[str], Parsed]) -> Parsed:
-    try:
-        return parse(take(cells, column))
-    except InputError as error:
-        raise error.at(column=column) from None
 
 
 def read_quotes(
@@ -60,8 +51,8 @@ def read_fixings(reader: Reader, today: date | None) -> dict[Index, dict[date, f
     for row in reader.rows("fixings", columns, columns):
         cells = dict(row.cells)
         with reader.at("fixings", row.number):
-            index, day = _cell(cells, "index", to_floating_index), _cell(cells, "date", to_date)
-            rate = _cell(cells, "rate", to_rate)
+            index, day = cell(cells, "index", to_floating_index), cell(cells, "date", to_date)
+            rate = cell(cells, "rate", to_rate)
             if fixings.setdefault(index, {}).setdefault(day, rate) != rate:
                 raise InputError(f"{index} has another fixing for {day}", column="rate")
             if today and (day > today or (day == today and index.role is Role.OVERNIGHT)):
@@ -81,7 +72,7 @@ def read_models(reader: Reader, names: Mapping[str, Counterparty | None]) -> dic
         cells = dict(row.cells)
         with reader.at("models", row.number, cells.get("name")):
             word, kind = choose(cells, "model", _MODELS)
-            name = _cell(cells, "name", to_currency if kind is HullWhite else str)
+            name = cell(cells, "name", to_currency if kind is HullWhite else str)
             if kind is CIR and name not in names:
                 raise InputError(f"{name} is not in the counterparties table{hint(name, names)}", column="name")
             given, parameter = parameters.setdefault((word, name), {}), tidy(take(cells, "parameter"))
@@ -107,7 +98,7 @@ def read_models(reader: Reader, names: Mapping[str, Counterparty | None]) -> dic
 def _cir(given: Mapping[str, str]) -> CIR | CirFit:
     """The value `fit` asks for a parameter to be fitted. One that is merely missing is a fault."""
     free = [name for name in CirFit().free if tidy(given.get(name, "")) == "fit"]
-    model = build(CIR, {**given, **dict.fromkeys(free, "1")}, {}, "a cir model")
+    model = build(CIR, {**given, **dict.fromkeys(free, "0.1")}, {}, "a cir model")
     return CirFit(**{**asdict(model), **dict.fromkeys(free)}) if free else model
 
 
@@ -119,9 +110,9 @@ def read_correlations(reader: Reader, models: Mapping[str, Mapping[str, object]]
         cells = dict(row.cells)
         with reader.at("correlations", row.number):
             first, second = sorted(
-                _cell(cells, side, lambda name: look_up(name, known, "models")) for side in columns[:2]
+                cell(cells, side, lambda name: look_up(name, known, "models")) for side in columns[:2]
             )
-            value = _cell(cells, "value", to_correlation)
+            value = cell(cells, "value", to_correlation)
             if first == second:
                 raise InputError(f"{first} is correlated with itself", column="second")
             if credit := [name for name in (first, second) if name in models["cir"]]:

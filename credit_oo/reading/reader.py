@@ -1,12 +1,16 @@
 """A pass over a book's tables that gathers every fault."""
 
-from collections.abc import Collection, Iterator, Mapping
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 from credit_oo.core.errors import Fault, Faults, InputError, hint, nearest, not_built
 from credit_oo.reading import unbuilt
-from credit_oo.reading.files import Row, find_tables, tidy
+from credit_oo.reading.files import Line, Row, find_tables, tidy, to_sheet
+
+Parsed = TypeVar("Parsed")
 
 TABLES = (
     "settings",
@@ -18,6 +22,10 @@ TABLES = (
     "models",
     "correlations",
     "fixings",
+    "events",
+    "rating_spreads",
+    "transitions",
+    "rating_history",
 )
 _REQUIRED = ("settings", "rates")
 
@@ -36,10 +44,14 @@ class Reader:
         for table, read in self._tables.items():
             if table in unbuilt.TABLES:
                 with self.faults.gather():
-                    if read().rows:
+                    if len(read()) > 1:
                         self.faults.add(Fault(not_built(f"this table, for {unbuilt.TABLES[table]},"), table))
             elif table not in TABLES:
                 self._stranger(table, (*TABLES, *unbuilt.TABLES), self._tables, Fault("", table), "table")
+
+    def lines(self, table: str) -> list[Line]:
+        """A table's cells as they stand, for one whose header is not a list of our columns."""
+        return self._tables[table]() if table in self._tables else []
 
     def rows(self, table: str, columns: Collection[str], required: Collection[str] = ()) -> list[Row]:
         """The rows of a table, with only its known `columns`. It has none if it lacks a `required` one."""
@@ -47,7 +59,7 @@ class Reader:
             return []
         before = len(self.faults.found)
         with self.faults.gather():
-            sheet = self._tables[table]()
+            sheet = to_sheet(table, self.lines(table))
             if not sheet.columns and table not in _REQUIRED:
                 self.warnings.append(Fault("the table is empty, without even a header", table))
             for column in sheet.columns:
@@ -85,6 +97,19 @@ def take(cells: dict[str, str], column: str) -> str:
     if column not in cells:
         raise InputError("it is blank", column=column)
     return cells.pop(column)
+
+
+def cell(cells: dict[str, str], column: str, parse: Callable[[str], Parsed]) -> Parsed:
+    """`take`, then parse."""
+    try:
+        return parse(take(cells, column))
+    except InputError as error:
+        raise error.at(column=column) from None
+
+
+def type_word(kind: type) -> str:
+    """What a book calls a class."""
+    return re.sub("(?<=[a-z])(?=[A-Z])", "_", kind.__name__).lower()
 
 
 def choose(cells: dict[str, str], column: str, choices: Mapping[str, type]) -> tuple[str, type]:

@@ -9,7 +9,9 @@ from attrs import frozen
 from credit_oo.core.errors import Fault, InputError, hint
 from credit_oo.core.fields import to_currency, to_date
 from credit_oo.curves import DefaultTiming
+from credit_oo.models import FactorCopula
 from credit_oo.portfolio import Counterparty, Settings
+from credit_oo.ratings.history import Estimator
 from credit_oo.reading import unbuilt
 from credit_oo.reading.files import tidy
 from credit_oo.reading.reader import Reader, take
@@ -23,6 +25,8 @@ class Header:
     valuation_date: date | None
     currency: str | None
     default_timing: DefaultTiming
+    rating_estimator: Estimator | None
+    history_end: date | None
     settings: Settings
 
 
@@ -31,8 +35,11 @@ def read_settings(reader: Reader, overrides: Mapping[str, object], names: Mappin
         "valuation_date": to_date,
         "currency": to_currency,
         "default_timing": DefaultTiming,
+        "rating_estimator": Estimator,
+        "history_end": to_date,
+        **{key: column.parse for key, column in columns_of(FactorCopula).items()},
         "own_name": lambda name: look_up(name, names, "counterparties"),
-        **{key: column.parse for key, column in columns_of(Settings).items() if not column.is_name},
+        **{key: column.parse for key, column in columns_of(Settings).items() if key not in ("own", "copula")},
     }
     entries: dict[str, tuple[int | None, str]] = {}
     for row in reader.rows("settings", ("key", "value"), ("key", "value")):
@@ -57,4 +64,7 @@ def read_settings(reader: Reader, overrides: Mapping[str, object], names: Mappin
         reader.faults.add(Fault("valuation_date is not set, and every book needs it", "settings"))
     today, currency, own = (values.pop(key, None) for key in ("valuation_date", "currency", "own_name"))
     timing = values.pop("default_timing", DefaultTiming.EXACT)
-    return Header(today, currency, timing, Settings(own=own, **values))
+    estimator, end, copula = values.pop("rating_estimator", None), values.pop("history_end", None), FactorCopula()
+    with reader.at("settings", entries.get("sector_correlation", (None,))[0], "sector_correlation"):
+        copula = FactorCopula(**{key: values.pop(key) for key in columns_of(FactorCopula) if key in values})
+    return Header(today, currency, timing, estimator, end, Settings(own=own, copula=copula, **values))

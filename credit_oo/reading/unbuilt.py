@@ -7,10 +7,6 @@ from credit_oo.core.fields import to_flag, to_number
 
 #: Each table, with what it is for.
 TABLES = {
-    "events": "credit events",
-    "rating_spreads": "rating migration",
-    "transitions": "rating chains",
-    "rating_history": "rating chains",
     "firms": "the Merton model",
     "equity_values": "the Merton model",
     "covariates": "forward intensities",

@@ -51,6 +51,27 @@ def print_summary(results: Results, console: Console) -> None:
         _print_adjustments(results, console)
     elif results.price.parts:
         _print_prices(results, console)
+    _print_events(results, console)
+
+
+def _print_events(results: Results, console: Console) -> None:
+    for name, scenario in sorted(results.scenarios.items(), key=lambda item: item[1].total)[:_MOST_ROWS]:
+        line = f"Scenario {name}: PnL {_amount(scenario.total)}"
+        if moves := results.adjustment_moves.get(name):
+            line += f", and {_amount(fsum(each['net'].value for each in moves.values()))} from the adjustments"
+        console.print(plain(f"{line}."))
+    if (matrix := results.calibration.market.transitions) and matrix.regularisation > 1e-9:
+        console.print(
+            f"The rating generator drops {counted(matrix.negative_rates, 'negative rate')}, "
+            f"and moves no one-year probability by more than {matrix.regularisation:.1e}."
+        )
+    if loss := results.loss:
+        total = loss.total
+        console.print(
+            f"One-year credit loss: expected {_amount(total.expected_loss)}; at {100 * loss.quantile:g}%, "
+            f"VaR {_amount(total.var)} and expected shortfall {_amount(total.expected_shortfall)} "
+            f"(standard errors {_amount(total.var_stderr)} and {_amount(total.expected_shortfall_stderr)})."
+        )
 
 
 def _print_prices(results: Results, console: Console) -> None:

@@ -12,6 +12,7 @@ from credit_oo.dates import Tenor
 from credit_oo.market import CreditQuote
 from credit_oo.portfolio import Trade
 from credit_oo.pricing.price import FLOW_COLUMNS
+from credit_oo.reporting import event_tables
 
 #: The adjustments that the format has columns for. Those that were not computed stay blank.
 ADJUSTMENTS = ("cva", "dva", "fca", "fba", "colva", "mva", "kva", "treasury")
@@ -89,8 +90,9 @@ def _residuals(results: Results) -> Table:
     return Table(("curve", "instrument", "tenor", "pillar", "quote", "fitted", "residual"), rows)
 
 
-def _parameters(results: Results) -> Table:
-    return Table(("model", "name", "parameter", "value"), [astuple(each) for each in results.calibration.parameters])
+def _parameters(results: Results) -> Table | None:
+    rows = [astuple(each) for each in results.calibration.parameters]
+    return Table(("model", "name", "parameter", "value"), rows) if rows else None
 
 
 def _exposure(results: Results) -> Table:
@@ -124,17 +126,25 @@ def _shares(results: Results) -> Table:
     return Table(("id", "netting_set", "pv", *COMPUTED, "value"), rows)
 
 
-_PRICED: dict[str, Callable[[Results], Table]] = {
+_PRICED: dict[str, Callable[[Results], Table | None]] = {
     "prices": _prices,
     "survival": _survival,
     "curves": _curves,
     "residuals": _residuals,
     "parameters": _parameters,
+    "event_pnl": event_tables.event_pnl,
+    "scenario_pnl": event_tables.scenario_pnl,
+    "migration_pnl": event_tables.migration_pnl,
+    "rating_chain": event_tables.rating_chain,
+    "rating_estimates": event_tables.rating_estimates,
 }
-_SIMULATED: dict[str, Callable[[Results], Table]] = {
+_SIMULATED: dict[str, Callable[[Results], Table | None]] = {
     "exposure": _exposure,
     "xva": _xva,
     "xva_by_trade": _shares,
+    "event_xva": event_tables.event_xva,
+    "portfolio_loss": event_tables.portfolio_loss,
+    "loss_distribution": event_tables.loss_distribution,
 }
 #: The name of every table that a run can write.
 NAMES = (*_PRICED, *_SIMULATED, "flows")
@@ -143,4 +153,4 @@ NAMES = (*_PRICED, *_SIMULATED, "flows")
 def result_tables(results: Results, *, flows: bool = False) -> dict[str, Table]:
     """The tables, each under its file's name. `flows` adds one with every flow of every trade."""
     makers = _PRICED | (_SIMULATED if results.netting_sets is not None else {}) | ({"flows": _flows} if flows else {})
-    return {name: make(results) for name, make in makers.items()}
+    return {name: table for name, make in makers.items() if (table := make(results)) is not None}

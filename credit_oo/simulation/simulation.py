@@ -8,12 +8,12 @@ from attrs.converters import optional
 
 from credit_oo.core.arrays import Floats
 from credit_oo.core.errors import Fault, Faults, InputError
-from credit_oo.core.fields import named, to_count, to_date
+from credit_oo.core.fields import named, to_count, to_date, to_quantile
 from credit_oo.core.visitor import Progress, silent
 from credit_oo.dates.tenors import Tenor, to_tenor
 from credit_oo.market import Market
 from credit_oo.portfolio import Counterparty, NettingSet
-from credit_oo.portfolio.book import DEFAULT_PATHS, DEFAULT_PFE_QUANTILE, DEFAULT_SEED, to_paths, to_quantile
+from credit_oo.portfolio.book import DEFAULT_PATHS, DEFAULT_PFE_QUANTILE, DEFAULT_SEED, to_paths
 from credit_oo.pricing import Pricer
 from credit_oo.simulation.brownian import BATCHES
 from credit_oo.simulation.exposure import Exposure, Recorder

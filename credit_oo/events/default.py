@@ -1,0 +1,123 @@
+"""A default: claims on the name are settled, and netting sets with it are closed out."""
+
+from collections.abc import Iterable
+from datetime import date
+from math import fsum
+
+import numpy as np
+from attrs import evolve, field, frozen
+from attrs.converters import optional
+
+from credit_oo.core.containers import FrozenMap
+from credit_oo.core.errors import InputError
+from credit_oo.core.fields import named, to_recovery
+from credit_oo.core.visitor import Visitor
+from credit_oo.dates.cds import EXTRA_DAYS_AT_DEFAULT
+from credit_oo.dates.tenors import DAY
+from credit_oo.models import RecoveryModel
+from credit_oo.portfolio import Contingent, Counterparty, DefaultPayment, Leg, NettingSet, Trade
+from credit_oo.portfolio.scenario import Event, Outcome
+from credit_oo.pricing import Pricer
+from credit_oo.ratings.scale import DEFAULT
+
+
+@frozen(eq=False)
+class Settlement(Visitor[float]):
+    """What a leg pays if its name defaults now. Register here any leg of your own that has `references`."""
+
+    pricer: Pricer
+    #: The name as it was priced. The leg's own reference has the recovery that is realised.
+    name: Counterparty
+
+    def of(self, trade: Trade, recovery: float) -> float:
+        realised = trade if recovery == self.name.recovery else trade.renamed(evolve(self.name, recovery=recovery))
+        try:
+            return fsum(leg.accept(self) for leg in realised.legs(self.pricer.market.date) if _needs(leg, self.name))
+        except InputError as error:
+            raise trade.blame(error) from None
+
+
+@Settlement.register(Contingent)
+def _recover(settlement: Settlement, leg: Contingent) -> float:
+    if leg.recovery_model is RecoveryModel.NOMINAL:
+        return 0.0
+    claim = leg.leg if leg.recovery_model is RecoveryModel.TREASURY else evolve(leg, reference=settlement.name)
+    return leg.reference.recovery * claim.accept(settlement.pricer).pv
+
+
+@Settlement.register(DefaultPayment)
+def _pay(settlement: Settlement, leg: DefaultPayment) -> float:
+    today = np.datetime64(settlement.pricer.market.date)
+    window = int(leg.dates.searchsorted(today, "right")) - 1
+    if not 0 <= window < len(leg.amounts):
+        return 0.0
+    # The standard model's extra half day stands for the rest of the day of default, and today is counted whole.
+    days = (today - leg.dates[window]) / DAY - EXTRA_DAYS_AT_DEFAULT * leg.isda
+    return float(leg.amounts[window] + leg.daily[window] * days)
+
+
+def _needs(leg: Leg, name: Counterparty) -> bool:
+    return any(reference.name == name.name for reference in leg.references)
+
+
+def unpaid(owed: float, recovery: float) -> float:
+    """What a creditor loses at close-out."""
+    return (1 - recovery) * max(owed, 0.0)
+
+
+@frozen(kw_only=True)
+class Remainder(Trade):
+    """What is left of a `trade` once the legs that depend on one name are settled."""
+
+    trade: Trade
+    settled: Counterparty
+
+    @property
+    def names(self) -> tuple[Counterparty, ...]:
+        return tuple(name for name in self.trade.names if name.name != self.settled.name)
+
+    def renamed(self, new: Counterparty, old: str | None = None) -> "Remainder":
+        return evolve(self, trade=self.trade.renamed(new, old))
+
+    def legs(self, today: date) -> list[Leg]:
+        return [leg for leg in self.trade.legs(today) if not _needs(leg, self.settled)]
+
+
+@frozen(field_transformer=named)
+class Default(Event):
+    """The name defaults, and `recovery` is realised. If that is absent, it is the rate that prices assume."""
+
+    recovery: float | None = field(default=None, converter=optional(to_recovery))
+
+    def effect(self, before: Outcome) -> Outcome:
+        book, pricer, name = before.book, Pricer(before.market), before.book.live_name(self.name)
+        recovery, payments = name.recovery if self.recovery is None else self.recovery, dict(before.payments)
+        left: dict[str, Trade | None] = {}
+        for label, trade in book.trades_on(name.name).items():
+            payments[label] = payments.get(label, 0.0) + Settlement(pricer, name).of(trade, recovery)
+            rest = Remainder(id=label, row=trade.row, currency=trade.currency, trade=trade, settled=name)
+            left[label] = rest if rest.legs(pricer.market.date) else None
+        book = book.with_trades(left)
+        ours = book.settings.own is not None and book.settings.own.name == name.name
+        closed = [each for each in book.netting_sets if ours or each.counterparty.name == name.name]
+        close_outs = dict(before.close_outs)
+        holders = {**before.holders, **{label: each.id for each in before.book.netting_sets for label in each.labelled}}
+        for each in closed:
+            for label, price in each.accept(pricer).parts.items():
+                payments[label] = payments.get(label, 0.0) + price.pv
+            owed = fsum(amount for label, amount in payments.items() if holders.get(label) == each.id)
+            close_outs[each.id] = unpaid(-owed, recovery) if ours else 0.0 - unpaid(owed, recovery)
+        book = evolve(book, netting_sets=_without(book.netting_sets, closed))
+        return evolve(
+            before,
+            book=book.renamed(evolve(name, rating=DEFAULT)).requoted(name.name, ()),
+            market=before.market.without_credit([name.name]),
+            payments=FrozenMap(payments),
+            holders=FrozenMap({label: holders[label] for label in payments if label in holders}),
+            close_outs=FrozenMap(close_outs),
+        )
+
+
+def _without(sets: Iterable[NettingSet], closed: Iterable[NettingSet]) -> list[NettingSet]:
+    gone = {each.id for each in closed}
+    return [each for each in sets if each.id not in gone]

@@ -1,0 +1,93 @@
+"""Trinh's ladder: the PnL of all our positions in each name, were it alone to take each rating or to default."""
+
+from collections.abc import Mapping, Sequence
+from math import fsum
+
+from attrs import frozen
+
+from credit_oo.calibration.shocks import shock_curve
+from credit_oo.core.containers import FrozenMap
+from credit_oo.core.errors import Fault, Faults, InputError
+from credit_oo.core.visitor import Progress, silent
+from credit_oo.events.default import Remainder, Settlement, unpaid
+from credit_oo.events.migration import migration_shocks, missed_quote
+from credit_oo.market import CreditQuote, Market
+from credit_oo.portfolio import Book, Counterparty, NettingSet, Trade
+from credit_oo.pricing import Price, Pricer
+from credit_oo.pricing.stacked import values_on_curves
+from credit_oo.ratings.scale import DEFAULT
+
+
+@frozen(eq=False, repr=False)
+class Ladder:
+    """`pnl[name][rating]`, best rating first and `"D"` last. A name that cannot be moved has `"D"` alone."""
+
+    pnl: Mapping[str, Mapping[str, float]]
+    names: tuple[Counterparty, ...]
+    warnings: tuple[Fault, ...] = ()
+
+
+def migration_ladder(book: Book, market: Market, *, price: Price | None = None, progress: Progress = silent) -> Ladder:
+    """Every name but our own, against each rating in the market's `rating_spreads`, and default.
+
+    `market` has the book's curves. Give the book's `price` if you have it, to save pricing it again.
+    """
+    book, own = book.with_ids(), book.settings.own
+    values = {label: part.pv for label, part in (price or book.accept(Pricer(market))).parts.items()}
+    names = [name for name in book.names.values() if not name.state.defaulted and not (own and own.name == name.name)]
+    trades: dict[str, dict[str, Trade]] = {name: {} for name in book.names}
+    for label, trade in book.labelled.items():
+        for name in trade.names:
+            trades[name.name][label] = trade
+    quotes: dict[str, list[CreditQuote]] = {}
+    for quote in book.quotes:
+        if isinstance(quote, CreditQuote):
+            quotes.setdefault(quote.name, []).append(quote)
+    pnl, warnings, faults, sets = {}, list[Fault](), Faults(), book.by_counterparty
+    for name in names:
+        with faults.gather():
+            held = trades[name.name]
+            rungs = _migrations(name, list(held.values()), quotes.get(name.name, []), market, warnings)
+            default = _default(name, held, sets.get(name.name, ()), values, Pricer(market))
+            pnl[name.name] = FrozenMap({**rungs, DEFAULT: default})
+        progress(1 / len(names))
+    faults.raise_any()
+    return Ladder(FrozenMap(pnl), tuple(names), tuple(warnings))
+
+
+def _migrations(
+    name: Counterparty, trades: Sequence[Trade], quotes: Sequence[CreditQuote], market: Market, warnings: list[Fault]
+) -> dict[str, float]:
+    ratings = list(market.rating_spreads)
+    if not trades or not ratings or name.name not in market.credit:
+        return dict.fromkeys(ratings, 0.0)
+    try:
+        shocks = migration_shocks(name, ratings, market)
+        shocked = shock_curve(market, name, quotes, shocks)
+    except InputError as error:
+        warnings.append(name.fault(f"its ladder has default alone, as {error}"))
+        return {}
+    if misses := {rating: quote for rating, quote in zip(ratings, shocked.missed, strict=True) if quote}:
+        warnings.append(missed_quote(next(iter(misses.values())), f"after a move to {' or '.join(misses)}"))
+    today, *moved = values_on_curves(trades, market, name.name, [name.curve(market), *shocked.curves]).sum(axis=0)
+    stays = (shocks.factor == 1) & (shocks.shift == 0)
+    return {
+        each: 0.0 if same else float(value - today) for each, value, same in zip(ratings, moved, stays, strict=True)
+    }
+
+
+def _default(
+    name: Counterparty,
+    trades: Mapping[str, Trade],
+    sets: Sequence[NettingSet],
+    values: Mapping[str, float],
+    pricer: Pricer,
+) -> float:
+    """As `Default` gives, without building a new book for each name."""
+    after = {
+        label: Settlement(pricer, name).of(trade, name.recovery)
+        + Remainder(trade=trade, settled=name).accept(pricer).pv
+        for label, trade in trades.items()
+    }
+    owed = (fsum(after.get(label, values[label]) for label in each.labelled) for each in sets)
+    return fsum(after[label] - values[label] for label in after) - fsum(unpaid(each, name.recovery) for each in owed)

@@ -1,0 +1,89 @@
+"""A transition matrix as an agency prints it."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from credit_oo.core.arrays import Floats
+from credit_oo.core.errors import Fault, Faults, InputError
+from credit_oo.core.fields import to_not_negative
+from credit_oo.ratings.matrix import TransitionMatrix
+from credit_oo.ratings.scale import DEFAULT, best_first, to_rating_or_none
+
+_TABLE = "transitions"
+_DASHES = ("", "-", "--", "\N{EN DASH}", "\N{EM DASH}")
+#: However few digits are printed, a row may not be further than this from 100%.
+_MOST_ROUNDING = 0.02
+
+
+def read_matrix(columns: Sequence[str], rows: Mapping[str, Sequence[float | str]]) -> TransitionMatrix:
+    """The one-year matrix with these `columns`, and these `rows` under their ratings, in percent or fractions.
+
+    Withdrawals and rounding are spread over each row pro rata. The row for default may be left out.
+    A row whose sum is wrong by more than its rounding is refused.
+    """
+    faults = Faults()
+    to, start = _ratings(columns, faults, across=True), _ratings(list(rows), faults, across=False)
+    cells = np.array([_numbers(label, columns, row, faults) for label, row in rows.items()])
+    faults.raise_any()
+    ratings = best_first(filter(None, to))
+    if DEFAULT not in ratings or len(ratings) < 2 or not rows:
+        raise InputError([Fault("it needs a row for each rating, and a column for each and for default", _TABLE)])
+    for rating in best_first({*ratings, *filter(None, start)} - {DEFAULT}):
+        if (rating in to) != (rating in start):
+            faults.add(Fault(f"{rating} has a {'column but no row' if rating in to else 'row but no column'}", _TABLE))
+    faults.raise_any()
+    if np.median(cells.sum(axis=1)) > 10:
+        cells /= 100
+    rounding = min(len(columns) * _last_digit(cells) / 2, _MOST_ROUNDING)
+    matrix = np.eye(len(ratings))
+    for label, origin, row in zip(rows, start, cells, strict=True):
+        rated = row[[to.index(each) for each in ratings]]
+        if origin in (None, DEFAULT) and not row.any():  # such a row is often printed empty
+            continue
+        if cause := _fault(origin, row, rated, rounding):
+            faults.add(Fault(cause, _TABLE, subject=label))
+        elif origin:
+            matrix[ratings.index(origin)] = rated / rated.sum()
+    faults.raise_any()
+    return TransitionMatrix(ratings, matrix)
+
+
+def _fault(rating: str | None, row: Floats, rated: Floats, rounding: float) -> str | None:
+    if abs(row.sum() - 1) > rounding + 1e-12:
+        return f"the row adds up to {100 * row.sum():.6g}%, and rounding explains only {100 * rounding:.2g}% of the gap"
+    if rating is None:
+        return "names whose rating is withdrawn are censored: take this row out" if rated.any() else None
+    if not rated.any():
+        return "every name in the row is withdrawn, so it says nothing"
+    return "default is final, so its row can lead to no rating" if rating == DEFAULT and rated[:-1].any() else None
+
+
+def _ratings(labels: Sequence[str], faults: Faults, *, across: bool) -> list[str | None]:
+    found: list[str | None] = []
+    for label in labels:
+        try:
+            if (rating := to_rating_or_none(label)) and rating in found:
+                raise InputError(f"another {'column' if across else 'row'} is also {rating}")
+            found.append(rating)
+        except InputError as error:
+            faults.found += (error.at(_TABLE, column=label) if across else error.at(_TABLE, subject=label)).faults
+    return found
+
+
+def _numbers(label: str, columns: Sequence[str], row: Sequence[float | str], faults: Faults) -> Floats:
+    numbers = np.zeros(len(columns))
+    if len(row) != len(columns):
+        faults.add(Fault(f"it has {len(row)} figures for {len(columns)} columns", _TABLE, subject=label))
+    for place, (column, cell) in enumerate(zip(columns, row, strict=False)):
+        try:
+            numbers[place] = 0.0 if str(cell).strip() in _DASHES else to_not_negative(cell)
+        except InputError as error:
+            faults.found += error.at(_TABLE, subject=label, column=column).faults
+    return numbers
+
+
+def _last_digit(cells: Floats) -> float:
+    """The unit of the last digit that most rows print."""
+    digits = [next((n for n in range(9) if np.abs(row.round(n) - row).max() < 1e-12), 9) for row in cells]
+    return float(10.0 ** -np.ceil(np.median(digits)))

@@ -1,0 +1,50 @@
+"""What a matrix of probabilities and a matrix of rates have in common."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from attrs import field, frozen
+
+from credit_oo.core.arrays import Floats
+from credit_oo.core.errors import InputError
+from credit_oo.core.fields import named
+from credit_oo.curves import PiecewiseHazard
+from credit_oo.ratings.scale import DEFAULT, best_first, row_for, to_rating
+
+
+def _to_ratings(values: Iterable[str]) -> tuple[str, ...]:
+    return tuple(map(to_rating, values))
+
+
+@frozen(field_transformer=named)
+class States:
+    """The `ratings` of a chain: best first, and default last."""
+
+    ratings: tuple[str, ...] = field(converter=_to_ratings)
+    #: Ratings of which the data said nothing. The chain stays in them, and will not start from one.
+    unobserved: tuple[str, ...] = field(default=(), converter=_to_ratings, kw_only=True)
+
+    def place(self, rating: str) -> int:
+        """The row that serves a rating in any spelling. A notch takes its letter grade's if it has none."""
+        row = row_for(rating, self.ratings, "the transition matrix")
+        if row in self.unobserved:
+            raise InputError(f"the rating history does not show what happens to a name rated {row}")
+        return self.ratings.index(row)
+
+    def _check(self, matrix: Floats, total: float) -> None:
+        """Raise unless each row adds up to `total`, with nothing negative off the diagonal and no exit from default."""
+        size = len(self.ratings)
+        if size < 2 or self.ratings != best_first([*self.ratings, DEFAULT]):
+            raise InputError("the ratings must be distinct, run from best to worst, and end with D", column="ratings")
+        if matrix.shape != (size, size):
+            raise InputError(f"{size} ratings need a matrix of {size} by {size}")
+        for place, (rating, row) in enumerate(zip(self.ratings, matrix, strict=True)):
+            if abs(row.sum() - total) > 1e-9 or (np.delete(row, place) < 0).any() or (total and row[place] < 0):
+                raise InputError(f"the row for {rating} must add up to {total:g}, with no negative chance of a move")
+        if matrix[-1, :-1].any():
+            raise InputError("no name leaves default, so its row must say so")
+
+
+def curve_through(times: Floats, survivals: Floats) -> PiecewiseHazard:
+    hazards = -np.log(np.clip(survivals, 1e-300, 1.0))
+    return PiecewiseHazard(times, np.maximum(np.diff(hazards, prepend=0.0), 0.0) / np.diff(times, prepend=0.0))

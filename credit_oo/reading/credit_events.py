@@ -1,0 +1,105 @@
+"""The tables of events and of ratings."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from datetime import date
+
+from credit_oo.core.errors import Fault, InputError
+from credit_oo.core.fields import to_date
+from credit_oo.events import Default, Event, RatingMigration, Scenario, Succession
+from credit_oo.market.snapshot import to_rating_spread, to_spread_rating
+from credit_oo.portfolio import Counterparty
+from credit_oo.ratings import RatingHistory, TransitionMatrix, read_matrix
+from credit_oo.ratings.scale import to_rating_or_none
+from credit_oo.reading.reader import Reader, cell, choose, take, type_word
+from credit_oo.reading.records import build, columns_of, look_up
+
+_EVENTS: dict[str, type] = {"default": Default, "migration": RatingMigration, "succession": Succession}
+
+
+def read_scenarios(
+    reader: Reader, types: Iterable[type[Event]], names: Mapping[str, Counterparty | None]
+) -> list[Scenario]:
+    choices = _EVENTS | {type_word(kind): kind for kind in types}
+    scenarios: dict[str, list[Event]] = {}
+    for row in reader.rows("events", ("scenario", "event", "name", "value"), ("scenario", "event", "name")):
+        cells = dict(row.cells)
+        with reader.at("events", row.number, cells.get("name")):
+            scenario, (word, kind) = take(cells, "scenario"), choose(cells, "event", choices)
+            cell(dict(cells), "name", lambda name: look_up(name, names, "counterparties"))
+            field = next((column for column in columns_of(kind) if column != "name"), "value")
+            cells = {field if column == "value" else column: text for column, text in cells.items()}
+            try:
+                event: Event = build(kind, cells, names, f"a {word} event", row=row.number)
+            except InputError as error:
+                raise error.renamed(field, "value") from None
+            scenarios.setdefault(scenario, []).append(event)
+    return [Scenario(name, events) for name, events in scenarios.items()]
+
+
+def read_rating_spreads(reader: Reader) -> dict[str, float]:
+    spreads: dict[str, float] = {}
+    columns = ("rating", "spread")
+    for row in reader.rows("rating_spreads", columns, columns):
+        cells = dict(row.cells)
+        with reader.at("rating_spreads", row.number, cells.get("rating")):
+            if (rating := cell(cells, "rating", to_spread_rating)) in spreads:
+                raise InputError(f"an earlier row is also for {rating}", column="rating")
+            spreads[rating] = cell(cells, "spread", to_rating_spread)
+    return spreads
+
+
+def read_transitions(reader: Reader) -> TransitionMatrix | None:
+    """The first column has the ratings, whatever its header, and even with none."""
+    with reader.faults.gather():
+        lines = reader.lines("transitions")
+        if len(lines) < 2:
+            return None
+        (_, header), *body = lines
+        width = max(place for place, label in enumerate(header) if label or not place) + 1
+        numbers = {line[0]: number for number, line in body}
+        if twice := [label for label, count in Counter(line[0] for _, line in body).items() if count > 1]:
+            raise InputError([Fault("another row has this rating", "transitions", numbers[twice[0]], twice[0])])
+        rows = {line[0]: [*line[1:width], *filter(None, line[width:]), *[""] * (width - len(line))] for _, line in body}
+        try:
+            return read_matrix(header[1:width], rows)
+        except InputError as error:
+            raise InputError(
+                Fault(each.cause, each.table, numbers.get(each.subject or ""), each.subject, each.column)
+                for each in error.faults
+            ) from None
+    return None
+
+
+def read_rating_history(reader: Reader, today: date | None, end: date | None) -> RatingHistory | None:
+    actions: list[tuple[str, date, str | None]] = []
+    seen: dict[tuple[str, date], str | None] = {}
+    clashes, late, before = [], [], len(reader.faults.found)
+    columns = ("name", "date", "rating")
+    for row in reader.rows("rating_history", columns, columns):
+        cells = dict(row.cells)
+        with reader.at("rating_history", row.number, cells.get("name")):
+            name, day, rating = (
+                take(cells, "name"),
+                cell(cells, "date", to_date),
+                cell(cells, "rating", to_rating_or_none),
+            )
+            if day > (end or today or day):
+                late.append(row.number)
+                continue
+            if seen.setdefault((name, day), rating) != rating:
+                clashes.append(row.number)
+            actions.append((name, day, rating))
+    for rows, cause in (
+        (clashes, "give a name a second rating on one day, and the last holds"),
+        (late, f"are not used, as they are after {end or today}"),
+    ):
+        if rows:
+            reader.warnings.append(Fault(f"{len(rows)} rows {cause}", "rating_history", rows[0], column="date"))
+    if end and (not actions or (today and end > today)):
+        cause = "it is after the valuation date" if actions else "there is no rating_history up to it"
+        reader.faults.add(Fault(cause, "settings", subject="history_end"))
+    if actions and len(reader.faults.found) == before:
+        with reader.at("rating_history", None):
+            return RatingHistory(actions, end=end)
+    return None
