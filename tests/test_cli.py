@@ -30,7 +30,7 @@ def test_help_and_version_load_no_numerical_library():
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
     done = subprocess.run([sys.executable, "-m", "credit_oo", "--version"], capture_output=True, text=True)
     assert done.stdout == f"credit-oo {__version__}\n"
-    assert all(name in command("--help").output for name in ("demo", "check", "price", "run"))
+    assert all(name in command("--help").output for name in ("demo", "check", "price", "run", "measure"))
 
 
 def test_the_demo_writes_the_formats_files_and_they_add_up(tmp_path):
@@ -56,7 +56,9 @@ def test_the_demo_writes_the_formats_files_and_they_add_up(tmp_path):
     dates = [row["date"] for row in table(out, "exposure") if row["netting_set"] == "BOREAL-RATES"]
     assert dates == [f"{year}-06-30" for year in range(2026, 2035)]
     dates = [row["date"] for row in table(out, "survival") if row["name"] == "DUNLAND"]
-    assert dates == sorted([*(f"{year}-06-30" for year in range(2027, 2036)), "2028-09-15", "2031-03-15", "2036-06-01"])
+    assert dates == sorted(
+        [*(f"{year}-06-30" for year in range(2027, 2036)), "2027-03-15", "2028-09-15", "2031-03-15", "2036-06-01"]
+    )
 
 
 @pytest.mark.parametrize("first", ["yes", "no"])
@@ -98,7 +100,7 @@ def test_price_writes_flows_that_sum_to_prices_and_leaves_no_stale_results(examp
 
 def test_faults_give_status_2_and_leave_earlier_results(example, tmp_path):
     out = tmp_path / "out"
-    assert command("check", example).stdout == "No faults: 36 quotes, 3 netting sets, 12 trades.\n"
+    assert command("check", example).stdout == "No faults: 37 quotes, 3 netting sets, 12 trades.\n"
     command("price", example, "--out", out)
     before = (out / "prices.csv").read_bytes()
     for arguments, words in [

@@ -38,7 +38,7 @@ from credit_oo.portfolio import Counterparty, DefaultPayment, Settings
 from credit_oo.pricing import Price, spread_from_upfront
 from credit_oo.pricing.pricer import price_legs
 from credit_oo.reporting import result_tables
-from tests.markets import ACME, BANK, RISKY, flat_market
+from tests.markets import ACME, BANK, RISKY, TODAY, flat_market
 
 SPREADS = {"A": 0.008, "BBB": 0.015, "BB": 0.036}
 PROTECTION = CDS(id="cds", side="buy", notional=1e8, rate=0.01, maturity="5Y", reference=ACME)
@@ -128,7 +128,6 @@ def test_protection_from_a_seller_who_then_defaults_is_a_claim_on_the_seller():
         ({"shock": "additive", "rating": "Baa3"}, 1, 0.021),
         ({"kind": "sovereign", "shock": "multiplicative"}, 2.4, 0),
         ({"hazard_model": "piecewise_linear"}, 2.4, 0),
-        ({"hazard_model": "weibull"}, 2.4, 0),
     ],
 )
 def test_a_migration_is_a_calibration_to_shocked_quotes(terms, factor, shift):
@@ -316,3 +315,31 @@ def test_run_reports_how_each_scenario_moves_the_adjustments(example):
     for scenario, name, total in tables["scenario_pnl"].rows:
         if name == "(total)":
             assert total == pytest.approx(sum(row[2] for row in tables["event_pnl"].rows if row[0] == scenario))
+
+
+def test_a_price_that_no_hazard_reaches_takes_the_nearest_and_not_certain_default():
+    zero = Bond(id="zero", side="buy", notional=1, rate=0, maturity="30Y", reference=ACME)
+    book, market = world([zero], quotes=[ZeroSpread(name="ACME", tenor="30Y", quote=0.005)])
+    lowest = min(pv(zero, flat_market(0.03, hazard / 2000)) for hazard in range(1, 400))
+    assert migration_ladder(book, market).pnl["ACME"]["BB"] == pytest.approx(lowest - pv(zero, market), abs=1e-6)
+
+
+@pytest.mark.parametrize("shape", ["constant", "weibull"])
+def test_a_best_fit_curve_moves_with_its_spreads_even_past_zero(shape):
+    name = evolve(ACME, rating="BB", kind="sovereign", hazard_model=shape)
+    quotes = [CdsPar(name="ACME", tenor="1Y", quote=0.005), CdsPar(name="ACME", tenor="5Y", quote=0.03)]
+    book, market = world([evolve(BOND, reference=name, maturity="10Y")], quotes=quotes)
+    ladder = migration_ladder(book, market).pnl["ACME"]
+    assert ladder["A"] >= ladder["BBB"] > 0
+    after = RatingMigration("ACME", "BBB").apply(book, market)
+    assert after.market.credit["ACME"].hazard(6.0) == pytest.approx(
+        max(market.credit["ACME"].hazard(6.0) - 0.035, 0), abs=1e-4
+    )
+    assert [each.quote for each in after.book.quotes] == pytest.approx([0, 0.009])
+
+
+def test_a_new_issue_recovers_before_its_start_and_the_new_book_can_be_run():
+    book, market = world([evolve(BOND, start=TODAY + timedelta(2))], scenarios=[Scenario("s", Default("ACME"))])
+    outcome = event_pnl([Default("ACME")], book, market).outcome
+    assert outcome.payments["bond"] == 4e7
+    assert price_book(outcome.book).price.pv == 0

@@ -206,9 +206,10 @@ def test_risk_premia_are_found_again():
 
 def test_risk_premia_fit_a_rating_that_never_defaulted_and_admit_a_miss():
     curves = {"Aaa": ConstantHazard(0.003), "Baa": ConstantHazard(0.02), "B": ConstantHazard(0.08)}
-    fitted = fit_risk_premia(MOODYS.chain, curves, [1.0])
+    fitted = fit_risk_premia(MOODYS, curves, [1.0])
     assert np.abs(list(fitted.residuals.values())).max() < 1e-10
-    falling = fit_risk_premia(CHAIN, {"A": PiecewiseHazard([1, 2], [0.2, 0.0]), "CCC": ConstantHazard(0.9)}, [1, 2])
+    with pytest.warns(UserWarning, match="default probability at 2 years"):
+        falling = fit_risk_premia(CHAIN, {"A": PiecewiseHazard([1, 2], [0.2, 0.0]), "CCC": ConstantHazard(0.9)}, [1, 2])
     assert falling.premia.min() >= 0
     assert falling.residuals["A"][1] > 1e-3
 
@@ -254,3 +255,9 @@ def test_faults_in_the_tables_of_events_and_ratings(example, table, old, new, wo
     file.write_text(file.read_text().replace(old, new, 1))
     with pytest.raises(InputError, match=words):
         check_book(read_book(example))
+
+
+def test_a_history_with_no_default_is_warned_of(example):
+    (example / "transitions.csv").unlink()
+    (example / "rating_history.csv").write_text("name,date,rating\na,2020-01-01,A\na,2022-01-01,B\n")
+    assert "no path leads from A to default" in str(read_book(example).warnings[-1])

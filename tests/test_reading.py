@@ -142,13 +142,6 @@ def test_check_goes_on_past_a_quote_that_cannot_be_fitted(example):
         ("settings", "seed,1", "nonlinear,yes", "nonlinear value"),
         ("settings", "seed,1", "funding_policy,efb", "funding policy"),
         ("settings", "seed,1", "hurdle_rate,10%", "KVA"),
-        ("firms", "", "name,equity\nACME,1\n", "Merton"),
-        (
-            "counterparties",
-            "model\nOURBANK,40%,A,Financials,,,",
-            "model,curve_source\nOURBANK,40%,A,,,,,merton",
-            "merton",
-        ),
     ],
 )
 def test_what_is_not_built_is_refused_by_name(example, table, old, new, words):

@@ -21,11 +21,11 @@ from credit_oo.pricing import Pricer
 StageProgress = Callable[[str, float], None]
 
 
-def _silent(stage: str, fraction: float) -> None:
-    pass
+def unheard(stage: str, fraction: float) -> None:
+    """The `StageProgress` of a run that nobody watches."""
 
 
-def price_book(book: Book, progress: StageProgress = _silent) -> Results:
+def price_book(book: Book, progress: StageProgress = unheard) -> Results:
     """Calibrate the curves, price every trade, and apply the scenarios and the ladder."""
     calibration = book.accept(Calibrator(progress=partial(progress, "Calibrating")))
     market = calibration.market
@@ -54,7 +54,7 @@ def price_book(book: Book, progress: StageProgress = _silent) -> Results:
     )
 
 
-def run_book(book: Book, progress: StageProgress = _silent) -> Results:
+def run_book(book: Book, progress: StageProgress = unheard) -> Results:
     """All of `price_book`, then the portfolio's loss, and every netting set's exposure and adjustments."""
     results = _with_loss(price_book(book, progress), progress)
     if not book.netting_sets:
@@ -123,7 +123,8 @@ def check_book(book: Book) -> tuple[Fault, ...]:
 
 def _placeholders(book: Book) -> Market:
     """The book's market, with a flat curve for each that is quoted."""
-    names = [*book.intensities, *(quote.owner for quote in book.quotes if not isinstance(quote, RateQuote))]
+    modelled = (name for name, each in book.names.items() if each.curve_source)
+    names = [*book.intensities, *modelled, *(quote.owner for quote in book.quotes if not isinstance(quote, RateQuote))]
     market = book.market.with_credit(dict.fromkeys(names, PiecewiseHazard.flat(0.01)))
     for index in {quote.curve for quote in book.quotes if isinstance(quote, RateQuote)}:
         market = market.with_curve(index, DiscountCurve.flat(0.01))

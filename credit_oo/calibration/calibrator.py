@@ -3,31 +3,20 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from attrs import evolve, field, frozen
+from attrs.converters import optional
 
-from credit_oo.calibration.bootstrap import Bootstrap, Residual
-from credit_oo.calibration.instruments import Instruments
-from credit_oo.calibration.survival import Parameter, SurvivalFit
+from credit_oo.calibration.rates import fit_rates
+from credit_oo.calibration.results import Calibration, View
+from credit_oo.calibration.sources import MODELLED, bonds_among, for_pricing
+from credit_oo.calibration.survival import SurvivalFit
 from credit_oo.core.errors import Fault, Faults, InputError, hint
 from credit_oo.core.visitor import Progress, Visitor, silent
-from credit_oo.curves import DiscountCurve, SurvivalCurve
-from credit_oo.dates import Index
-from credit_oo.dates.indices import Role
 from credit_oo.market import CreditQuote, Market, Quote, RateQuote
+from credit_oo.market.quotes import by_name
 from credit_oo.models import AffineModel, CirFit
 from credit_oo.portfolio import Book, Counterparty, NettingSet, Trade
-from credit_oo.portfolio.book import to_intensities
-
-
-@frozen(eq=False)
-class Calibration:
-    """A market with its finished curves, and how they reprice the quotes."""
-
-    market: Market
-    residuals: tuple[Residual, ...] = field(repr=False)
-    #: Quotes that were passed over or missed, and models that are doubtful.
-    warnings: tuple[Fault, ...] = ()
-    #: Those of the curves and models that were fitted by least squares.
-    parameters: tuple[Parameter, ...] = ()
+from credit_oo.portfolio.book import GovernmentCurve, to_intensities
+from credit_oo.portfolio.counterparty import CurveSource
 
 
 def _to_quotes(quotes: Iterable[Quote]) -> tuple[Quote, ...]:
@@ -49,6 +38,7 @@ class Calibrator(Visitor[Calibration]):
     quotes: tuple[Quote, ...] = field(default=(), converter=_to_quotes)
     #: Stochastic hazard rates, by name. Each is shifted to fit the name's curve.
     intensities: Mapping[str, AffineModel | CirFit] = field(factory=dict, converter=to_intensities, kw_only=True)
+    government_curve: GovernmentCurve | None = field(default=None, converter=optional(GovernmentCurve), kw_only=True)
     progress: Progress = field(default=silent, kw_only=True, repr=False)
 
     def start(self) -> Market:
@@ -56,35 +46,52 @@ class Calibrator(Visitor[Calibration]):
             raise InputError("the Calibrator needs a market, which has the date", column="market")
         return self.market
 
+    def source_of(self, name: Counterparty) -> CurveSource | None:
+        return name.curve_source
+
+    def rates(self, names: Iterable[Counterparty]) -> Calibration:
+        """The rate curves alone. A government's depends on which of `names` have Nelson-Siegel curves."""
+        smooth = {name.name for name in names if self.source_of(name) is CurveSource.NELSON_SIEGEL}
+        issuers = [
+            bonds for name, quotes in by_name(self.quotes).items() if name in smooth and (bonds := bonds_among(quotes))
+        ]
+        return fit_rates(
+            self.start(), [q for q in self.quotes if isinstance(q, RateQuote)], self.government_curve, issuers
+        )
+
+    def view(self, market: Market, name: Counterparty, quotes: Sequence[CreditQuote]) -> View | None:
+        """One name's curve, on finished rate curves, if it has the inputs for one."""
+        intensity = self.intensities.get(name.name)
+        if name.curve_source not in MODELLED:
+            return SurvivalFit(market, name, quotes).view(intensity)
+        view, plain = for_pricing(market, name, quotes), evolve(name, curve_source=None, risk_premium=None)
+        shifted = intensity and SurvivalFit(market.with_credit({name.name: view.curve}), plain, ()).view(intensity)
+        return evolve(view, curve=shifted.curve, warnings=view.warnings + shifted.warnings) if shifted else view
+
     def fit(self, names: Iterable[Counterparty]) -> Calibration:
-        """The rate curves, then a survival curve for each of `names` that has quotes."""
-        market, residuals = _fit_rates(self.start(), [q for q in self.quotes if isinstance(q, RateQuote)])
-        quoted: dict[str, list[CreditQuote]] = {}
-        for quote in self.quotes:
-            if isinstance(quote, CreditQuote):
-                quoted.setdefault(quote.name, []).append(quote)
-        curves: dict[str, SurvivalCurve] = {}
-        warnings: list[Fault] = []
-        parameters: list[Parameter] = []
-        faults = Faults()
-        everyone = _distinct(names)
-        distinct = [name for name in everyone if not name.state.defaulted or name.name in quoted]
-        known = {*quoted, *market.credit, *(name.name for name in everyone)}
+        """The rate curves, then a survival curve for each of `names` that has the inputs for one."""
+        everyone, quoted, views, faults = _distinct(names), by_name(self.quotes), {}, Faults()
+        live = [name for name in everyone if not name.state.defaulted or name.name in quoted]
+        rates = self.rates(live)
+        known = {*quoted, *rates.market.credit, *(name.name for name in everyone)}
         for key in self.intensities.keys() - known:
             faults.add(
                 Fault(f"{key} has an intensity, and is no known name{hint(key, known)}", "models", column="name")
             )
-        for name in distinct:
+        for name in live:
             with faults.gather():
-                fit = SurvivalFit(market, name, quoted.get(name.name, []))
-                if curve := fit.curve(self.intensities.get(name.name)):
-                    curves[name.name] = curve
-                residuals += fit.residuals
-                warnings += fit.warnings
-                parameters += fit.parameters
-            self.progress(1 / len(distinct))
+                if view := self.view(rates.market, name, quoted.get(name.name, [])):
+                    views[name.name] = view
+            self.progress(1 / len(live))
         faults.raise_any()
-        return Calibration(market.with_credit(curves), tuple(residuals), tuple(warnings), tuple(parameters))
+        parts: list[Calibration | View] = [rates, *views.values()]
+        return Calibration(
+            rates.market.with_credit({name: view.curve for name, view in views.items()}),
+            tuple(each for part in parts for each in part.residuals),
+            tuple(each for part in parts for each in part.warnings),
+            tuple(each for part in parts for each in part.parameters),
+            views,
+        )
 
 
 @Calibrator.register(Market)
@@ -114,6 +121,7 @@ def _calibrate_book(calibrator: Calibrator, book: Book) -> Calibration:
         market=calibrator.market or book.market,
         quotes=book.quotes + calibrator.quotes,
         intensities={**book.intensities, **calibrator.intensities},
+        government_curve=calibrator.government_curve or book.settings.government_curve,
     )
     own = [book.settings.own] if book.settings.own else []
     names = [*book.counterparties, *own, *(netting_set.counterparty for netting_set in book.netting_sets)]
@@ -139,36 +147,8 @@ def _references(trades: Iterable[Trade], market: Market) -> list[Counterparty]:
 
 
 def _distinct(names: Iterable[Counterparty]) -> list[Counterparty]:
-    by_name: dict[str, Counterparty] = {}
+    found: dict[str, Counterparty] = {}
     for name in names:
-        if by_name.setdefault(name.name, name) != name:
+        if found.setdefault(name.name, name) != name:
             raise InputError([name.fault("two counterparties with different terms have this name", "name")])
-    return list(by_name.values())
-
-
-def _fit_rates(market: Market, quotes: Sequence[RateQuote]) -> tuple[Market, list[Residual]]:
-    residuals: list[Residual] = []
-    faults = Faults()
-    # Overnight curves come first, since term curves are discounted on them.
-    for index in sorted({quote.curve for quote in quotes}, key=lambda index: (index.role.value, index.name)):
-        with faults.gather():
-            curve, fits = _fit_rate_curve(market, index, [quote for quote in quotes if quote.curve == index])
-            market = market.with_curve(index, curve)
-            residuals += fits
-    faults.raise_any()
-    return market, residuals
-
-
-def _fit_rate_curve(market: Market, index: Index, quotes: Sequence[RateQuote]) -> tuple[DiscountCurve, list[Residual]]:
-    overnight = {other: curve for other, curve in market.curves.items() if other.role is Role.OVERNIGHT}
-    # Only a term index's swaps are discounted on another curve; all else on the one being fitted.
-    base = evolve(market, currency=index.currency, curves=overnight if index.role is Role.TERM else {})
-    bootstrap = Bootstrap(
-        shape=DiscountCurve,
-        market_with=lambda curve: base.with_curve(index, curve),
-        lowest=-1.0,
-        highest=5.0,
-        too_low="it needs a forward rate below -100%",
-        too_high="it needs a forward rate above 500%",
-    )
-    return bootstrap.fit(quotes, Instruments(base))
+    return list(found.values())

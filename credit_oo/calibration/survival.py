@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from attrs import frozen
-
 from credit_oo.calibration.bootstrap import Bootstrap, Residual
 from credit_oo.calibration.instruments import Instruments
 from credit_oo.calibration.least_squares import Family, Fit, fit_family
+from credit_oo.calibration.results import Parameter, View
 from credit_oo.core.errors import Fault, InputError
 from credit_oo.curves import ConstantHazard, LinearHazard, PiecewiseHazard, SurvivalCurve, Weibull
 from credit_oo.market import CreditQuote, Market
@@ -22,18 +21,17 @@ _CIR_BOUNDS = {"kappa": (1e-3, 20.0), "theta": (1e-8, 50.0), "sigma": (1e-4, 5.0
 _UNQUOTED_YEARS = 30.0
 
 
-@frozen
-class Parameter:
-    """A fitted parameter, as a row of the models table would give it."""
-
-    model: str
-    name: str
-    parameter: str
-    value: float
+def one_currency(quotes: Sequence[CreditQuote], reporting: str) -> str:
+    currencies = [quote.currency or reporting for quote in quotes]
+    for quote, currency in zip(quotes, currencies, strict=True):
+        if currency != currencies[0]:
+            cause = f"one curve takes one currency, and {quote.name}'s is {currencies[0]}"
+            raise InputError([quote.fault(cause, "currency")])
+    return currencies[0] if currencies else reporting
 
 
 class SurvivalFit:
-    """Fits one name. `residuals`, `parameters` and `warnings` are complete once `curve` has been called."""
+    """Fits one name to its quotes, once."""
 
     def __init__(self, market: Market, name: Counterparty, quotes: Sequence[CreditQuote]) -> None:
         self.residuals: list[Residual] = []
@@ -42,10 +40,20 @@ class SurvivalFit:
         self._name = name
         #: Those that make the curve.
         self.quotes = self._choose(quotes)
-        self.maker = Instruments(market.in_currency(self._currency(market.currency)), name)
+        self.maker = Instruments(market.in_currency(one_currency(self.quotes, market.currency)), name)
 
-    def curve(self, intensity: AffineModel | CirFit | None) -> SurvivalCurve | None:
+    def view(self, intensity: AffineModel | CirFit | None) -> View | None:
         """The name's curve, if it has the inputs for one. An `intensity` makes its hazard rate stochastic."""
+        if (curve := self._curve(intensity)) is None:
+            return None
+        return View(
+            curve=curve,
+            residuals=tuple(self.residuals),
+            parameters=tuple(self.parameters),
+            warnings=tuple(self.warnings),
+        )
+
+    def _curve(self, intensity: AffineModel | CirFit | None) -> SurvivalCurve | None:
         if self._name.hazard_model is HazardModel.CIR:
             return self._unshifted(intensity or CirFit())
         if intensity is None:
@@ -73,14 +81,6 @@ class SurvivalFit:
             cause = f"{len(unused)} of {name.name}'s quotes are not used, as its curve comes from {source}"
             self.warnings.append(unused[0].fault(cause))
         return [quote for quote in quotes if quote.source == source]
-
-    def _currency(self, reporting: str) -> str:
-        currencies = [quote.currency or reporting for quote in self.quotes]
-        for quote, currency in zip(self.quotes, currencies, strict=True):
-            if currency != currencies[0]:
-                cause = f"one curve takes one currency, and {quote.name}'s is {currencies[0]}"
-                raise InputError([quote.fault(cause, "currency")])
-        return currencies[0] if currencies else reporting
 
     def shaped(self, model: AffineModel | None) -> SurvivalCurve:
         """The curve of the name's hazard model. Quotes are priced under `model`, shifted to each trial curve."""

@@ -74,3 +74,11 @@ def run(book: BookPath, out: Out, overrides: Overrides = None, flows: Flows = Fa
     from credit_oo.cli import jobs
 
     jobs.compute(book, out, overrides or [], simulate=True, flows=flows)
+
+
+@app.command()
+def measure(book: BookPath, out: Out, overrides: Overrides = None) -> None:
+    """Show each name's credit as CDS, bonds, equity, accounts and ratings see it. Needs no trades."""
+    from credit_oo.cli import jobs
+
+    jobs.measure(book, out, overrides or [])

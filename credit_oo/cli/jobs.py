@@ -11,12 +11,13 @@ import typer
 from rich.console import Console
 from rich.progress import Progress, TaskID
 
-from credit_oo.analysis import check_book, price_book, run_book
+from credit_oo.analysis import check_book, measure_book, price_book, run_book
+from credit_oo.analysis.run import StageProgress
 from credit_oo.core.errors import Fault, InputError
 from credit_oo.portfolio import Book
 from credit_oo.reading import read_book
-from credit_oo.reporting import write_results
-from credit_oo.reporting.summary import counted, plain, print_summary
+from credit_oo.reporting import write_measures, write_results
+from credit_oo.reporting.summary import counted, plain, print_measures, print_summary
 
 #: `check` lists them all.
 _MOST_FAULTS = 20
@@ -64,27 +65,48 @@ def check(path: Path, overrides: Sequence[str]) -> None:
         _console().print(f"No faults: {', '.join(counted(len(items), noun) for noun, items in sizes.items())}.")
 
 
+@contextmanager
+def _working(path: Path, out: Path, overrides: Sequence[str]) -> Iterator[tuple[Book, StageProgress]]:
+    """The book, and what moves the progress bar."""
+    if out.exists() and (not out.is_dir() or (path.exists() and out.samefile(path))):
+        raise InputError(f"--out must be a folder other than the book, and {out} is not")
+    errors = _console(stderr=True)
+    with Progress(console=errors, transient=True, disable=not errors.is_terminal) as bar:
+        stages: dict[str, TaskID] = {}
+
+        def advance(stage: str, fraction: float) -> None:
+            if stage not in stages:
+                stages[stage] = bar.add_task(stage, total=1)
+            bar.advance(stages[stage], fraction)
+
+        advance("Reading", 0)
+        book = _read(path, overrides)
+        advance("Reading", 1)
+        yield book, advance
+
+
+def _say_written(out: Path, written: Sequence[Path]) -> None:
+    _console().print(plain(f"Written to {out}: {', '.join(file.name for file in written)}"))
+
+
 def compute(path: Path, out: Path, overrides: Sequence[str], *, simulate: bool, flows: bool = False) -> None:
     with _exit_status():
-        if out.exists() and (not out.is_dir() or (path.exists() and out.samefile(path))):
-            raise InputError(f"--out must be a folder other than the book, and {out} is not")
-        errors = _console(stderr=True)
-        with Progress(console=errors, transient=True, disable=not errors.is_terminal) as bar:
-            stages: dict[str, TaskID] = {}
-
-            def advance(stage: str, fraction: float) -> None:
-                if stage not in stages:
-                    stages[stage] = bar.add_task(stage, total=1)
-                bar.advance(stages[stage], fraction)
-
-            advance("Reading", 0)
-            book = _read(path, overrides)
-            advance("Reading", 1)
+        with _working(path, out, overrides) as (book, advance):
             results = (run_book if simulate else price_book)(book, advance)
         written = write_results(results, out, flows=flows)
         _list(results.warnings, "warning", "yellow", _MOST_FAULTS)
         print_summary(results, _console())
-        _console().print(plain(f"Written to {out}: {', '.join(file.name for file in written)}"))
+        _say_written(out, written)
+
+
+def measure(path: Path, out: Path, overrides: Sequence[str]) -> None:
+    with _exit_status():
+        with _working(path, out, overrides) as (book, advance):
+            measures = measure_book(book, advance)
+        written = write_measures(measures, out)
+        _list(measures.warnings, "warning", "yellow", _MOST_FAULTS)
+        print_measures(measures, _console())
+        _say_written(out, written)
 
 
 def demo(folder: Path, overrides: Sequence[str]) -> None:

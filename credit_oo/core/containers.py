@@ -37,6 +37,11 @@ class FrozenMap(Mapping[Key, Value]):
         return repr(self._items)
 
 
+def to_map(items: Mapping[Any, Any]) -> Mapping[Any, Any]:
+    """A converter for a field that holds a mapping."""
+    return FrozenMap(items)
+
+
 @frozen(repr=False)
 class Table:
     """Rows under named columns. `table["pv"]` is a column, and `None` is a figure that is absent."""

@@ -9,7 +9,7 @@ from credit_oo.core.arrays import Floats
 
 #: Quotes are near 1 or below, and their formulas are good to some fifteen digits.
 _CLOSE_ENOUGH = 1e-13
-_SECANT_STEPS, _MOST_STEPS = 25, 100
+_SECANT_STEPS, _MOST_STEPS, _ZOOMS = 25, 100, 14
 
 
 class NoRootError(ArithmeticError):
@@ -66,3 +66,17 @@ def solve_rising(gap: Callable[[Floats], Floats], guesses: Floats, highest: floa
         slope = (found - value) / np.where(trial == x, np.nan, trial - x)
         x, value = trial, found
     return x, value
+
+
+def nearest_to_zero(gap: Callable[[Floats], Floats], count: int, highest: float) -> Floats:
+    """For each of so many functions that may turn, its first root from 0 to `highest`, or else where it is smallest."""
+    grid, columns = np.append(0.0, np.geomspace(1e-3, highest, 48))[:, None] + np.zeros(count), np.arange(count)
+    for _ in range(_ZOOMS):
+        values = np.array([gap(row) for row in grid])
+        crossed = values * values[0] <= 0
+        best = np.where(crossed.any(axis=0), crossed.argmax(axis=0), np.abs(values).argmin(axis=0))
+        found: Floats = grid[best, columns]
+        grid = np.linspace(
+            grid[np.maximum(best - 1, 0), columns], grid[np.minimum(best + 1, len(grid) - 1), columns], 9
+        )
+    return found

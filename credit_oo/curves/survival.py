@@ -6,6 +6,7 @@ import numpy as np
 from attrs import frozen
 
 from credit_oo.core.arrays import Floats, Real, to_real
+from credit_oo.core.decay import mean_decay
 from credit_oo.core.errors import InputError
 from credit_oo.curves.steps import Steps
 from credit_oo.dates.tenors import DAYS_A_YEAR
@@ -43,6 +44,13 @@ class SurvivalCurve(ABC):
         """The chance of surviving to `time`, for a name that has survived to `given`."""
         return np.exp(self.cumulative_hazard(given) - self.cumulative_hazard(np.maximum(time, given)))
 
+    def expected_life(self, horizon: float) -> float:
+        """The expected time to default, counting any default after `horizon` years as at it."""
+        knots = self.knots(horizon)
+        times = np.concatenate(([0.0], knots[knots < horizon], [horizon]))
+        hazards = self.cumulative_hazard(times)
+        return float(np.diff(times) @ (np.exp(-hazards[:-1]) * mean_decay(np.diff(hazards))))
+
     def knots(self, horizon: float) -> Floats:
         """Times, up to `horizon` at least, between which integrals take the hazard rate as flat."""
         return np.arange(1, horizon * DAYS_A_YEAR + 1) / DAYS_A_YEAR
@@ -60,6 +68,12 @@ class PiecewiseHazard(Steps, SurvivalCurve):
         super().__attrs_post_init__()
         if (self.rates < 0).any():
             raise InputError("a hazard rate cannot be negative", column="rates")
+
+    @classmethod
+    def through(cls, times: Floats, survivals: Floats) -> "PiecewiseHazard":
+        """The curve with these survivals. It stays level where they rise, and all but ends where they reach zero."""
+        hazards = np.maximum.accumulate(-np.log(np.clip(survivals, 1e-300, 1.0)))
+        return cls(times, np.diff(hazards, prepend=0.0) / np.diff(times, prepend=0.0) + 0.0)
 
     def hazard(self, time: Real) -> Real:
         return self.rate(time)

@@ -15,7 +15,7 @@ from credit_oo.core.visitor import Visitor
 from credit_oo.dates.cds import EXTRA_DAYS_AT_DEFAULT
 from credit_oo.dates.tenors import DAY
 from credit_oo.models import RecoveryModel
-from credit_oo.portfolio import Contingent, Counterparty, DefaultPayment, Leg, NettingSet, Trade
+from credit_oo.portfolio import Bond, Contingent, Counterparty, DefaultPayment, Leg, NettingSet, Trade
 from credit_oo.portfolio.scenario import Event, Outcome
 from credit_oo.pricing import Pricer
 from credit_oo.ratings.scale import DEFAULT
@@ -32,9 +32,29 @@ class Settlement(Visitor[float]):
     def of(self, trade: Trade, recovery: float) -> float:
         realised = trade if recovery == self.name.recovery else trade.renamed(evolve(self.name, recovery=recovery))
         try:
-            return fsum(leg.accept(self) for leg in realised.legs(self.pricer.market.date) if _needs(leg, self.name))
+            return realised.accept(self)
         except InputError as error:
             raise trade.blame(error) from None
+
+
+@Settlement.register(Trade)
+def _settle_legs(settlement: Settlement, trade: Trade) -> float:
+    legs = trade.legs(settlement.pricer.market.date)
+    return fsum(leg.accept(settlement) for leg in legs if _needs(leg, settlement.name))
+
+
+@Settlement.register(Bond)
+def _settle_bond(settlement: Settlement, bond: Bond) -> float:
+    """A new issue that is yet to start is a claim on its face, as it is under the other recovery models."""
+    today, issuer = settlement.pricer.market.date, bond.reference
+    if (
+        issuer
+        and bond.start
+        and bond.start > today
+        and (bond.recovery_model or issuer.recovery_model) is RecoveryModel.NOMINAL
+    ):
+        return bond.side.sign * bond.notional * issuer.recovery
+    return _settle_legs(settlement, bond)
 
 
 @Settlement.register(Contingent)

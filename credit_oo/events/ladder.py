@@ -5,13 +5,13 @@ from math import fsum
 
 from attrs import frozen
 
-from credit_oo.calibration.shocks import shock_curve
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, Faults, InputError
 from credit_oo.core.visitor import Progress, silent
 from credit_oo.events.default import Remainder, Settlement, unpaid
-from credit_oo.events.migration import migration_shocks, missed_quote
+from credit_oo.events.migration import migrated, missed_quote
 from credit_oo.market import CreditQuote, Market
+from credit_oo.market.quotes import by_name
 from credit_oo.portfolio import Book, Counterparty, NettingSet, Trade
 from credit_oo.pricing import Price, Pricer
 from credit_oo.pricing.stacked import values_on_curves
@@ -39,10 +39,7 @@ def migration_ladder(book: Book, market: Market, *, price: Price | None = None, 
     for label, trade in book.labelled.items():
         for name in trade.names:
             trades[name.name][label] = trade
-    quotes: dict[str, list[CreditQuote]] = {}
-    for quote in book.quotes:
-        if isinstance(quote, CreditQuote):
-            quotes.setdefault(quote.name, []).append(quote)
+    quotes = by_name(book.quotes)
     pnl, warnings, faults, sets = {}, list[Fault](), Faults(), book.by_counterparty
     for name in names:
         with faults.gather():
@@ -62,15 +59,14 @@ def _migrations(
     if not trades or not ratings or name.name not in market.credit:
         return dict.fromkeys(ratings, 0.0)
     try:
-        shocks = migration_shocks(name, ratings, market)
-        shocked = shock_curve(market, name, quotes, shocks)
+        shocked = migrated(name, ratings, quotes, market)
     except InputError as error:
         warnings.append(name.fault(f"its ladder has default alone, as {error}"))
         return {}
     if misses := {rating: quote for rating, quote in zip(ratings, shocked.missed, strict=True) if quote}:
         warnings.append(missed_quote(next(iter(misses.values())), f"after a move to {' or '.join(misses)}"))
     today, *moved = values_on_curves(trades, market, name.name, [name.curve(market), *shocked.curves]).sum(axis=0)
-    stays = (shocks.factor == 1) & (shocks.shift == 0)
+    stays = [curve is name.curve(market) for curve in shocked.curves]
     return {
         each: 0.0 if same else float(value - today) for each, value, same in zip(ratings, moved, stays, strict=True)
     }

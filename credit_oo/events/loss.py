@@ -18,7 +18,7 @@ from credit_oo.events.ladder import Ladder
 from credit_oo.models import FactorCopula
 from credit_oo.portfolio import Counterparty
 from credit_oo.portfolio.book import DEFAULT_LOSS_QUANTILE, DEFAULT_LOSS_SCENARIOS, DEFAULT_SEED, to_scenarios
-from credit_oo.ratings import TransitionMatrix
+from credit_oo.ratings import RatingChain, TransitionMatrix
 from credit_oo.ratings.scale import row_for
 
 _BATCHES = 16
@@ -92,7 +92,7 @@ def _tail_weights(losses: Floats, quantile: float) -> Floats:
 
 def portfolio_loss(
     ladder: Ladder,
-    matrix: TransitionMatrix,
+    matrix: TransitionMatrix | RatingChain | None,
     copula: FactorCopula,
     *,
     quantile: float = DEFAULT_LOSS_QUANTILE,
@@ -101,6 +101,9 @@ def portfolio_loss(
     progress: Progress = silent,
 ) -> PortfolioLoss:
     """Simulate every name's rating in a year. `scenarios` is rounded up to a multiple of 16."""
+    if matrix is None:
+        raise InputError("the portfolio loss needs a transition matrix")
+    matrix = TransitionMatrix.of(matrix) if isinstance(matrix, RatingChain) else matrix
     level, size, seed = to_quantile(quantile), -(-to_scenarios(scenarios) // _BATCHES), to_count(seed)
     if (1 - level) * size < 1:
         cause = f"a quantile of {level:g} needs {math.ceil(_BATCHES / (1 - level)):,} scenarios or more"

@@ -1,7 +1,7 @@
 """What a scenario costs: the value after it, with any payment, less the value before."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from math import fsum
 
 from attrs import fields, frozen
@@ -50,12 +50,12 @@ def may_differ(old: Trade, before: Market, new: Trade, after: Market) -> bool:
     return new != old
 
 
-def event_pnl(scenario: Scenario | Event, book: Book, market: Market) -> EventPnL:
+def event_pnl(scenario: Scenario | Event | Iterable[Event], book: Book, market: Market) -> EventPnL:
     """Apply the events one by one, and reprice only the trades that each touches. `market` has the book's curves."""
     by_trade: dict[str, float] = defaultdict(float)
     by_name: dict[str, float] = defaultdict(float)
     before = Outcome(book.with_ids(), market)
-    for event in scenario.events if isinstance(scenario, Scenario) else [scenario]:
+    for event in (scenario if isinstance(scenario, Scenario) else Scenario("events", scenario)).events:
         after = event.follow(before)
         moves = _moves(before, after)
         for label, move in moves.items():

@@ -1,5 +1,6 @@
 """The immutable market snapshot, and the quotes that it is calibrated to."""
 
+from credit_oo.market.fundamentals import EquityValue, Firm, Fundamentals
 from credit_oo.market.quotes import (
     CdsPar,
     CdsQuoted,
@@ -27,6 +28,9 @@ __all__ = [
     "CurveBond",
     "Deposit",
     "Discount",
+    "EquityValue",
+    "Firm",
+    "Fundamentals",
     "Hazard",
     "IssuerBond",
     "Market",

@@ -1,5 +1,6 @@
 """Market quotes: one class for each `instrument` of the rates and credit tables."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import ClassVar
 
@@ -194,6 +195,15 @@ class Hazard(CreditQuote):
     instrument: ClassVar[str] = "hazard"
     source: ClassVar[str] = "hazard"
     quote: float = field(converter=to_not_negative)
+
+
+def by_name(quotes: Iterable[Quote]) -> dict[str, list[CreditQuote]]:
+    """The credit quotes of each name that has any."""
+    found: dict[str, list[CreditQuote]] = {}
+    for quote in quotes:
+        if isinstance(quote, CreditQuote):
+            found.setdefault(quote.name, []).append(quote)
+    return found
 
 
 RATE_QUOTES = (Deposit, Swap, ParYield, CurveBond, Zero, Discount)

@@ -16,6 +16,7 @@ from credit_oo.curves import DefaultTiming, DiscountCurve, SurvivalCurve
 from credit_oo.dates.indices import Index, Role, to_index
 from credit_oo.dates.tenors import DAY, DAYS_A_YEAR
 from credit_oo.market.correlations import Pair, to_correlations
+from credit_oo.market.fundamentals import Fundamentals
 from credit_oo.models import BlackScholes, HullWhite
 from credit_oo.ratings import TransitionMatrix
 from credit_oo.ratings.scale import DEFAULT, best_first, to_rating
@@ -91,6 +92,7 @@ class Market(Node):
     #: The typical spread of each rating, best first, from which a migration's shock is taken.
     rating_spreads: Mapping[str, float] = field(factory=dict, converter=_to_rating_spreads)
     transitions: TransitionMatrix | None = field(default=None, repr=False)
+    fundamentals: Fundamentals = field(factory=Fundamentals, repr=False)
     #: The engine for bonds and CDS. It is here because survival curves hold only for the engine that fitted them.
     default_timing: DefaultTiming = field(default=DefaultTiming.EXACT, converter=DefaultTiming)
 

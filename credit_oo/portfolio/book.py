@@ -9,7 +9,7 @@ from attrs.converters import optional
 
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, Faults, InputError, hint
-from credit_oo.core.fields import named, replaced, to_count, to_flag, to_quantile, to_rate
+from credit_oo.core.fields import Keyword, named, replaced, to_count, to_flag, to_positive, to_quantile, to_rate
 from credit_oo.core.visitor import Node
 from credit_oo.dates.tenors import Tenor, to_tenor
 from credit_oo.market import CreditQuote, Market, Quote
@@ -25,6 +25,16 @@ DEFAULT_SEED = 1
 DEFAULT_PFE_QUANTILE = 0.95
 DEFAULT_LOSS_QUANTILE = 0.99
 DEFAULT_LOSS_SCENARIOS = 100_000
+
+
+class GovernmentCurve(Keyword):
+    """How a rate curve that is made of bonds alone is fitted."""
+
+    BOOTSTRAP = "bootstrap"
+    #: Issuers' Nelson-Siegel curves are then held above it.
+    NELSON_SIEGEL = "nelson_siegel"
+    #: The same, except that the issuers' curves are fitted first, and it is held below them all.
+    BELOW_CORPORATES = "below_corporates"
 
 
 def to_paths(value: int | str) -> int:
@@ -66,6 +76,10 @@ class Settings:
     lend_spread: float = field(default=0.0, converter=to_rate)
     loss_quantile: float = field(default=DEFAULT_LOSS_QUANTILE, converter=to_quantile)
     loss_scenarios: int = field(default=DEFAULT_LOSS_SCENARIOS, converter=to_scenarios)
+    #: If absent, Nelson-Siegel when any name's curve is, and otherwise the bootstrap.
+    government_curve: GovernmentCurve | None = field(default=None, converter=optional(GovernmentCurve))
+    #: The years at which an expected time to default stops counting.
+    life_horizon: float = field(default=100.0, converter=to_positive)
     copula: FactorCopula = field(factory=FactorCopula)
 
 
@@ -154,14 +168,14 @@ class Book(Node):
     def with_ids(self) -> "Book":
         """This book as events need it. Each trade has its label as its id, which it keeps when others go.
 
-        Every name is listed, so that it too outlasts the trades that hold it.
+        Every name is listed, so that it too outlasts the trades that hold it. The scenarios are dropped.
         """
         labelled = self.labelled
         for trade in {type(trade): trade for trade in labelled.values() if trade.visited_as() is Trade}.values():
             if hidden := {name for leg in trade.legs(self.market.date) for name in leg.references} - {*trade.names}:
                 cause = f"its legs depend on {hidden.pop().name}, which events cannot find: hold that name in a field"
                 raise InputError([trade.fault(cause)])
-        listed = replaced(self, counterparties=tuple(self.names.values()))
+        listed = replaced(self, counterparties=tuple(self.names.values()), scenarios=())
         return listed.with_trades(
             {label: replaced(trade, id=label) for label, trade in labelled.items() if not trade.id}
         )

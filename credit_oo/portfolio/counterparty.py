@@ -5,8 +5,8 @@ from typing import ClassVar
 from attrs import field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.errors import InputError, not_built
-from credit_oo.core.fields import Keyword, Record, named, to_recovery, to_share, to_text
+from credit_oo.core.errors import InputError
+from credit_oo.core.fields import Keyword, Record, named, to_positive, to_recovery, to_share, to_text
 from credit_oo.core.visitor import Node
 from credit_oo.curves import SurvivalCurve
 from credit_oo.market import Market
@@ -20,10 +20,14 @@ class Kind(Keyword):
 
 
 class CurveSource(Keyword):
-    """Which of a name's quotes make its survival curve."""
+    """What makes a name's survival curve."""
 
     CDS = "cds"
     BONDS = "bonds"
+    NELSON_SIEGEL = "nelson_siegel"
+    MERTON = "merton"
+    ACTUARIAL = "actuarial"
+    RATING = "rating"
 
 
 class Shock(Keyword):
@@ -44,12 +48,6 @@ class HazardModel(Keyword):
     CIR = "cir"
 
 
-def _to_curve_source(value: CurveSource | str) -> CurveSource:
-    if str(value).strip().lower() in ("nelson_siegel", "rating", "merton", "actuarial"):
-        raise InputError(not_built(f"the curve source {value}"))
-    return CurveSource(value)
-
-
 @frozen(field_transformer=named)
 class Counterparty(Record, Node):
     """A counterparty, an issuer, a reference entity, or ourselves."""
@@ -64,12 +62,27 @@ class Counterparty(Record, Node):
     #: How its bonds recover, and so how their quotes are read.
     recovery_model: RecoveryModel = field(default=RecoveryModel.NOMINAL, converter=RecoveryModel, kw_only=True)
     #: If absent, CDS come first for a corporate, and bonds for a sovereign.
-    curve_source: CurveSource | None = field(default=None, converter=optional(_to_curve_source), kw_only=True)
+    curve_source: CurveSource | None = field(default=None, converter=optional(CurveSource), kw_only=True)
     hazard_model: HazardModel = field(default=HazardModel.PIECEWISE_CONSTANT, converter=HazardModel, kw_only=True)
     #: If absent, multiplicative for a corporate, and additive for a sovereign.
     shock: Shock | None = field(default=None, converter=optional(Shock), kw_only=True)
     #: The share of its asset return's variance that the economy explains. If absent, the book's.
     asset_correlation: float | None = field(default=None, converter=optional(to_share), kw_only=True)
+    #: What the hazard rate of a rating, actuarial or Merton curve is multiplied by, for pricing.
+    risk_premium: float | None = field(default=None, converter=optional(to_positive), kw_only=True)
+    #: The name that would take it over, for its actuarial figures. If absent, one like it.
+    successor: str | None = field(default=None, converter=optional(to_text), kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if self.risk_premium and self.curve_source not in (
+            CurveSource.RATING,
+            CurveSource.ACTUARIAL,
+            CurveSource.MERTON,
+        ):
+            raise InputError("it applies only to a curve_source of rating, actuarial or merton", column="risk_premium")
+        shaped = self.hazard_model is not HazardModel.PIECEWISE_CONSTANT
+        if shaped and self.curve_source not in (None, CurveSource.CDS, CurveSource.BONDS):
+            raise InputError(f"a {self.curve_source} curve has a shape of its own", column="hazard_model")
 
     @property
     def subject(self) -> str:

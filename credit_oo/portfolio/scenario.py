@@ -60,8 +60,8 @@ class Event(Record):
             raise self.blame(error, "name") from None
 
 
-def _to_events(events: Iterable[Event]) -> tuple[Event, ...]:
-    found = tuple(events)
+def _to_events(events: Iterable[Event] | Event) -> tuple[Event, ...]:
+    found = (events,) if isinstance(events, Event) else tuple(events)
     for event in found:
         if not isinstance(event, Event):
             raise InputError(f"{event!r} is not an Event")

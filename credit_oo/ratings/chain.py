@@ -8,7 +8,7 @@ from credit_oo.core.errors import InputError
 from credit_oo.core.fields import named, to_count, to_not_negative
 from credit_oo.curves import PiecewiseHazard
 from credit_oo.curves.steps import same_array
-from credit_oo.ratings.states import States, curve_through
+from credit_oo.ratings.states import States
 
 _CURVE_YEARS = 100
 
@@ -58,7 +58,7 @@ class RatingChain(States):
         for _ in range(12 * _CURVE_YEARS):
             state = state @ step
             survivals.append(state[:-1].sum())
-        return curve_through(np.arange(1, len(survivals) + 1) / 12, np.array(survivals))
+        return PiecewiseHazard.through(np.arange(1, len(survivals) + 1) / 12, np.array(survivals))
 
     def simulate(self, rating: str, years: float, *, paths: int = 10_000, seed: int = 1) -> RatingPaths:
         """Exact paths: each waits an exponential time, and then moves in proportion to its row's rates."""

@@ -92,7 +92,7 @@ class RatingHistory:
         # The diagonal is minus the rate of leaving, so its limits are those of the row's count.
         counts = moves + np.diag(moves.sum(axis=1))
         low = np.where(counts > 0, gammaincinv(np.maximum(counts, 1), tail), 0.0) / at_risk
-        high = gammaincinv(counts + 1, 1 - tail) / at_risk
+        high = np.where(years[:, None] > 0, gammaincinv(counts + 1, 1 - tail) / at_risk, np.inf)
         rates = np.where(diagonal, -1, 1) * frequency(counts, at_risk) + 0.0
         return RatingEstimate(
             matrix=TransitionMatrix.of(RatingChain(ratings, rates, unobserved=_unobserved(ratings, years))),

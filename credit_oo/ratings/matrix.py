@@ -7,6 +7,7 @@ from attrs import field, frozen
 
 from credit_oo.core.arrays import Floats, to_floats
 from credit_oo.core.fields import named, to_not_negative
+from credit_oo.curves import PiecewiseHazard
 from credit_oo.curves.steps import same_array
 from credit_oo.ratings.chain import RatingChain
 from credit_oo.ratings.states import States
@@ -49,6 +50,16 @@ class TransitionMatrix(States):
 
     def default_probability(self, rating: str, years: float) -> float:
         return float(self.probabilities(years)[self.place(rating), -1])
+
+    def survival_curve(self, rating: str) -> PiecewiseHazard:
+        """The `chain`'s, worked out once for each row."""
+        if (place := self.place(rating)) not in self._curves:
+            self._curves[place] = self.chain.survival_curve(rating)
+        return self._curves[place]
+
+    @cached_property
+    def _curves(self) -> dict[int, PiecewiseHazard]:
+        return {}
 
     def thresholds(self, rating: str) -> Floats:
         """Rising levels of a standard normal asset return. Below the first is default, and above the last the best."""

@@ -4,6 +4,7 @@ Over each period, every rate out of a rating is multiplied by that rating's prem
 negative leave a valid generator.
 """
 
+import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -16,9 +17,10 @@ from credit_oo.core.fields import to_not_negative
 from credit_oo.curves import PiecewiseHazard, SurvivalCurve
 from credit_oo.curves.steps import check_pillars
 from credit_oo.ratings.chain import RatingChain
-from credit_oo.ratings.states import curve_through
+from credit_oo.ratings.matrix import TransitionMatrix
 
 _HIGHEST_PREMIUM = 1e4
+_CLOSE = 1e-6
 
 
 def _over(chain: RatingChain, premia: Floats, years: float) -> Floats:
@@ -36,7 +38,7 @@ class RiskPremia:
     times: Floats
     #: By period and rating.
     premia: Floats
-    #: By rating: the fitted default probability at each time, less the market's. Curves that cross may be missed.
+    #: By rating: the fitted default probability at each time, less the market's.
     residuals: Mapping[str, Floats]
 
     def probabilities(self, years: float) -> Floats:
@@ -50,16 +52,21 @@ class RiskPremia:
     def survival_curve(self, rating: str) -> PiecewiseHazard:
         """Exact at `times`, with the hazard rate flat in between."""
         place = self.chain.place(rating)
-        return curve_through(self.times, np.array([self.probabilities(time)[place, :-1].sum() for time in self.times]))
+        return PiecewiseHazard.through(
+            self.times, np.array([self.probabilities(time)[place, :-1].sum() for time in self.times])
+        )
 
 
-def fit_risk_premia(chain: RatingChain, curves: Mapping[str, SurvivalCurve], times: ArrayLike) -> RiskPremia:
+def fit_risk_premia(
+    chain: RatingChain | TransitionMatrix, curves: Mapping[str, SurvivalCurve], times: ArrayLike
+) -> RiskPremia:
     """The premia that give each rating in `curves` its default probability at `times`, one period after another.
 
-    A rating with no curve shares the premium of the nearest that has one.
+    A rating with no curve shares the premium of the nearest that has one. It warns if a curve is missed.
     """
     from scipy.optimize import least_squares
 
+    chain = chain.chain if isinstance(chain, TransitionMatrix) else chain
     ends, places, size = to_floats(times), np.array([chain.place(rating) for rating in curves]), len(chain.ratings)
     check_pillars(ends, ends)
     if not 0 < len(set(places)) == len(places) or size - 1 in places:
@@ -78,4 +85,8 @@ def fit_risk_premia(chain: RatingChain, curves: Mapping[str, SurvivalCurve], tim
         so_far = so_far @ _over(chain, found[nearest], length)
         premia.append(found[nearest])
         misses.append(so_far[:, -1] - target)
+    period, worst = np.unravel_index(np.abs(misses).argmax(), (len(ends), len(places)))
+    if abs(miss := misses[period][worst]) > _CLOSE:
+        cause = f"no premia fit every curve: {list(curves)[worst]}'s default probability at {ends[period]:g} years"
+        warnings.warn(f"{cause} is missed by {miss:.3%}", stacklevel=2)
     return RiskPremia(chain, ends, np.array(premia), dict(zip(curves, np.array(misses).T, strict=True)))

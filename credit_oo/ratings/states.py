@@ -8,7 +8,6 @@ from attrs import field, frozen
 from credit_oo.core.arrays import Floats
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import named
-from credit_oo.curves import PiecewiseHazard
 from credit_oo.ratings.scale import DEFAULT, best_first, row_for, to_rating
 
 
@@ -43,8 +42,3 @@ class States:
                 raise InputError(f"the row for {rating} must add up to {total:g}, with no negative chance of a move")
         if matrix[-1, :-1].any():
             raise InputError("no name leaves default, so its row must say so")
-
-
-def curve_through(times: Floats, survivals: Floats) -> PiecewiseHazard:
-    hazards = -np.log(np.clip(survivals, 1e-300, 1.0))
-    return PiecewiseHazard(times, np.maximum(np.diff(hazards, prepend=0.0), 0.0) / np.diff(times, prepend=0.0))

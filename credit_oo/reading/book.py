@@ -7,15 +7,21 @@ from typing import TypeVar
 
 from attrs import evolve
 
-from credit_oo.core.errors import Fault, InputError
+from credit_oo.core.errors import Fault, InputError, hint
 from credit_oo.events import Event
 from credit_oo.market import Market, RateQuote
 from credit_oo.market.quotes import CREDIT_QUOTES, RATE_QUOTES
 from credit_oo.portfolio import CDS, IRS, Bond, Book, Call, Counterparty, NettingSet, Trade
-from credit_oo.ratings.history import Estimator
 from credit_oo.reading import unbuilt
-from credit_oo.reading.credit_events import read_rating_history, read_rating_spreads, read_scenarios, read_transitions
+from credit_oo.reading.credit_events import (
+    matrix_in_use,
+    read_rating_history,
+    read_rating_spreads,
+    read_scenarios,
+    read_transitions,
+)
 from credit_oo.reading.files import Row
+from credit_oo.reading.fundamentals import read_fundamentals
 from credit_oo.reading.market import read_correlations, read_fixings, read_models, read_quotes
 from credit_oo.reading.reader import Reader, choose, type_word
 from credit_oo.reading.records import build, columns_of, look_up
@@ -51,16 +57,9 @@ def read_book(
         read_transitions(reader),
         read_rating_history(reader, header.valuation_date, header.history_end),
     )
+    fundamentals = read_fundamentals(reader, names, header.valuation_date)
     reader.faults.raise_any()
-    if header.rating_estimator and not history:
-        raise InputError([Fault("there is no rating_history to estimate from", "settings", subject="rating_estimator")])
-    if history and (header.rating_estimator or not transitions):
-        if transitions:
-            reader.warnings.append(Fault("it is not used, as rating_estimator asks for the history", "transitions"))
-        transitions = history.estimate(header.rating_estimator or Estimator.DURATION).matrix
-        if transitions.unobserved:
-            cause = f"it does not show what follows {', '.join(transitions.unobserved)}, so the chain stays there"
-            reader.warnings.append(Fault(cause, "rating_history"))
+    transitions = matrix_in_use(reader, transitions, history, header.rating_estimator)
 
     currencies = sorted({quote.curve.currency for quote in rates if isinstance(quote, RateQuote)})
     if not currencies:
@@ -79,6 +78,7 @@ def read_book(
             correlations=correlations,
             rating_spreads=rating_spreads,
             transitions=transitions,
+            fundamentals=fundamentals,
             default_timing=header.default_timing,
         ),
         quotes=rates + credit,
@@ -121,6 +121,11 @@ def _read_names(reader: Reader) -> Names:
         names[name := row.cells["name"]] = None
         with reader.at("counterparties", row.number, name):
             names[name] = build(Counterparty, row.cells, {}, "a counterparty", row=row.number)
+    for each in filter(None, names.values()):
+        if each.successor and each.successor not in names:
+            reader.faults.add(
+                each.fault(f"{each.successor} is not in this table{hint(each.successor, names)}", "successor")
+            )
     return names
 
 

@@ -10,6 +10,7 @@ from credit_oo.events import Default, Event, RatingMigration, Scenario, Successi
 from credit_oo.market.snapshot import to_rating_spread, to_spread_rating
 from credit_oo.portfolio import Counterparty
 from credit_oo.ratings import RatingHistory, TransitionMatrix, read_matrix
+from credit_oo.ratings.history import Estimator
 from credit_oo.ratings.scale import to_rating_or_none
 from credit_oo.reading.reader import Reader, cell, choose, take, type_word
 from credit_oo.reading.records import build, columns_of, look_up
@@ -103,3 +104,32 @@ def read_rating_history(reader: Reader, today: date | None, end: date | None) ->
         with reader.at("rating_history", None):
             return RatingHistory(actions, end=end)
     return None
+
+
+def matrix_in_use(
+    reader: Reader, printed: TransitionMatrix | None, history: RatingHistory | None, estimator: Estimator | None
+) -> TransitionMatrix | None:
+    """The printed matrix, unless there is none or an `estimator` is asked for."""
+    if estimator and not history:
+        raise InputError([Fault("there is no rating_history to estimate from", "settings", subject="rating_estimator")])
+    matrix, table = printed, "transitions"
+    if history and (estimator or not printed):
+        if printed:
+            reader.warnings.append(Fault("it is not used, as rating_estimator asks for the history", table))
+        matrix, table = history.estimate(estimator or Estimator.DURATION).matrix, "rating_history"
+    if matrix is None:
+        return None
+    if matrix.unobserved:
+        reader.warnings.append(
+            Fault(f"it does not show what follows {', '.join(matrix.unobserved)}, so the chain stays there", table)
+        )
+    reached = matrix.probabilities(len(matrix.ratings))[:, -1]
+    if safe := [
+        each
+        for each, chance in zip(matrix.ratings, reached, strict=True)
+        if not chance and each not in matrix.unobserved
+    ]:
+        reader.warnings.append(
+            Fault(f"no path leads from {', '.join(safe)} to default, so it has probability 0", table)
+        )
+    return matrix

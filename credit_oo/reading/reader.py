@@ -6,8 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
-from credit_oo.core.errors import Fault, Faults, InputError, hint, nearest, not_built
-from credit_oo.reading import unbuilt
+from credit_oo.core.errors import Fault, Faults, InputError, hint, nearest
 from credit_oo.reading.files import Line, Row, find_tables, tidy, to_sheet
 
 Parsed = TypeVar("Parsed")
@@ -26,6 +25,12 @@ TABLES = (
     "rating_spreads",
     "transitions",
     "rating_history",
+    "firms",
+    "equity_values",
+    "default_history",
+    "covariates",
+    "intensity_coefficients",
+    "spread_history",
 )
 _REQUIRED = ("settings", "rates")
 
@@ -41,13 +46,9 @@ class Reader:
         self.broken = {table for table in _REQUIRED if table not in self._tables}
         for table in sorted(self.broken):
             self.faults.add(Fault(f"the book {path} has no such table, and every book needs it", table))
-        for table, read in self._tables.items():
-            if table in unbuilt.TABLES:
-                with self.faults.gather():
-                    if len(read()) > 1:
-                        self.faults.add(Fault(not_built(f"this table, for {unbuilt.TABLES[table]},"), table))
-            elif table not in TABLES:
-                self._stranger(table, (*TABLES, *unbuilt.TABLES), self._tables, Fault("", table), "table")
+        for table in self._tables:
+            if table not in TABLES:
+                self._stranger(table, TABLES, self._tables, Fault("", table), "table")
 
     def lines(self, table: str) -> list[Line]:
         """A table's cells as they stand, for one whose header is not a list of our columns."""

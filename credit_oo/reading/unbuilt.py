@@ -5,14 +5,6 @@ from collections.abc import Callable
 from credit_oo.core.errors import InputError, not_built
 from credit_oo.core.fields import to_flag, to_number
 
-#: Each table, with what it is for.
-TABLES = {
-    "firms": "the Merton model",
-    "equity_values": "the Merton model",
-    "covariates": "forward intensities",
-    "intensity_coefficients": "forward intensities",
-}
-
 #: What a setting or column is for, how to read it, and the one value that asks for nothing.
 Unbuilt = tuple[str, Callable[[str], object], object]
 

@@ -2,10 +2,13 @@
 
 import csv
 import tempfile
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 
-from credit_oo.analysis import Results
+from credit_oo.analysis import Measures, Results
+from credit_oo.core.containers import Table
+from credit_oo.reporting.measures import MEASURE_NAMES, measure_tables
 from credit_oo.reporting.tables import NAMES, result_tables
 
 
@@ -14,13 +17,21 @@ def write_results(results: Results, folder: str | PathLike[str], *, flows: bool 
 
     The files of an earlier run are replaced, or removed, only once all the new ones are written.
     """
-    tables, out = result_tables(results, flows=flows), Path(folder)
+    return _write(result_tables(results, flows=flows), NAMES, Path(folder))
+
+
+def write_measures(measures: Measures, folder: str | PathLike[str]) -> list[Path]:
+    """The same for the measures. Their files can share a folder with a run's."""
+    return _write(measure_tables(measures), MEASURE_NAMES, Path(folder))
+
+
+def _write(tables: Mapping[str, Table], names: Iterable[str], out: Path) -> list[Path]:
     out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=out, prefix=".writing-") as scratch:
         for name, table in tables.items():
             with Path(scratch, name).open("w", newline="", encoding="utf-8") as file:
                 csv.writer(file, lineterminator="\n").writerows([table.columns, *table.rows])
-        for name in NAMES:
+        for name in names:
             if name in tables:
                 Path(scratch, name).replace(out / f"{name}.csv")
             else:

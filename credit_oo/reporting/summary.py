@@ -8,7 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from credit_oo.analysis import Results
+from credit_oo.analysis import Measures, Results
 from credit_oo.reporting.tables import COMPUTED
 
 _MOST_ROWS = 15
@@ -28,7 +28,7 @@ def _amount(value: float | None) -> str:
 
 
 def _print_table(console: Console, header: Sequence[str], rows: Sequence[Sequence[str]], total: Sequence[str]) -> None:
-    table = Table(box=box.SIMPLE, show_footer=True, pad_edge=False, collapse_padding=True)
+    table = Table(box=box.SIMPLE, show_footer=any(total), pad_edge=False, collapse_padding=True)
     for place, (title, footer) in enumerate(zip(header, total, strict=True)):
         table.add_column(title, footer, justify="right" if place else "left", no_wrap=True)
     for row in rows[:_MOST_ROWS]:
@@ -105,3 +105,27 @@ def _print_adjustments(results: Results, console: Console) -> None:
         console.print(
             f"Total CVA has a standard error of {error}, from {simulation.paths:,} paths with seed {simulation.seed}."
         )
+
+
+_MEASURES = {
+    "cds_spread_5y": ("CDS 5Y", 1e4, ",.0f", "bp"),
+    "immediate_intensity": ("Bond intensity", 100, ".2f", "%"),
+    "distance_to_default": ("Distance", 1, ".2f", ""),
+    "actuarial_spread_5y": ("Actuarial 5Y", 1e4, ",.0f", "bp"),
+    "rating_pd_5y": ("Rating PD 5Y", 100, ".2f", "%"),
+}
+
+
+def print_measures(measures: Measures, console: Console) -> None:
+    console.print(f"Measured on {measures.rates.market.date}. A blank is a view that the book lacks the inputs for.")
+    rows = [
+        (
+            name,
+            *(
+                f"{scale * each[key]:{form}}{unit}" if key in each else ""
+                for key, (_, scale, form, unit) in _MEASURES.items()
+            ),
+        )
+        for name, each in measures.figures.items()
+    ]
+    _print_table(console, ("Name", *(title for title, *_ in _MEASURES.values())), rows, [""] * (1 + len(_MEASURES)))

@@ -46,16 +46,22 @@ def _with_anniversaries(today: date, pillars: Iterable[date]) -> list[date]:
 
 
 def _survival(results: Results) -> Table:
-    market = results.calibration.market
+    market, names = results.calibration.market, results.book.names
     pillars: dict[str, list[date]] = {}
     for fit in results.calibration.residuals:
         if isinstance(fit.quote, CreditQuote):
             pillars.setdefault(fit.quote.name, []).append(fit.pillar)
     rows = []
     for name, curve in market.credit.items():
+        physical = name in (views := results.calibration.views) and views[name].physical
+        measure = (
+            "risk_neutral" if not physical else "physical_with_premium" if names[name].risk_premium else "physical"
+        )
         for day in _with_anniversaries(market.date, pillars.get(name, [_UNQUOTED.after(market.date)])):
-            rows.append((name, day, float(curve.survival(market.time(day))), float(curve.hazard(market.time(day)))))
-    return Table(("name", "date", "survival", "hazard"), rows)
+            rows.append(
+                (name, day, float(curve.survival(market.time(day))), float(curve.hazard(market.time(day))), measure)
+            )
+    return Table(("name", "date", "survival", "hazard", "measure"), rows)
 
 
 def _curves(results: Results) -> Table:

@@ -1,6 +1,6 @@
 """Run credit-oo and ORE side by side on one generated book, each as a whole process.
 
-    python tests/benchmarks/against_ore.py [--trades 1000] [--netting-sets 10] [--peer-python PATH]
+    python -m tests.benchmarks.against_ore [--trades 1000] [--netting-sets 10] [--peer-python PATH]
 
 ORE comes with the `peers` extra. Peak memory is read from the operating system, so this needs Linux or macOS.
 """
@@ -15,6 +15,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from tests.benchmarks.timing import megabytes
+
 HERE = Path(__file__).parent
 
 
@@ -26,7 +28,7 @@ def measure(*command):
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
         sys.exit(f"{' '.join(process.args)} ended with status {process.returncode}")
-    return time.perf_counter() - started, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return time.perf_counter() - started, megabytes(usage)
 
 
 def total_cva(results):

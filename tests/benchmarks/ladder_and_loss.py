@@ -1,13 +1,10 @@
 """Time the migration ladder and the portfolio loss on a seeded book of bonds and CDS.
 
-python tests/benchmarks/ladder_and_loss.py [--names 1000] [--trades 10000] [--scenarios 100000]
+python -m tests.benchmarks.ladder_and_loss [--names 1000] [--trades 10000] [--scenarios 100000]
 """
 
 import argparse
 import random
-import resource
-import sys
-import time
 
 import numpy as np
 
@@ -17,6 +14,7 @@ from credit_oo.market import CdsPar, Zero
 from credit_oo.models import FactorCopula
 from credit_oo.ratings import RatingChain, TransitionMatrix
 from credit_oo.ratings.scale import RATINGS
+from tests.benchmarks.timing import megabytes, timed
 
 #: Trinh's 17 ratings, from AAA to CCC.
 SCALE = (*RATINGS[:16], "CCC")
@@ -58,13 +56,6 @@ def make_book(count, trades):
     return Book(market=market, quotes=quotes, counterparties=names, trades=held)
 
 
-def timed(label, work):
-    started = time.perf_counter()
-    result = work()
-    print(f"{label:20}{time.perf_counter() - started:8.1f} s", flush=True)
-    return result
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--names", type=int, default=1000)
@@ -76,8 +67,7 @@ def main():
     price = timed("today's prices", lambda: book.accept(Pricer(market)))
     ladder = timed("ladder", lambda: migration_ladder(book, market, price=price))
     loss = timed("loss", lambda: portfolio_loss(ladder, make_matrix(), copula, scenarios=args.scenarios))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    print(f"{sum(map(len, ladder.pnl.values())):,} rungs, {len(ladder.warnings)} warnings; peak memory {peak:.0f} MB")
+    print(f"{sum(map(len, ladder.pnl.values())):,} rungs, {len(ladder.warnings)} warnings, {megabytes():.0f} MB")
     print(loss.total)
 
 

@@ -1,0 +1,99 @@
+"""Nelson-Siegel curves from bond quotes: the government's, and each issuer's above it."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+
+import numpy as np
+from attrs import asdict, frozen
+
+from credit_oo.calibration.bootstrap import Residual
+from credit_oo.calibration.instruments import Instruments, quoted_bond
+from credit_oo.calibration.results import Parameter
+from credit_oo.core.arrays import Floats, Real
+from credit_oo.core.errors import Fault, InputError
+from credit_oo.core.fields import replaced
+from credit_oo.core.roots import NoRootError
+from credit_oo.curves import DiscountCurve
+from credit_oo.dates import Index
+from credit_oo.dates.tenors import DAYS_A_YEAR
+from credit_oo.market import CurveBond, IssuerBond, Market
+from credit_oo.models.nelson_siegel import BondFit, Limit, QuotedBond, fit_nelson_siegel
+from credit_oo.pricing import Pricer
+from credit_oo.pricing.trades import promised_flows
+
+
+def pillars_to(last: float) -> Floats:
+    """Whole days: tomorrow, then about each month, then the `last`."""
+    days = np.round(np.arange(1, 12 * last) * DAYS_A_YEAR / 12)
+    times: Floats = np.unique([1, *days, round(last * DAYS_A_YEAR)]) / DAYS_A_YEAR
+    return times
+
+
+def limit_of(integral: Callable[[Real], Real], short_rate: float, last: float, side: int) -> Limit:
+    times = pillars_to(last)
+    rates = np.diff(integral(times), prepend=0.0) / np.diff(times, prepend=0.0)
+    return Limit(times=times, rates=np.append(short_rate, rates), side=side)
+
+
+@frozen(eq=False)
+class FittedBonds:
+    """A fit, in the terms of the quotes."""
+
+    owner: str
+    fit: BondFit
+    residuals: tuple[Residual, ...]
+    #: The last maturity, in years.
+    last: float
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        figures = {**asdict(self.fit.curve), "weighted_error": self.fit.weighted_error}
+        return tuple(Parameter("nelson_siegel", self.owner, *each) for each in figures.items())
+
+    @property
+    def warnings(self) -> tuple[Fault, ...]:
+        cause = f"the Nelson-Siegel fit is held back by the constraint that {' and that '.join(self.fit.binding)}"
+        return (Fault(cause, self.residuals[0].quote.table, subject=self.owner),) if self.fit.binding else ()
+
+    @property
+    def ceiling(self) -> Limit:
+        return limit_of(self.fit.curve.integral, self.fit.curve.forward(0.0), self.last, -1)
+
+    def discount_curve(self) -> DiscountCurve:
+        steps = self.ceiling
+        return DiscountCurve(steps.times, steps.rates[1:])
+
+
+def fit_bonds(
+    market: Market,
+    index: Index,
+    quotes: Sequence[CurveBond | IssuerBond],
+    limits: Callable[[float], Sequence[Limit]] = lambda last: (),
+) -> FittedBonds:
+    """Bonds settle on the calendar of `index`. `limits` takes the last maturity."""
+    # With no interest and no default, the Pricer gives each flow at its face.
+    bare = Market(date=market.date, currency=index.currency, curves={index: DiscountCurve.flat(0.0)})
+    bonds, maturities = zip(*(_flows(bare, index, quote) for quote in quotes), strict=True)
+    last = market.time(max(maturities))
+    try:
+        with np.errstate(over="ignore"):
+            fit = fit_nelson_siegel(bonds, limits(last))
+    except NoRootError:
+        raise InputError([Fault("a bond's price has no yield", quotes[0].table, subject=quotes[0].owner)]) from None
+    except InputError as error:
+        raise error.at(quotes[0].table, subject=quotes[0].owner) from None
+    residuals = map(Residual, quotes, maturities, [quote.quote for quote in quotes] + fit.errors)
+    return FittedBonds(quotes[0].owner, fit, tuple(sorted(residuals, key=lambda each: each.pillar)), last)
+
+
+def _flows(bare: Market, index: Index, quote: CurveBond | IssuerBond) -> tuple[QuotedBond, date]:
+    try:
+        bond, maturity, settlement = quoted_bond(Instruments(bare), quote, index.calendar)
+    except InputError as error:
+        raise quote.blame(error.renamed("maturity", "tenor"), "tenor") from None
+    price = bond.accept(Pricer(replaced(bare, date=settlement)))
+    times, amounts = promised_flows(price, bare)
+    dirty = quote.quote + price.accrued
+    return QuotedBond(
+        times=np.sort(times), amounts=amounts[times.argsort()], dirty=dirty, settlement=bare.time(settlement)
+    ), maturity

@@ -1,0 +1,178 @@
+"""Merton's firm, whose equity is a call on its assets. McNeil, Frey and Embrechts, section 10.3.
+
+Every figure may be an array, for many firms at once.
+"""
+
+import numpy as np
+from attrs import evolve, field, frozen
+from numpy.typing import ArrayLike
+
+from credit_oo.core.arrays import Floats, Real, to_floats, to_real
+from credit_oo.core.errors import InputError
+from credit_oo.core.fields import named
+
+_MOST_ITERATIONS = 500
+
+
+def _to_finite(value: Real) -> Real:
+    return to_floats(value) if np.ndim(value) else float(to_floats(value)[0])
+
+
+def _to_positive(value: Real) -> Real:
+    if np.any((numbers := _to_finite(value)) <= 0):
+        raise InputError("must be above zero")
+    return numbers
+
+
+def default_point(short_debt: Real, long_debt: Real) -> Real:
+    """KMV's: what is due within a year, and half of the rest."""
+    return short_debt + long_debt / 2
+
+
+def risk_neutral_probability(physical: Real, sharpe_ratio: Real, years: Real) -> Real:
+    """The default probability that prices use, from the physical one and the assets' Sharpe ratio."""
+    from scipy.special import ndtr, ndtri
+
+    return ndtr(ndtri(physical) + sharpe_ratio * np.sqrt(years))
+
+
+@frozen(kw_only=True, eq=False, field_transformer=named)
+class Merton:
+    """Lognormal assets, and `debt` that is all due in `horizon` years. `rate` is continuous."""
+
+    asset_value: Real = field(converter=_to_positive)
+    asset_volatility: Real = field(converter=_to_positive)
+    debt: Real = field(converter=_to_positive)
+    rate: Real = field(converter=_to_finite)
+    horizon: Real = field(default=1.0, converter=_to_positive)
+
+    @classmethod
+    def from_equity(
+        cls, *, equity: Real, equity_volatility: Real, debt: Real, rate: Real, horizon: Real = 1.0
+    ) -> "Merton":
+        """The assets that give the equity both its value and its volatility."""
+        from scipy.optimize.elementwise import find_root
+        from scipy.special import log_ndtr, ndtr
+
+        given = cls(asset_value=equity, asset_volatility=equity_volatility, debt=debt, rate=rate, horizon=horizon)
+        share, swing = given.asset_value / given.safe_debt, given.asset_volatility * np.sqrt(given.horizon)
+
+        def solved(d2: Real, share: Real, swing: Real) -> tuple[Real, Real]:
+            """Given d2, the two equations have a closed form: log assets over debt, and their deviation."""
+            deviation = swing * share / (share + ndtr(d2))
+            return np.log(share + ndtr(d2)) - log_ndtr(d2 + deviation), deviation
+
+        def gap(d2: Real, share: Real, swing: Real) -> Real:
+            cover, deviation = solved(d2, share, swing)
+            return cover - deviation * (d2 + deviation / 2)
+
+        bracket = (-swing - 40, 10 + 2 * np.log1p(share) * (1 + share) / (swing * share))
+        root = find_root(gap, bracket, args=(share, swing))
+        if not np.all(root.success):
+            raise InputError("no assets give this equity and its volatility")
+        cover, deviation = solved(root.x, share, swing)
+        return evolve(
+            given, asset_value=given.safe_debt * np.exp(cover), asset_volatility=deviation / np.sqrt(given.horizon)
+        )
+
+    @classmethod
+    def from_history(
+        cls, times: ArrayLike, equity: ArrayLike, *, debt: Real, rate: Real, horizon: float = 1.0
+    ) -> "AssetHistory":
+        """Infer the assets at a trial volatility, measure their volatility, and repeat until the two agree."""
+        years, values = to_floats(times), to_floats(equity)
+        if len(years) < 3 or len(years) != len(values) or (np.diff(years) <= 0).any():
+            raise InputError("the iteration needs three values of equity or more, at rising times")
+        firm = cls(asset_value=values, asset_volatility=1.0, debt=debt, rate=rate, horizon=horizon)
+        volatility = _realised(years, values)
+        for count in range(1, _MOST_ITERATIONS + 1):
+            if not volatility:
+                raise InputError("the equity never varies, so it has no volatility")
+            firm = evolve(firm, asset_volatility=volatility).with_equity(values)
+            if abs((volatility := _realised(years, firm.asset_value)) / firm.asset_volatility - 1) < 1e-10:
+                return AssetHistory(firm, count)
+        raise InputError(f"the assets' volatility has not settled after {_MOST_ITERATIONS} iterations")
+
+    def with_equity(self, equity: Real) -> "Merton":
+        """The firm whose assets, at this volatility, give that equity."""
+        from scipy.optimize import newton
+
+        def at(assets: Real) -> Merton:
+            return evolve(self, asset_value=assets * scale)
+
+        # Equity is convex in the assets, so Newton's steps from above never overshoot.
+        scale = (equity := _to_positive(equity)) + self.safe_debt
+        found = newton(
+            lambda x: (at(x).equity - equity) / scale, 0 * scale + 1.0, lambda x: at(x).delta, tol=1e-13, maxiter=500
+        )
+        return at(found)
+
+    @property
+    def safe_debt(self) -> Real:
+        """The debt's value, were it certain to be paid."""
+        return self.debt * np.exp(-self.rate * self.horizon)
+
+    def distance_to_default(self, drift: Real = None) -> Real:
+        """How many deviations the log assets are expected to end above the debt. With no `drift` it is d2."""
+        growth = (self.rate if drift is None else to_real(drift)) - self.asset_volatility**2 / 2
+        return (np.log(self.asset_value / self.debt) + growth * self.horizon) / self._deviation
+
+    @property
+    def kmv_distance(self) -> Real:
+        """KMV's distance to default, which leaves out the drift and the horizon."""
+        return np.log(self.asset_value / self.debt) / self.asset_volatility
+
+    def default_probability(self, drift: Real = None) -> Real:
+        """Physical at the assets' `drift`, and risk-neutral with none."""
+        return _normal(-self.distance_to_default(drift))
+
+    @property
+    def delta(self) -> Real:
+        return _normal(self.distance_to_default() + self._deviation)
+
+    @property
+    def equity(self) -> Real:
+        return self.asset_value * self.delta - self.safe_debt * _normal(self.distance_to_default())
+
+    @property
+    def equity_volatility(self) -> Real:
+        return self.asset_volatility * self.delta * self.asset_value / self.equity
+
+    @property
+    def debt_value(self) -> Real:
+        return self.safe_debt * (1 - self._expected_loss)
+
+    @property
+    def credit_spread(self) -> Real:
+        return -np.log1p(-self._expected_loss) / self.horizon
+
+    @property
+    def _expected_loss(self) -> Real:
+        """The creditors' put over the safe debt. From the tails, so that a sound firm's does not round to zero."""
+        d2 = self.distance_to_default()
+        return _normal(-d2) - self.asset_value / self.safe_debt * _normal(-d2 - self._deviation)
+
+    @property
+    def _deviation(self) -> Real:
+        return self.asset_volatility * np.sqrt(self.horizon)
+
+
+@frozen(eq=False)
+class AssetHistory:
+    """The `firm` has an `asset_value` for each time."""
+
+    firm: Merton
+    iterations: int
+
+
+def _normal(x: Real) -> Real:
+    from scipy.special import ndtr
+
+    return ndtr(x)
+
+
+def _realised(years: Floats, values: Floats) -> float:
+    """All the squared surprises over all the time, so that weekends and gaps need no convention."""
+    moves, steps = np.diff(np.log(values)), np.diff(years)
+    surprises = moves - moves.sum() / steps.sum() * steps
+    return float(np.sqrt(surprises @ surprises / (steps.sum() - steps @ steps / steps.sum())))

@@ -1,0 +1,19 @@
+"""What the benchmarks share."""
+
+import resource
+import sys
+import time
+
+
+def timed(label, work):
+    started = time.perf_counter()
+    result = work()
+    print(f"{label:32}{time.perf_counter() - started:8.2f} s", flush=True)
+    return result
+
+
+def megabytes(usage=None):
+    """Peak memory: this process's own, unless the `usage` of another is given."""
+    return (usage or resource.getrusage(resource.RUSAGE_SELF)).ru_maxrss / (
+        2**20 if sys.platform == "darwin" else 2**10
+    )
