@@ -1,14 +1,14 @@
-"""Credit and counterparty risk: from quotes and trades to prices, exposure, CVA, DVA and FVA."""
+"""Credit and counterparty risk: from quotes and trades to prices, exposure and valuation adjustments."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from credit_oo.adjustments import CVA, DVA, FVA, Adjustment
+    from credit_oo.adjustments import CVA, DVA, FVA, KVA, Adjustment
     from credit_oo.calibration import Calibrator
     from credit_oo.core.errors import InputError
     from credit_oo.market import Market
-    from credit_oo.portfolio import CDS, IRS, Bond, Book, Call, Counterparty, CreditState, NettingSet, Trade
+    from credit_oo.portfolio import CDS, CSA, IRS, Bond, Book, Call, Counterparty, CreditState, NettingSet, Trade
     from credit_oo.pricing import Pricer
     from credit_oo.reading import read_book
     from credit_oo.simulation import Simulation
@@ -17,10 +17,12 @@ __version__ = "0.1.0"
 
 __all__ = [
     "CDS",
+    "CSA",
     "CVA",
     "DVA",
     "FVA",
     "IRS",
+    "KVA",
     "Adjustment",
     "Bond",
     "Book",
@@ -39,11 +41,11 @@ __all__ = [
 
 # Names load on first use, so that `credit-oo --help` does not wait for numpy and scipy.
 _PACKAGES = {
-    "adjustments": ("CVA", "DVA", "FVA", "Adjustment"),
+    "adjustments": ("CVA", "DVA", "FVA", "KVA", "Adjustment"),
     "calibration": ("Calibrator",),
     "core.errors": ("InputError",),
     "market": ("Market",),
-    "portfolio": ("CDS", "IRS", "Bond", "Book", "Call", "Counterparty", "CreditState", "NettingSet", "Trade"),
+    "portfolio": ("CDS", "CSA", "IRS", "Bond", "Book", "Call", "Counterparty", "CreditState", "NettingSet", "Trade"),
     "pricing": ("Pricer",),
     "reading": ("read_book",),
     "simulation": ("Simulation",),

@@ -7,6 +7,7 @@ from symbolic_checks import (
     hull_white,
     inversions,
     isda,
+    margin_and_capital,
     measures,
     merton,
     prices,
@@ -30,4 +31,5 @@ TOPICS = {
     "Hull-White rates": hull_white.CHECKS,
     "Stocks": stocks.CHECKS,
     "Adjustments": adjustments.CHECKS,
+    "Margin and capital": margin_and_capital.CHECKS,
 }

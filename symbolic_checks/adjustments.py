@@ -2,8 +2,7 @@
 
 import sympy as sp
 
-from credit_oo.adjustments.adjustment import mean_survival
-from credit_oo.adjustments.credit import first_default
+from credit_oo.adjustments.parties import first_default, mean_survival
 from credit_oo.proofs import Proof, on_symbols
 
 theirs, ours, s, t, h, R, E = sp.symbols("lambda_C lambda_I s t h R E", positive=True)

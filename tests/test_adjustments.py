@@ -154,8 +154,6 @@ def test_the_default_grid_is_within_half_a_percent_of_a_daily_one(trades):
         assert netting_set.accept(kind(coarse, own=BANK)).value == pytest.approx(expected, rel=0.005)
 
 
-def test_a_party_with_no_curve_and_a_trade_on_ourselves_are_named():
+def test_a_party_with_no_curve_is_named():
     with pytest.raises(InputError, match=r"netting_sets, \(MIXED\), column counterparty: NEW has no survival curve"):
         cva(evolve(MIXED, counterparty=evolve(ACME, name="NEW")))
-    with pytest.raises(InputError, match="a netted trade on our own name"):
-        cva(own=RISKY)

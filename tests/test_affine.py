@@ -8,14 +8,14 @@ import QuantLib as ql
 from attrs import evolve
 from scipy.stats import kstest, ncx2
 
-from credit_oo import CDS, Bond, Calibrator, InputError, NettingSet, Pricer, Simulation, read_book
+from credit_oo import CDS, Bond, Calibrator, InputError, Pricer, read_book
 from credit_oo.analysis import check_book, price_book
 from credit_oo.curves import ConstantHazard, PiecewiseHazard
 from credit_oo.market import IssuerBond
 from credit_oo.models import CIR, Affine, IntensityCurve, fit_shift
 from credit_oo.reporting import result_tables
 from credit_oo.simulation import simulate_intensity
-from tests.markets import ACME, RISKY, flat_market
+from tests.markets import ACME, flat_market
 
 CALM = CIR(kappa=0.5, theta=0.04, sigma=0.15, initial=0.02)
 WILD = CIR(kappa=0.2, theta=0.05, sigma=0.8, initial=0.03)
@@ -149,14 +149,6 @@ def test_bond_quotes_under_recovery_of_market_value_are_repriced_by_the_shifted_
     assert ["Feller" in warning.cause for warning in calibration.warnings] == [True]
 
 
-def test_exposure_is_not_simulated_as_if_a_stochastic_hazard_were_not():
-    market = flat_market().with_credit({"RISKY": IntensityCurve(CALM)})
-    with pytest.raises(InputError, match="RISKY, whose hazard rate is stochastic"):
-        Simulation(market).exposure(
-            NettingSet("N", ACME, [Bond(side="buy", notional=1, rate=0, maturity="1Y", reference=RISKY)])
-        )
-
-
 @pytest.mark.parametrize(
     ("make", "column"),
     [
@@ -208,8 +200,7 @@ def test_a_book_gives_fits_and_shifts_cir(example):
         ({"models": cir_rows("CEDAR", jump_rate="fit")}, "CEDAR jump_rate.*not a number"),
         ({"models": cir_rows("CEDR")}, "did you mean CEDAR"),
         ({"models": cir_rows("NEW"), "counterparties": ["NEW"]}, "NEW.*no curve to be shifted to"),
-        ({"models": cir_rows("CEDAR"), "correlations": ["EUR,CEDAR,0.3"]}, "wrong-way risk.*not supported"),
-        ({"models": cir_rows("ACME")}, "cedar-cds.*stochastic"),
+        ({"correlations": ["EUR,CEDAR,0.3"]}, "CEDAR is not in the models table"),
     ],
 )
 def test_faults_in_a_books_cir_rows(example, tables, words):

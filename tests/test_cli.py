@@ -42,16 +42,16 @@ def test_the_demo_writes_the_formats_files_and_they_add_up(tmp_path):
         "prices": "id,pv,accrued,par_rate,upfront",
         "survival": "name,date,survival,hazard",
         "exposure": "netting_set,date,epe,ene,pfe",
+        "capital": "netting_set,date,ead,capital",
         "xva": "netting_set,pv,cva,dva,fca,fba,colva,mva,kva,treasury,value,cva_stderr",
     }.items():
         assert (out / f"{name}.csv").read_text().startswith(header)
     for row in table(out, "xva"):
-        pv, cva, dva, fca, fba, value = (float(row[key]) for key in ("pv", "cva", "dva", "fca", "fba", "value"))
-        assert value == pytest.approx(pv - cva + dva - fca + fba)
-        assert [row[key] for key in ("colva", "mva", "kva", "treasury")] == [""] * 4
+        pv, cva, dva, fca, fba, colva, mva, kva, treasury, value = map(float, list(row.values())[1:11])
+        assert value == pytest.approx(pv - cva + dva - fca + fba + colva - mva - kva + treasury)
         assert f"{round(cva):,}" in done.stdout
         shares = [each for each in table(out, "xva_by_trade") if each["netting_set"] == row["netting_set"]]
-        for key in ("pv", "cva", "dva", "fca", "fba", "value"):
+        for key in list(row)[1:11]:
             assert sum(float(each[key]) for each in shares) == pytest.approx(float(row[key]))
     dates = [row["date"] for row in table(out, "exposure") if row["netting_set"] == "BOREAL-RATES"]
     assert dates == [f"{year}-06-30" for year in range(2026, 2035)]

@@ -299,10 +299,10 @@ def test_run_reports_how_each_scenario_moves_the_adjustments(example):
     assert {name: list(moves) for name, moves in results.adjustment_moves.items()} == {
         "boreal-defaults": ["BOREAL-RATES"],
         "recession": ["ACME-RATES", "BOREAL-RATES", "CEDAR-MIXED"],
-        "takeover": [],
+        "takeover": ["BOREAL-RATES"],
+        "wrong-way": ["ACME-RATES", "CEDAR-MIXED"],
         "ours": ["ACME-RATES", "BOREAL-RATES", "CEDAR-MIXED"],
     }
-    assert "after wrong-way is not computed" in str(results.warnings[-1])
     assert tables["event_xva"]["cva"][0] == -today["BOREAL-RATES"].adjustments["cva"].value
     for scenario in ("recession", "ours"):
         after = results.scenarios[scenario].outcome.book

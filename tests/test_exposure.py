@@ -10,7 +10,7 @@ from attrs import evolve
 from scipy.optimize import brentq
 from scipy.stats import norm
 
-from credit_oo import CDS, IRS, Bond, Call, InputError, NettingSet, Pricer, Simulation
+from credit_oo import CSA, IRS, Bond, Call, InputError, NettingSet, Pricer, Simulation
 from credit_oo.models import BlackScholes, HullWhite
 from credit_oo.simulation.brownian import BATCHES, Brownian
 from credit_oo.simulation.paths import Paths
@@ -194,7 +194,6 @@ def test_the_brownian_motion_has_its_covariance_on_and_off_the_lattice():
 @pytest.mark.parametrize(
     ("trade", "words"),
     [
-        (CDS(side="buy", notional=1, rate=0.01, maturity="5Y", reference=ACME), "wrong-way risk.*not supported"),
         (Bond(side="buy", notional=1, rate=0, maturity="90Y"), "80 years at most"),
         (Call(side="buy", notional=1, maturity="30Y", reference="QUIET", strike=1), "models, .QUIET.*rates alone"),
     ],
@@ -209,3 +208,16 @@ def test_what_cannot_be_simulated_is_named(trade, words):
 def test_a_missing_rate_model_is_not_guessed():
     with pytest.raises(InputError, match="needs hull_white rows for EUR"):
         Simulation(evolve(flat_market(), rate_models={}))
+
+
+def test_interpolated_fixings_leave_a_collateralised_exposure_close_to_the_plain_one():
+    trades, simulation = swaps(40), Simulation(euro_market(), paths=2048, grid="11M")
+    exposure, world = simulation.exposure(NettingSet("N", ACME, trades, csa=CSA())), same_paths(simulation)
+
+    def plain(day):
+        moves = (trade_values(world, trades, day) - trade_values(world, trades, day - 14)).sum(axis=0)
+        return (world.discount(day) * np.maximum(moves, 0)).mean()
+
+    expected = np.array([plain(day) for day in exposure.grid.days[1:-1].tolist()])
+    assert exposure.epe[1:-1] == pytest.approx(expected, rel=0.04)
+    assert exposure.epe[1:-1].sum() == pytest.approx(expected.sum(), rel=0.01)

@@ -72,14 +72,14 @@ def test_a_workbook_is_the_same_book(example, tmp_path):
         ("trades", ",pay,", ",buy,", 2, "side", "pay, receive"),
         ("trades", ",ACME,\n", ",ACNE,\n", 7, "reference", "did you mean ACME"),
         ("trades", ",ACME,\n", ",ACME,50\n", 7, "strike", "does not apply"),
-        ("trades", ",ACME,\n", ",CEDAR,\n", 7, "reference", "wrong-way"),
+        ("settings", "seed,1", "funding_policy,efb", None, None, "needs a funder"),
         ("trades", "EVERGREEN", "EVERGRIN", 9, "reference", "did you mean EVERGREEN"),
         ("trades", "EUR-EURIBOR-6M", "EUR-EURIBOR-3M", 2, "index", "no EUR-EURIBOR-3M curve"),
         ("trades", "EUR-EURIBOR-6M", "USD-SOFR", 2, "index", "a trade in USD"),
         ("trades", "2023-03-15,2033-03-15", "2023-02-15,2033-02-15", 3, "index", "EUR-EURIBOR-6M on 2026-02-12"),
         ("trades", "25000000", "25,000,000", 2, "notional", "if 25,000 is one number"),
         ("trades", "2.90%", "2,90%", 2, "rate", "if 2,90% is one number"),
-        ("netting_sets", "ACME-RATES,ACME", "ACME-RATES,ACME,Inc", 2, None, "under no header"),
+        ("netting_sets", "ACME-RATES,ACME", "ACME-RATES,ACME,,,,,,Inc", 2, None, "under no header"),
         ("trades", "notional", "notionel", None, "notionel", "did you mean notional"),
         ("rates", "EUR-ESTR,swap,1Y", "EUR-ESTER,swap,1Y", 4, "curve", "did you mean EUR-ESTR"),
         ("rates", "swap,1Y", "swap,6M", 4, "tenor", "keep one"),
@@ -127,21 +127,7 @@ def test_check_goes_on_past_a_quote_that_cannot_be_fitted(example):
 @pytest.mark.parametrize(
     ("table", "old", "new", "words"),
     [
-        (
-            "netting_sets",
-            "counterparty\nACME-RATES,ACME",
-            "counterparty,collateralised\nACME-RATES,ACME,yes",
-            "collateral",
-        ),
-        (
-            "netting_sets",
-            "counterparty\nACME-RATES,ACME",
-            "counterparty,im_quantile\nACME-RATES,ACME,99%",
-            "initial margin",
-        ),
         ("settings", "seed,1", "nonlinear,yes", "nonlinear value"),
-        ("settings", "seed,1", "funding_policy,efb", "funding policy"),
-        ("settings", "seed,1", "hurdle_rate,10%", "KVA"),
     ],
 )
 def test_what_is_not_built_is_refused_by_name(example, table, old, new, words):
@@ -154,7 +140,7 @@ def test_what_is_not_built_is_refused_by_name(example, table, old, new, words):
 
 def test_what_is_not_read_gets_a_warning(example):
     (example / "notes.csv").write_text("anything")
-    edit(example, "netting_sets", "counterparty", "counterparty,desk")
+    edit(example, "netting_sets", "im_quantile", "im_quantile,desk")
     edit(example, "fixings", "rate\n", "rate\nEUR-ESTR,2026-06-30,2%\n")
     edit(example, "trades", "2034-06-30", "2026-06-30")
     places = [(each.table, each.row, each.column) for each in check_book(read_book(example))]

@@ -8,21 +8,23 @@ from attrs import field, frozen
 from attrs.converters import optional
 
 from credit_oo.adjustments.estimate import Estimate
+from credit_oo.adjustments.parties import Parties
 from credit_oo.core.arrays import Floats, Real
 from credit_oo.core.containers import FrozenMap
-from credit_oo.core.decay import mean_decay
-from credit_oo.core.errors import InputError, not_built
+from credit_oo.core.errors import InputError
 from credit_oo.core.fields import named
 from credit_oo.core.visitor import Visitor
 from credit_oo.dates.tenors import DAYS_A_YEAR
+from credit_oo.market.correlations import correlation_matrix
 from credit_oo.portfolio import Book, Counterparty, NettingSet
 from credit_oo.portfolio.counterparty import to_counterparty
-from credit_oo.simulation import Exposure, Profile, Simulation
+from credit_oo.simulation import Exposure, Figure, Party, Profile, Simulation
 
 
-def mean_survival(before: Real, after: Real) -> Real:
-    """Survival averaged over a period of flat hazard, from the cumulative hazards at its two ends."""
-    return np.exp(-before) * mean_decay(after - before)
+def day_ends(exposure: Exposure) -> Floats:
+    """The time today, and at the end of each day of the exposure."""
+    times: Floats = np.arange(exposure.grid.days[-1] + 1) / DAYS_A_YEAR
+    return times
 
 
 @frozen(eq=False, field_transformer=named)
@@ -39,15 +41,38 @@ class Adjustment(Visitor[Estimate], ABC):
     def charge(self, exposure: Exposure) -> Estimate:
         """The adjustment of one netting set."""
 
-    def cumulative_hazards(self, exposure: Exposure) -> tuple[Floats, Floats]:
-        """The counterparty's and ours, today and at the end of each day of the exposure."""
-        netting_set, market = exposure.netting_set, self.simulation.market
-        times = np.arange(exposure.grid.days[-1] + 1) / DAYS_A_YEAR
-        self.check(netting_set, exposure.references)
-        theirs = netting_set.counterparty.curve(market).cumulative_hazard(times)
-        return theirs, self.own.curve(market).cumulative_hazard(times) if self.own else np.zeros_like(times)
+    def while_alive(self, exposure: Exposure, figure: Figure, rate: Real) -> Estimate:
+        """The value of a `rate` a year on a figure, until either party defaults. The rate may differ by day."""
+        daily = rate / DAYS_A_YEAR * self._parties(exposure).survival()
+        return self.integrate(exposure, exposure.profile(figure, frozenset(Party)), daily)
 
-    def check(self, netting_set: NettingSet, references: tuple[Counterparty, ...]) -> None:
+    def at_default(self, exposure: Exposure, figure: Figure, party: Party, *, first: bool = True) -> Estimate:
+        """What a party's default leaves unpaid of a figure. If `first`, only a default before the other's counts."""
+        name = exposure.netting_set.counterparty if party is Party.THEM else self.own
+        parties, loss = self._parties(exposure), 1 - name.recovery if name else 0.0
+        survivors = frozenset(Party) if first else frozenset({party})
+        mean = self.integrate(
+            exposure, exposure.profile(figure, survivors), loss * parties.defaults(party, first=first)
+        )
+        if party not in exposure.dependent:
+            return mean
+        # The hazard rate is its mean plus an excess, and the excess's covariance with the figure is wrong-way risk.
+        daily = loss / DAYS_A_YEAR * parties.survival(None if first else party)
+        return Estimate.combine(
+            [(1, mean), (1, self.integrate(exposure, exposure.profile(figure, survivors, party), daily))]
+        )
+
+    def _parties(self, exposure: Exposure) -> Parties:
+        them, market, times = exposure.netting_set.counterparty, self.simulation.market, day_ends(exposure)
+        self.check(exposure.netting_set)
+        if not self.own:
+            return Parties(them.curve(market).cumulative_hazard(times), np.zeros_like(times), 0.0)
+        link = correlation_matrix(market.default_correlations, [them.name, self.own.name])[0, 1]
+        return Parties(
+            them.curve(market).cumulative_hazard(times), self.own.curve(market).cumulative_hazard(times), link
+        )
+
+    def check(self, netting_set: NettingSet) -> None:
         """Raise if the two parties' defaults cannot be weighed."""
         try:
             netting_set.counterparty.curve(self.simulation.market)
@@ -60,8 +85,6 @@ class Adjustment(Visitor[Estimate], ABC):
                 self.own.curve(self.simulation.market)
             except InputError as error:
                 raise error.at("settings", subject="own_name") from None
-            if any(name.name == self.own.name for name in references):
-                raise InputError([netting_set.fault(not_built("a netted trade on our own name (wrong-way risk)"))])
 
     @staticmethod
     def integrate(exposure: Exposure, profile: Profile, daily: Floats) -> Estimate:
@@ -73,13 +96,14 @@ class Adjustment(Visitor[Estimate], ABC):
 
 @Adjustment.register(NettingSet)
 def _adjust_set(adjustment: Adjustment, netting_set: NettingSet) -> Estimate:
-    return adjustment.charge(adjustment.simulation.exposure(netting_set))
+    return adjustment.charge(adjustment.simulation.exposure(netting_set, own=adjustment.own))
 
 
 @Adjustment.register(Book)
 def _adjust_book(adjustment: Adjustment, book: Book) -> Estimate:
     charges = {
-        each.netting_set.id: adjustment.charge(each) for each in adjustment.simulation.exposures(book.netting_sets)
+        each.netting_set.id: adjustment.charge(each)
+        for each in adjustment.simulation.exposures(book.netting_sets, own=adjustment.own)
     }
     return Estimate.total(
         {

@@ -1,54 +1,116 @@
-"""The cost of borrowing to carry an asset, and the benefit of lending what a liability provides.
+"""The cost of carrying a netting set, its collateral and its margin, as in Brigo's decomposition.
 
 Funding ends at the first default of either party, so both survivals always count.
 """
 
 from typing import ClassVar
 
+import numpy as np
 from attrs import field, frozen
+from attrs.converters import optional
 
-from credit_oo.adjustments.adjustment import Adjustment, mean_survival
+from credit_oo.adjustments.adjustment import Adjustment, day_ends
 from credit_oo.adjustments.estimate import Estimate
+from credit_oo.core.errors import Fault, InputError
 from credit_oo.core.fields import named, to_rate
 from credit_oo.dates.tenors import DAYS_A_YEAR
-from credit_oo.simulation import Exposure, Profile
-
-
-def _carry(adjustment: Adjustment, exposure: Exposure, profile: Profile, spread: float) -> Estimate:
-    theirs, ours = adjustment.cumulative_hazards(exposure)
-    both = theirs + ours
-    return adjustment.integrate(exposure, profile, spread / DAYS_A_YEAR * mean_survival(both[:-1], both[1:]))
+from credit_oo.portfolio import Counterparty, FundingPolicy
+from credit_oo.portfolio.counterparty import to_counterparty
+from credit_oo.portfolio.funding import check_funder
+from credit_oo.simulation import Exposure, Figure, Party
 
 
 @frozen(eq=False, field_transformer=named)
-class FCA(Adjustment):
-    """The cost of funding positive exposure at `borrow_spread` over the discount rate."""
+class _Funded(Adjustment):
+    """Each cost or benefit has two `parts`: the `"credit"` spread that the policy adds, and the `"spread"` given."""
+
+    policy: FundingPolicy = field(default=FundingPolicy.SPREADS, converter=FundingPolicy, kw_only=True)
+    #: Whom the treasury lends to, under `efb`.
+    funder: Counterparty | None = field(default=None, converter=optional(to_counterparty), kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        check_funder(self.policy, self.funder)
+
+    def _credit(self, exposure: Exposure, figure: Figure) -> Estimate:
+        """The policy's credit spread on a figure: ours, or the funder's on what is lent to it."""
+        if self.policy is FundingPolicy.SPREADS:
+            return self.while_alive(exposure, figure, 0.0)
+        if figure is not Figure.LENT or not self.funder:
+            return self.at_default(exposure, figure, Party.US)
+        try:
+            hazards = np.diff(self.funder.curve(self.simulation.market).cumulative_hazard(day_ends(exposure)))
+        except InputError as error:
+            raise InputError([Fault(str(error), "settings", subject="funder_name")]) from None
+        return self.while_alive(exposure, figure, (1 - self.funder.recovery) * hazards * DAYS_A_YEAR)
+
+    def _carry(self, exposure: Exposure, figure: Figure, spread: float) -> Estimate:
+        return Estimate.total(
+            {"credit": self._credit(exposure, figure), "spread": self.while_alive(exposure, figure, spread)}
+        )
+
+
+@frozen(eq=False, field_transformer=named)
+class FCA(_Funded):
+    """The cost of borrowing, at `borrow_spread` over the discount rate, the value that collateral does not fund."""
 
     borrow_spread: float = field(converter=to_rate, kw_only=True)
 
     def charge(self, exposure: Exposure) -> Estimate:
-        return _carry(self, exposure, exposure.positive, self.borrow_spread)
+        return self._carry(exposure, Figure.BORROWED, self.borrow_spread)
 
 
 @frozen(eq=False, field_transformer=named)
-class FBA(Adjustment):
-    """The benefit of lending negative exposure at `lend_spread` over the discount rate."""
+class FBA(_Funded):
+    """The benefit of lending, at `lend_spread` over the discount rate, the cash that the netting set provides."""
 
     sign: ClassVar[int] = 1
     lend_spread: float = field(converter=to_rate, kw_only=True)
 
     def charge(self, exposure: Exposure) -> Estimate:
-        return _carry(self, exposure, exposure.negative, self.lend_spread)
+        return self._carry(exposure, Figure.LENT, self.lend_spread)
 
 
 @frozen(eq=False, field_transformer=named)
-class FVA(Adjustment):
+class FVA(_Funded):
     """The net cost of funding. A netting set's `parts` are the `"cost"` (FCA) and the `"benefit"` (FBA)."""
 
     borrow_spread: float = field(default=0.0, converter=to_rate, kw_only=True)
     lend_spread: float = field(default=0.0, converter=to_rate, kw_only=True)
 
     def charge(self, exposure: Exposure) -> Estimate:
-        cost = _carry(self, exposure, exposure.positive, self.borrow_spread)
-        benefit = _carry(self, exposure, exposure.negative, self.lend_spread)
+        cost = self._carry(exposure, Figure.BORROWED, self.borrow_spread)
+        benefit = self._carry(exposure, Figure.LENT, self.lend_spread)
         return Estimate.combine([(1, cost), (-1, benefit)], {"cost": cost, "benefit": benefit})
+
+
+@frozen(eq=False, field_transformer=named)
+class MVA(_Funded):
+    """The cost of borrowing the initial margin and the independent amount that we post."""
+
+    borrow_spread: float = field(converter=to_rate, kw_only=True)
+
+    def charge(self, exposure: Exposure) -> Estimate:
+        return self._carry(exposure, Figure.MARGIN_POSTED, self.borrow_spread)
+
+
+@frozen(eq=False)
+class Treasury(_Funded):
+    """The treasury's DVA on what it borrows, less its CVA on what it lends out. These are its `parts`."""
+
+    sign: ClassVar[int] = 1
+
+    def charge(self, exposure: Exposure) -> Estimate:
+        dva = Estimate.combine((1, self._credit(exposure, each)) for each in (Figure.BORROWED, Figure.MARGIN_POSTED))
+        cva = self._credit(exposure, Figure.LENT) if self.funder else self.while_alive(exposure, Figure.LENT, 0.0)
+        return Estimate.combine([(1, dva), (-1, cva)], {"dva": dva, "cva": cva})
+
+
+@frozen(eq=False)
+class ColVA(Adjustment):
+    """The benefit of variation margin that earns its `collateral_spread`. We pay that on what we hold."""
+
+    sign: ClassVar[int] = 1
+
+    def charge(self, exposure: Exposure) -> Estimate:
+        csa = exposure.netting_set.csa
+        return self.while_alive(exposure, Figure.COLLATERAL, -csa.collateral_spread if csa else 0.0)

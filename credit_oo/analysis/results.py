@@ -6,6 +6,7 @@ from attrs import field, frozen
 
 from credit_oo.adjustments import Estimate
 from credit_oo.calibration import Calibration
+from credit_oo.core.arrays import Floats
 from credit_oo.core.errors import Fault
 from credit_oo.events import EventPnL, Ladder, PortfolioLoss
 from credit_oo.portfolio import Book
@@ -19,10 +20,12 @@ class SetResults:
 
     exposure: Exposure = field(repr=False)
     pv: float
-    #: By the name of the column in the results: `cva`, `dva`, `fca`, `fba`.
+    #: By the name of the column in the results. `kva` is left out if a trade has no regulatory class.
     adjustments: Mapping[str, Estimate]
     #: Their sum, each with its sign.
     net: Estimate
+    #: The expected capital on each date, for `"default"` risk and for `"cva"` risk.
+    capital: Mapping[str, Floats] | None = field(repr=False)
 
     @property
     def value(self) -> float:

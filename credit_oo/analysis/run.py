@@ -14,7 +14,7 @@ from credit_oo.core.errors import Fault, Faults, InputError
 from credit_oo.curves import DiscountCurve, PiecewiseHazard
 from credit_oo.events import event_pnl, migration_ladder, portfolio_loss
 from credit_oo.market import Market, RateQuote
-from credit_oo.portfolio import Book, Counterparty
+from credit_oo.portfolio import Book
 from credit_oo.pricing import Pricer
 
 #: Hears the name of a stage, and the fraction of it that has just been done.
@@ -63,6 +63,12 @@ def run_book(book: Book, progress: StageProgress = unheard) -> Results:
     market, moves = results.calibration.market, {}
     simulation = simulation_for(market, book.settings)
     by_set = adjust_book(book, results.price, simulation, partial(progress, "Simulating"))
+    for each in by_set.values():
+        results = _left_out(
+            results,
+            f"the KVA of {each.exposure.netting_set.id}, and its part of the value,",
+            InputError(each.exposure.undeclared),
+        )
     for name, scenario in results.scenarios.items():
         try:
             moves[name] = adjustment_moves(book, market, by_set, scenario.outcome)
@@ -112,11 +118,10 @@ def check_book(book: Book) -> tuple[Fault, ...]:
             simulation = simulation_for(market, book.settings)
             cva = CVA(simulation, own=book.settings.own)
             for netting_set in book.netting_sets:
-                references: tuple[Counterparty, ...] = ()
                 with faults.gather():
-                    references = simulation.check(netting_set)
+                    simulation.check(netting_set)
                 with faults.gather():
-                    cva.check(netting_set, references)
+                    cva.check(netting_set)
     faults.raise_any()
     return warnings
 
@@ -125,7 +130,9 @@ def _placeholders(book: Book) -> Market:
     """The book's market, with a flat curve for each that is quoted."""
     modelled = (name for name, each in book.names.items() if each.curve_source)
     names = [*book.intensities, *modelled, *(quote.owner for quote in book.quotes if not isinstance(quote, RateQuote))]
-    market = book.market.with_credit(dict.fromkeys(names, PiecewiseHazard.flat(0.01)))
+    market = evolve(book.market, correlations={}, default_correlations={}).with_credit(
+        dict.fromkeys(names, PiecewiseHazard.flat(0.01))
+    )
     for index in {quote.curve for quote in book.quotes if isinstance(quote, RateQuote)}:
         market = market.with_curve(index, DiscountCurve.flat(0.01))
     return market

@@ -15,8 +15,9 @@ from credit_oo.market import CreditQuote, Market, Quote, RateQuote
 from credit_oo.market.quotes import by_name
 from credit_oo.models import AffineModel, CirFit
 from credit_oo.portfolio import Book, Counterparty, NettingSet, Trade
-from credit_oo.portfolio.book import GovernmentCurve, to_intensities
+from credit_oo.portfolio.book import to_intensities
 from credit_oo.portfolio.counterparty import CurveSource
+from credit_oo.portfolio.settings import GovernmentCurve
 
 
 def _to_quotes(quotes: Iterable[Quote]) -> tuple[Quote, ...]:
@@ -123,7 +124,7 @@ def _calibrate_book(calibrator: Calibrator, book: Book) -> Calibration:
         intensities={**book.intensities, **calibrator.intensities},
         government_curve=calibrator.government_curve or book.settings.government_curve,
     )
-    own = [book.settings.own] if book.settings.own else []
+    own = filter(None, (book.settings.own, book.settings.funder))
     names = [*book.counterparties, *own, *(netting_set.counterparty for netting_set in book.netting_sets)]
     credit = [quote for quote in whole.quotes if isinstance(quote, CreditQuote)]
     if {*whole.intensities, *(quote.name for quote in credit)} - {name.name for name in names}:

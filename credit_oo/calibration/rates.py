@@ -14,7 +14,7 @@ from credit_oo.dates import Index
 from credit_oo.dates.indices import Role
 from credit_oo.market import CurveBond, IssuerBond, Market, RateQuote
 from credit_oo.models.nelson_siegel import FEWEST_BONDS
-from credit_oo.portfolio.book import GovernmentCurve
+from credit_oo.portfolio.settings import GovernmentCurve
 
 
 def fit_rates(

@@ -8,7 +8,7 @@ import typer
 from credit_oo import __version__
 
 app = typer.Typer(
-    help="Prices, exposure, CVA, DVA and FVA, from a book of quotes and trades.",
+    help="Prices, exposure, valuation adjustments and credit events, from a book of quotes and trades.",
     epilog="Exit status: 0 done, 2 the input is at fault, 1 anything else.",
     no_args_is_help=True,
     add_completion=False,
@@ -70,7 +70,7 @@ def price(book: BookPath, out: Out, overrides: Overrides = None, flows: Flows = 
 
 @app.command()
 def run(book: BookPath, out: Out, overrides: Overrides = None, flows: Flows = False) -> None:
-    """All of price, then exposure, CVA, DVA and FVA, and the portfolio's credit loss."""
+    """All of price, then exposure, every adjustment, and the portfolio's credit loss."""
     from credit_oo.cli import jobs
 
     jobs.compute(book, out, overrides or [], simulate=True, flows=flows)
@@ -82,3 +82,11 @@ def measure(book: BookPath, out: Out, overrides: Overrides = None) -> None:
     from credit_oo.cli import jobs
 
     jobs.measure(book, out, overrides or [])
+
+
+@app.command("what-if")
+def what_if(book: BookPath, out: Out, overrides: Overrides = None) -> None:
+    """Try each trade of the candidates table: what it adds to the adjustments, and its break-even rate."""
+    from credit_oo.cli import jobs
+
+    jobs.what_if(book, out, overrides or [])

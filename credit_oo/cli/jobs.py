@@ -11,13 +11,13 @@ import typer
 from rich.console import Console
 from rich.progress import Progress, TaskID
 
-from credit_oo.analysis import check_book, measure_book, price_book, run_book
+from credit_oo.analysis import check_book, measure_book, price_book, run_book, what_if_book
 from credit_oo.analysis.run import StageProgress
 from credit_oo.core.errors import Fault, InputError
 from credit_oo.portfolio import Book
 from credit_oo.reading import read_book
-from credit_oo.reporting import write_measures, write_results
-from credit_oo.reporting.summary import counted, plain, print_measures, print_summary
+from credit_oo.reporting import write_measures, write_results, write_what_if
+from credit_oo.reporting.summary import counted, plain, print_measures, print_summary, print_what_if
 
 #: `check` lists them all.
 _MOST_FAULTS = 20
@@ -106,6 +106,16 @@ def measure(path: Path, out: Path, overrides: Sequence[str]) -> None:
         written = write_measures(measures, out)
         _list(measures.warnings, "warning", "yellow", _MOST_FAULTS)
         print_measures(measures, _console())
+        _say_written(out, written)
+
+
+def what_if(path: Path, out: Path, overrides: Sequence[str]) -> None:
+    with _exit_status():
+        with _working(path, out, overrides) as (book, advance):
+            found = what_if_book(book, advance)
+        written = write_what_if(found, out)
+        _list(found.warnings, "warning", "yellow", _MOST_FAULTS)
+        print_what_if(found, _console())
         _say_written(out, written)
 
 

@@ -95,6 +95,10 @@ def to_share(value: float | str) -> float:
     return share
 
 
+def to_share_rate(value: float | str) -> float:
+    return to_share(to_rate(value))
+
+
 def to_quantile(value: float | str) -> float:
     if not 0 < (quantile := to_rate(value)) < 1:
         raise InputError(f"must be between 0 and 1, not {quantile:g}")

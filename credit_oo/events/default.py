@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
-from math import fsum
+from math import fsum, inf
 
 import numpy as np
 from attrs import evolve, field, frozen
@@ -14,11 +14,13 @@ from credit_oo.core.fields import named, to_recovery
 from credit_oo.core.visitor import Visitor
 from credit_oo.dates.cds import EXTRA_DAYS_AT_DEFAULT
 from credit_oo.dates.tenors import DAY
+from credit_oo.market import Market
 from credit_oo.models import RecoveryModel
-from credit_oo.portfolio import Bond, Contingent, Counterparty, DefaultPayment, Leg, NettingSet, Trade
+from credit_oo.portfolio import CSA, Bond, Contingent, Counterparty, DefaultPayment, Leg, NettingSet, Trade
 from credit_oo.portfolio.scenario import Event, Outcome
 from credit_oo.pricing import Pricer
 from credit_oo.ratings.scale import DEFAULT
+from credit_oo.regulation import Position
 
 
 @frozen(eq=False)
@@ -80,9 +82,16 @@ def _needs(leg: Leg, name: Counterparty) -> bool:
     return any(reference.name == name.name for reference in leg.references)
 
 
-def unpaid(owed: float, recovery: float) -> float:
-    """What a creditor loses at close-out."""
-    return (1 - recovery) * max(owed, 0.0)
+def close_out(netting_set: NettingSet, before: float, owed: float, recovery: float, *, ours: bool = False) -> float:
+    """The PnL of closing out a set on which we are `owed` so much, with collateral called on its value `before`.
+
+    Initial margin is left out. It covers moves in the market over a margin period, and an event has none.
+    """
+    csa = netting_set.csa or CSA(threshold_them=inf, threshold_us=inf)
+    uncovered = owed - float(csa.due(before))
+    if ours:
+        return (1 - recovery) * max(-uncovered - csa.independent_us, 0.0)
+    return 0.0 - (1 - recovery) * max(uncovered - csa.independent_them, 0.0)
 
 
 @frozen(kw_only=True)
@@ -98,6 +107,9 @@ class Remainder(Trade):
 
     def renamed(self, new: Counterparty, old: str | None = None) -> "Remainder":
         return evolve(self, trade=self.trade.renamed(new, old))
+
+    def positions(self, market: Market) -> list[Position]:
+        return [each for each in self.trade.positions(market) if each.factor != self.settled.name]
 
     def legs(self, today: date) -> list[Leg]:
         return [leg for leg in self.trade.legs(today) if not _needs(leg, self.settled)]
@@ -126,7 +138,10 @@ class Default(Event):
             for label, price in each.accept(pricer).parts.items():
                 payments[label] = payments.get(label, 0.0) + price.pv
             owed = fsum(amount for label, amount in payments.items() if holders.get(label) == each.id)
-            close_outs[each.id] = unpaid(-owed, recovery) if ours else 0.0 - unpaid(owed, recovery)
+            first_book, first_market = before.origin or (before.book, before.market)
+            was = next((held for held in first_book.netting_sets if held.id == each.id), each)
+            called = was.accept(Pricer(first_market)).pv if each.csa else 0.0
+            close_outs[each.id] = close_out(each, called, owed, recovery, ours=ours)
         book = evolve(book, netting_sets=_without(book.netting_sets, closed))
         return evolve(
             before,

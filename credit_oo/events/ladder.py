@@ -8,7 +8,7 @@ from attrs import frozen
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, Faults, InputError
 from credit_oo.core.visitor import Progress, silent
-from credit_oo.events.default import Remainder, Settlement, unpaid
+from credit_oo.events.default import Remainder, Settlement, close_out
 from credit_oo.events.migration import migrated, missed_quote
 from credit_oo.market import CreditQuote, Market
 from credit_oo.market.quotes import by_name
@@ -85,5 +85,8 @@ def _default(
         + Remainder(trade=trade, settled=name).accept(pricer).pv
         for label, trade in trades.items()
     }
-    owed = (fsum(after.get(label, values[label]) for label in each.labelled) for each in sets)
-    return fsum(after[label] - values[label] for label in after) - fsum(unpaid(each, name.recovery) for each in owed)
+    pnl = [after[label] - values[label] for label in after]
+    for each in sets:
+        before, owed = (fsum(moved.get(label, values[label]) for label in each.labelled) for moved in ({}, after))
+        pnl.append(close_out(each, before, owed, name.recovery))
+    return fsum(pnl)

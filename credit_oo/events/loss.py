@@ -17,7 +17,7 @@ from credit_oo.core.visitor import Progress, silent
 from credit_oo.events.ladder import Ladder
 from credit_oo.models import FactorCopula
 from credit_oo.portfolio import Counterparty
-from credit_oo.portfolio.book import DEFAULT_LOSS_QUANTILE, DEFAULT_LOSS_SCENARIOS, DEFAULT_SEED, to_scenarios
+from credit_oo.portfolio.settings import DEFAULT_LOSS_QUANTILE, DEFAULT_LOSS_SCENARIOS, DEFAULT_SEED, to_scenarios
 from credit_oo.ratings import RatingChain, TransitionMatrix
 from credit_oo.ratings.scale import row_for
 

@@ -12,6 +12,9 @@ from credit_oo.portfolio import Book, Trade
 from credit_oo.portfolio.scenario import Event, Outcome, Scenario
 from credit_oo.pricing import Pricer
 
+#: Fields of the market that no price today depends on, apart from the curves of a trade's own names.
+_NOT_PRICED = ("credit", "correlations", "default_correlations")
+
 
 @frozen(kw_only=True, eq=False)
 class EventPnL:
@@ -38,7 +41,9 @@ def _terms(trade: Trade) -> list[tuple[str, float, str]]:
 def may_differ(old: Trade, before: Market, new: Trade, after: Market) -> bool:
     """Whether a trade may be worth something else after an event. Objects are immutable, so identity tells."""
     if any(
-        getattr(before, each.name) is not getattr(after, each.name) for each in fields(Market) if each.name != "credit"
+        getattr(before, each.name) is not getattr(after, each.name)
+        for each in fields(Market)
+        if each.name not in _NOT_PRICED
     ):
         return True
     if any(before.credit.get(name.name) is not after.credit.get(name.name) for name in old.names):

@@ -87,8 +87,10 @@ class Market(Node):
     #: By currency.
     rate_models: Mapping[str, HullWhite] = field(factory=dict, converter=_to_rate_models)
     stocks: Mapping[str, BlackScholes] = field(factory=dict, converter=_to_stocks)
-    #: By a pair of names from `rate_models` and `stocks`.
+    #: By a pair of names from `rate_models`, `stocks` and the stochastic curves of `credit`.
     correlations: Mapping[Pair, float] = field(factory=dict, converter=to_correlations)
+    #: Of the Gaussian copula that links default times on the paths, by a pair of names.
+    default_correlations: Mapping[Pair, float] = field(factory=dict, converter=to_correlations)
     #: The typical spread of each rating, best first, from which a migration's shock is taken.
     rating_spreads: Mapping[str, float] = field(factory=dict, converter=_to_rating_spreads)
     transitions: TransitionMatrix | None = field(default=None, repr=False)
@@ -97,11 +99,8 @@ class Market(Node):
     default_timing: DefaultTiming = field(default=DefaultTiming.EXACT, converter=DefaultTiming)
 
     def __attrs_post_init__(self) -> None:
-        known = [*self.rate_models, *self.stocks]
         if both := sorted(set(self.rate_models) & set(self.stocks)):
             raise InputError(f"{both[0]} names both a currency and a stock", column="stocks")
-        for name in sorted({name for pair in self.correlations for name in pair} - set(known)):
-            raise InputError(f"{name} has no model{hint(name, known)}", column="correlations")
 
     def time(self, dates: Dates | dt.date) -> Real:
         """Model time: ACT/365F years from the market's date."""
@@ -156,8 +155,16 @@ class Market(Node):
 
     def without_credit(self, names: Collection[str] | None = None) -> "Market":
         """This market, less the survival curves of `names`, or of all."""
-        kept = () if names is None else (each for each in self.credit.items() if each[0] not in names)
-        return replaced(self, credit=FrozenMap(kept))
+        if names is None:
+            return replaced(self, credit=FrozenMap())
+        market = replaced(self, credit=FrozenMap(each for each in self.credit.items() if each[0] not in names))
+        for key in ("correlations", "default_correlations"):
+            pairs = getattr(self, key)
+            if len(
+                kept := FrozenMap(each for each in pairs.items() if not {*each[0]} & {*names} - {*self.stocks})
+            ) < len(pairs):
+                market = replaced(market, **{key: kept})
+        return market
 
     def in_currency(self, currency: str) -> "Market":
         """This market, as seen by trades that pay in `currency`."""

@@ -1,11 +1,13 @@
 """Trades, their legs, and the counterparties, netting sets and books that hold them."""
 
 from credit_oo.portfolio.bond import Bond
-from credit_oo.portfolio.book import Book, Settings
+from credit_oo.portfolio.book import Book
 from credit_oo.portfolio.call import Call
 from credit_oo.portfolio.cds import CDS
 from credit_oo.portfolio.counterparty import Counterparty
 from credit_oo.portfolio.credit_state import CreditState
+from credit_oo.portfolio.csa import CSA
+from credit_oo.portfolio.funding import FundingPolicy
 from credit_oo.portfolio.irs import IRS
 from credit_oo.portfolio.legs import (
     Contingent,
@@ -18,10 +20,12 @@ from credit_oo.portfolio.legs import (
     Payments,
 )
 from credit_oo.portfolio.netting_set import NettingSet
+from credit_oo.portfolio.settings import Settings
 from credit_oo.portfolio.trade import Side, Trade
 
 __all__ = [
     "CDS",
+    "CSA",
     "IRS",
     "Bond",
     "Book",
@@ -32,6 +36,7 @@ __all__ = [
     "DefaultPayment",
     "FixedLeg",
     "FloatingLeg",
+    "FundingPolicy",
     "Leg",
     "ModelLeg",
     "NettingSet",

@@ -11,10 +11,12 @@ from credit_oo.core.fields import named, to_date, to_positive, to_rate
 from credit_oo.dates import DayCount, Index, Tenor, roll_back
 from credit_oo.dates.indices import to_floating_index
 from credit_oo.dates.tenors import end_of, to_frequency, to_term
+from credit_oo.market import Market
 from credit_oo.models import RecoveryModel
 from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
 from credit_oo.portfolio.legs import Contingent, DefaultPayment, FixedLeg, FloatingLeg, Leg, Payments
 from credit_oo.portfolio.trade import Side, Trade, check_terms
+from credit_oo.regulation import Position
 
 
 @frozen(kw_only=True, field_transformer=named)
@@ -67,3 +69,17 @@ class Bond(Trade):
         if model is RecoveryModel.NOMINAL:
             legs.append(DefaultPayment(reference=issuer, dates=edges, amounts=issuer.recovery * face))
         return legs
+
+    def positions(self, market: Market) -> list[Position]:
+        """As a total return swap on it: short the issuer's spread, and short rates unless it floats."""
+        short, end = -self.side.sign * self.notional, market.time(end_of(self.maturity, self.start or market.date))
+        found = (
+            []
+            if self.index
+            else [Position(asset_class="rates", factor=self.currency or market.currency, notional=short, end=end)]
+        )
+        if name := self.reference:
+            found.append(
+                Position(asset_class="credit", factor=name.name, rating=name.state.rating, notional=short, end=end)
+            )
+        return found

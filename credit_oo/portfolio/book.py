@@ -5,49 +5,22 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from attrs import evolve, field, frozen
-from attrs.converters import optional
 
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, Faults, InputError, hint
-from credit_oo.core.fields import Keyword, named, replaced, to_count, to_flag, to_positive, to_quantile, to_rate
+from credit_oo.core.fields import (
+    named,
+    replaced,
+)
 from credit_oo.core.visitor import Node
-from credit_oo.dates.tenors import Tenor, to_tenor
 from credit_oo.market import CreditQuote, Market, Quote
-from credit_oo.models import AffineModel, CirFit, FactorCopula
-from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
+from credit_oo.models import AffineModel, CirFit
+from credit_oo.portfolio.counterparty import Counterparty
 from credit_oo.portfolio.netting_set import NettingSet, by_label, to_trades
 from credit_oo.portfolio.scenario import Scenario
+from credit_oo.portfolio.settings import Settings
 from credit_oo.portfolio.trade import Trade
 from credit_oo.ratings import RatingHistory
-
-DEFAULT_PATHS = 8192
-DEFAULT_SEED = 1
-DEFAULT_PFE_QUANTILE = 0.95
-DEFAULT_LOSS_QUANTILE = 0.99
-DEFAULT_LOSS_SCENARIOS = 100_000
-
-
-class GovernmentCurve(Keyword):
-    """How a rate curve that is made of bonds alone is fitted."""
-
-    BOOTSTRAP = "bootstrap"
-    #: Issuers' Nelson-Siegel curves are then held above it.
-    NELSON_SIEGEL = "nelson_siegel"
-    #: The same, except that the issuers' curves are fitted first, and it is held below them all.
-    BELOW_CORPORATES = "below_corporates"
-
-
-def to_paths(value: int | str) -> int:
-    paths = to_count(value)
-    if not 16 <= paths <= 2**20:
-        raise InputError(f"must be from 16 to {2**20}, not {paths}")
-    return paths
-
-
-def to_scenarios(value: int | str) -> int:
-    if not 16 <= (scenarios := to_count(value)) <= 10**7:
-        raise InputError(f"must be from 16 to {10**7}, not {scenarios}")
-    return scenarios
 
 
 def to_intensities(models: Mapping[str, AffineModel | CirFit]) -> Mapping[str, AffineModel | CirFit]:
@@ -59,28 +32,6 @@ def to_intensities(models: Mapping[str, AffineModel | CirFit]) -> Mapping[str, A
 
 def _to_tuple(items: Iterable[Any]) -> tuple[Any, ...]:
     return tuple(items)
-
-
-@frozen(kw_only=True, field_transformer=named)
-class Settings:
-    """How a book is simulated and adjusted."""
-
-    #: Ourselves. If absent, we cannot default.
-    own: Counterparty | None = field(default=None, converter=optional(to_counterparty))
-    paths: int = field(default=DEFAULT_PATHS, converter=to_paths)
-    seed: int = field(default=DEFAULT_SEED, converter=to_count)
-    grid: Tenor | None = field(default=None, converter=optional(to_tenor))
-    pfe_quantile: float = field(default=DEFAULT_PFE_QUANTILE, converter=to_quantile)
-    first_to_default: bool = field(default=True, converter=to_flag)
-    borrow_spread: float = field(default=0.0, converter=to_rate)
-    lend_spread: float = field(default=0.0, converter=to_rate)
-    loss_quantile: float = field(default=DEFAULT_LOSS_QUANTILE, converter=to_quantile)
-    loss_scenarios: int = field(default=DEFAULT_LOSS_SCENARIOS, converter=to_scenarios)
-    #: If absent, Nelson-Siegel when any name's curve is, and otherwise the bootstrap.
-    government_curve: GovernmentCurve | None = field(default=None, converter=optional(GovernmentCurve))
-    #: The years at which an expected time to default stops counting.
-    life_horizon: float = field(default=100.0, converter=to_positive)
-    copula: FactorCopula = field(factory=FactorCopula)
 
 
 @frozen(kw_only=True, field_transformer=named, unsafe_hash=False)
@@ -96,10 +47,12 @@ class Book(Node):
     trades: tuple[Trade, ...] = field(default=(), converter=to_trades)
     #: The stochastic hazard rates, by name.
     intensities: Mapping[str, AffineModel | CirFit] = field(factory=dict, converter=to_intensities)
+    #: Trades that are being considered, each with the id of its netting set. Only `what_if_book` reads them.
+    candidates: tuple[tuple[str, Trade], ...] = field(default=(), converter=_to_tuple)
     scenarios: tuple[Scenario, ...] = field(default=(), converter=_to_tuple)
     #: For the estimates that are reported. The matrix in use is the market's.
     rating_history: RatingHistory | None = None
-    settings: Settings = Settings()
+    settings: Settings = field(factory=Settings)
     #: What the reader passed over.
     warnings: tuple[Fault, ...] = field(default=(), converter=_to_tuple, eq=False)
 
@@ -111,6 +64,17 @@ class Book(Node):
                 faults.add(netting_set.fault(f"another netting set has the id {netting_set.id}", "id"))
             if self.settings.own and netting_set.counterparty.name == self.settings.own.name:
                 faults.add(netting_set.fault("the counterparty is our own name", "counterparty"))
+        for holder, trade in self.candidates:
+            if holder not in set_ids:
+                faults.add(
+                    Fault(
+                        f"a candidate needs a netting set{hint(holder, set_ids)}",
+                        "candidates",
+                        trade.row,
+                        trade.id,
+                        "netting_set",
+                    )
+                )
         for name, count in Counter(scenario.id for scenario in self.scenarios).items():
             if count > 1:
                 faults.add(Fault("two scenarios have this name", "events", subject=name))
@@ -137,7 +101,13 @@ class Book(Node):
     def names(self) -> Mapping[str, Counterparty]:
         """Every name that can default: those listed, our own, and those of the netting sets and the trades."""
         held = (name for trade in self.labelled.values() for name in trade.names)
-        found = (*self.counterparties, self.settings.own, *(each.counterparty for each in self.netting_sets), *held)
+        found = (
+            *self.counterparties,
+            self.settings.own,
+            self.settings.funder,
+            *(each.counterparty for each in self.netting_sets),
+            *held,
+        )
         return {name.name: name for name in found if name}
 
     def live_name(self, name: str) -> Counterparty:
@@ -186,12 +156,13 @@ class Book(Node):
         def swap(name: Counterparty) -> Counterparty:
             return new if name.name == new.name else name
 
+        own, funder = self.settings.own, self.settings.funder
         book = self.with_trades({label: trade.renamed(new) for label, trade in self.trades_on(new.name).items()})
         return replaced(
             book,
             counterparties=tuple({**{name.name: name for name in book.counterparties}, new.name: new}.values()),
             netting_sets=tuple(replaced(each, counterparty=swap(each.counterparty)) for each in book.netting_sets),
-            settings=evolve(book.settings, own=book.settings.own and swap(book.settings.own)),
+            settings=evolve(book.settings, own=own and swap(own), funder=funder and swap(funder)),
         )
 
     def requoted(self, name: str, quotes: Iterable[Quote]) -> "Book":

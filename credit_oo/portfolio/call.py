@@ -7,8 +7,10 @@ from attrs import field, frozen
 from credit_oo.core.fields import named, to_positive, to_text
 from credit_oo.dates import Tenor
 from credit_oo.dates.tenors import end_of, to_term
+from credit_oo.market import Market
 from credit_oo.portfolio.legs import Leg, OptionLeg
 from credit_oo.portfolio.trade import Side, Trade
+from credit_oo.regulation import Option, Position
 
 
 @frozen(kw_only=True, field_transformer=named)
@@ -24,3 +26,8 @@ class Call(Trade):
     def legs(self, today: date) -> list[Leg]:
         shares, expiry = self.side.sign * self.notional, end_of(self.maturity, today)
         return [OptionLeg(stock=self.reference, shares=shares, strike=self.strike, expiry=expiry)]
+
+    def positions(self, market: Market) -> list[Position]:
+        shares, end = self.side.sign * self.notional, market.time(end_of(self.maturity, market.date))
+        option = Option(call=True, strike=self.strike, expiry=end)
+        return [Position(asset_class="equity", factor=self.reference, notional=shares, end=end, option=option)]

@@ -9,9 +9,11 @@ from credit_oo.core.fields import named, to_date, to_positive, to_rate
 from credit_oo.dates import Tenor
 from credit_oo.dates.cds import EXTRA_DAYS_AT_DEFAULT, default_windows, premium_schedule, standard_maturity
 from credit_oo.dates.tenors import to_term
+from credit_oo.market import Market
 from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
 from credit_oo.portfolio.legs import Contingent, DefaultPayment, FixedLeg, Leg
 from credit_oo.portfolio.trade import Side, Trade, check_terms
+from credit_oo.regulation import Position
 
 
 @frozen(kw_only=True, field_transformer=named)
@@ -48,4 +50,13 @@ class CDS(Trade):
             DefaultPayment(
                 reference=name, dates=windows, amounts=EXTRA_DAYS_AT_DEFAULT * daily, daily=daily, isda=True
             ),
+        ]
+
+    def positions(self, market: Market) -> list[Position]:
+        start, end = market.time(self.start or market.date), market.time(standard_maturity(self.maturity, market.date))
+        name, bought = self.reference, self.side.sign * self.notional
+        return [
+            Position(
+                asset_class="credit", factor=name.name, rating=name.state.rating, notional=bought, start=start, end=end
+            )
         ]

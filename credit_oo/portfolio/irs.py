@@ -8,9 +8,11 @@ from attrs.converters import optional
 from credit_oo.core.fields import Keyword, named, to_date, to_positive, to_rate
 from credit_oo.dates import DayCount, Index, Tenor
 from credit_oo.dates.indices import to_floating_index
-from credit_oo.dates.tenors import to_frequency, to_term
+from credit_oo.dates.tenors import end_of, to_frequency, to_term
+from credit_oo.market import Market
 from credit_oo.portfolio.legs import FixedLeg, FloatingLeg
 from credit_oo.portfolio.trade import Trade, check_terms
+from credit_oo.regulation import Position
 
 
 class SwapSide(Keyword):
@@ -53,3 +55,16 @@ class IRS(Trade):
             FixedLeg(schedule=fixed, notional=received, rate=self.rate),
             FloatingLeg(schedule=floating, notional=-received, index=index, spread=self.spread),
         )
+
+    def positions(self, market: Market) -> list[Position]:
+        start = self.start or self.index.spot(market.date)
+        paid, end = self.notional if self.side is SwapSide.PAY else -self.notional, end_of(self.maturity, start)
+        return [
+            Position(
+                asset_class="rates",
+                factor=self.index.currency,
+                notional=paid,
+                start=market.time(start),
+                end=market.time(end),
+            )
+        ]

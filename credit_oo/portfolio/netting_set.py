@@ -4,11 +4,13 @@ from collections.abc import Iterable, Mapping
 from typing import ClassVar
 
 from attrs import field, frozen
+from attrs.validators import instance_of, optional
 
 from credit_oo.core.errors import Faults, InputError
 from credit_oo.core.fields import Record, named, to_text
 from credit_oo.core.visitor import Node
 from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
+from credit_oo.portfolio.csa import CSA
 from credit_oo.portfolio.trade import Trade
 
 
@@ -35,12 +37,13 @@ def by_label(trades: Iterable[Trade], holder: str) -> Mapping[str, Trade]:
 
 @frozen(field_transformer=named)
 class NettingSet(Record, Node):
-    """Trades under one close-out agreement with one counterparty, with no collateral."""
+    """Trades under one close-out agreement with one counterparty."""
 
     table: ClassVar[str] = "netting_sets"
     id: str = field(converter=to_text)
     counterparty: Counterparty = field(converter=to_counterparty)
     trades: tuple[Trade, ...] = field(default=(), converter=to_trades)
+    csa: CSA | None = field(default=None, validator=optional(instance_of(CSA)), kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         by_label(self.trades, self.id)
@@ -48,6 +51,11 @@ class NettingSet(Record, Node):
     @property
     def subject(self) -> str:
         return self.id
+
+    @property
+    def margining(self) -> CSA | None:
+        """The agreement, unless nothing is ever posted under it."""
+        return self.csa if self.csa and (self.csa.has_variation or self.csa.has_margin) else None
 
     @property
     def labelled(self) -> Mapping[str, Trade]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, ClassVar
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, InputError
@@ -28,6 +28,8 @@ class Outcome:
     #: By netting set that was closed out: the part of that which goes unpaid. A loss is negative.
     close_outs: Mapping[str, float] = field(factory=FrozenMap, kw_only=True)
     warnings: tuple[Fault, ...] = field(default=(), kw_only=True)
+    #: The book and market before the first event, on which collateral was last called. Absent if these are they.
+    origin: "tuple[Book, Market] | None" = field(default=None, kw_only=True)
 
 
 def to_name(value: Counterparty | str) -> str:
@@ -55,7 +57,7 @@ class Event(Record):
     def follow(self, before: Outcome) -> Outcome:
         """`effect`, with any fault placed at this event."""
         try:
-            return self.effect(before)
+            return self.effect(evolve(before, origin=before.origin or (before.book, before.market)))
         except InputError as error:
             raise self.blame(error, "name") from None
 

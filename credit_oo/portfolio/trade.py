@@ -12,8 +12,10 @@ from credit_oo.core.errors import InputError
 from credit_oo.core.fields import Keyword, Record, named, replaced, to_currency, to_date, to_text
 from credit_oo.core.visitor import Node
 from credit_oo.dates import Index
+from credit_oo.market import Market
 from credit_oo.portfolio.counterparty import Counterparty
 from credit_oo.portfolio.legs import SCHEDULE_COLUMNS, Leg
+from credit_oo.regulation import Position
 
 
 class Side(Keyword):
@@ -37,6 +39,10 @@ class Trade(Record, Node):
     def legs(self, today: date) -> Sequence[Leg]:
         """The trade as legs, seen from our side. `today` settles tenors and standard start dates."""
         raise InputError(f"{type(self).__name__} does not define legs()")
+
+    def positions(self, market: Market) -> Sequence[Position]:
+        """The trade's regulatory class, as SA-CCR sees it. A type that declares none has no KVA."""
+        raise InputError(f"{type(self).__name__} does not declare its regulatory class: define positions()")
 
     def schedule(self, today: date | str) -> Table:
         """The cash-flow schedule: every leg's dates, and the amounts that the terms alone decide."""

@@ -38,6 +38,10 @@ def to_rating(value: str) -> str:
     return rating
 
 
+def investment_grade(rating: str) -> bool:
+    return RATINGS.index(to_rating(rating)) <= RATINGS.index("BBB-")
+
+
 def best_first(ratings: Iterable[str]) -> tuple[str, ...]:
     return tuple(sorted(set(ratings), key=RATINGS.index))
 

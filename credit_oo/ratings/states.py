@@ -30,6 +30,13 @@ class States:
             raise InputError(f"the rating history does not show what happens to a name rated {row}")
         return self.ratings.index(row)
 
+    def covers(self, rating: str) -> bool:
+        try:
+            self.place(rating)
+        except InputError:
+            return False
+        return True
+
     def _check(self, matrix: Floats, total: float) -> None:
         """Raise unless each row adds up to `total`, with nothing negative off the diagonal and no exit from default."""
         size = len(self.ratings)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TypeVar
 
 from attrs import evolve
 
@@ -12,7 +11,6 @@ from credit_oo.events import Event
 from credit_oo.market import Market, RateQuote
 from credit_oo.market.quotes import CREDIT_QUOTES, RATE_QUOTES
 from credit_oo.portfolio import CDS, IRS, Bond, Book, Call, Counterparty, NettingSet, Trade
-from credit_oo.reading import unbuilt
 from credit_oo.reading.credit_events import (
     matrix_in_use,
     read_rating_history,
@@ -20,14 +18,13 @@ from credit_oo.reading.credit_events import (
     read_scenarios,
     read_transitions,
 )
-from credit_oo.reading.files import Row
 from credit_oo.reading.fundamentals import read_fundamentals
 from credit_oo.reading.market import read_correlations, read_fixings, read_models, read_quotes
-from credit_oo.reading.reader import Reader, choose, type_word
+from credit_oo.reading.netting_sets import read_netting_sets
+from credit_oo.reading.reader import Reader, Unread, choose, type_word, unique
 from credit_oo.reading.records import build, columns_of, look_up
 from credit_oo.reading.settings import read_settings
 
-Keyed = TypeVar("Keyed")
 Names = Mapping[str, Counterparty | None]
 
 
@@ -49,9 +46,13 @@ def read_book(
     rates = read_quotes(reader, "rates", "curve", RATE_QUOTES, names)
     credit = read_quotes(reader, "credit", "name", CREDIT_QUOTES, names)
     fixings, models = read_fixings(reader, header.valuation_date), read_models(reader, names)
-    correlations = read_correlations(reader, models)
-    netting_sets = _read_netting_sets(reader, names)
-    trades = _read_trades(reader, (Bond, Call, CDS, IRS, *trade_types), names, netting_sets)
+    correlations = read_correlations(
+        reader, "correlations", [name for kind in models.values() for name in kind], "models"
+    )
+    default_correlations = read_correlations(reader, "default_correlations", names, "counterparties")
+    netting_sets = read_netting_sets(reader, names)
+    types = (Bond, Call, CDS, IRS, *trade_types)
+    trades, candidates = (_read_trades(reader, table, types, names, netting_sets) for table in ("trades", "candidates"))
     scenarios, rating_spreads = read_scenarios(reader, event_types, names), read_rating_spreads(reader)
     transitions, history = (
         read_transitions(reader),
@@ -76,6 +77,7 @@ def read_book(
             rate_models=models["hull_white"],
             stocks=models["black_scholes"],
             correlations=correlations,
+            default_correlations=default_correlations,
             rating_spreads=rating_spreads,
             transitions=transitions,
             fundamentals=fundamentals,
@@ -86,6 +88,7 @@ def read_book(
         netting_sets=[evolve(each, trades=trades.get(key, ())) for key, each in netting_sets.items() if each],
         trades=trades.get(None, ()),
         intensities=models["cir"],
+        candidates=[(holder or "", trade) for holder, each in candidates.items() for trade in each],
         scenarios=scenarios,
         rating_history=history,
         settings=header.settings,
@@ -93,31 +96,10 @@ def read_book(
     )
 
 
-def _unique(reader: Reader, table: str, rows: list[Row], key: str) -> list[Row]:
-    """The rows whose `key` is filled and new."""
-    first: dict[str, Row] = {}
-    for row in rows:
-        if (name := row.cells.get(key)) is None:
-            reader.faults.add(Fault("it is blank", table, row.number, column=key))
-        elif first.setdefault(name, row) is not row:
-            reader.faults.add(Fault(f"row {first[name].number} has the same {key}", table, row.number, name, key))
-    return list(first.values())
-
-
-class _Unread(dict[str, Keyed | None]):
-    """Stands for a table that could not be read: any key may be in it."""
-
-    def __contains__(self, key: object) -> bool:
-        return True
-
-    def __missing__(self, key: str) -> None:
-        return None
-
-
 def _read_names(reader: Reader) -> Names:
     rows = reader.rows("counterparties", columns_of(Counterparty), ["name"])
-    names: dict[str, Counterparty | None] = _Unread() if "counterparties" in reader.broken else {}
-    for row in _unique(reader, "counterparties", rows, "name"):
+    names: dict[str, Counterparty | None] = Unread() if "counterparties" in reader.broken else {}
+    for row in unique(reader, "counterparties", rows, "name"):
         names[name := row.cells["name"]] = None
         with reader.at("counterparties", row.number, name):
             names[name] = build(Counterparty, row.cells, {}, "a counterparty", row=row.number)
@@ -129,35 +111,19 @@ def _read_names(reader: Reader) -> Names:
     return names
 
 
-def _read_netting_sets(reader: Reader, names: Names) -> dict[str, NettingSet | None]:
-    own_columns = ("id", "counterparty")
-    rows = reader.rows("netting_sets", (*own_columns, *unbuilt.NETTING_SET_COLUMNS), own_columns)
-    sets: dict[str, NettingSet | None] = _Unread() if "netting_sets" in reader.broken else {}
-    for row in _unique(reader, "netting_sets", rows, "id"):
-        sets[key := row.cells["id"]] = None
-        for column, text in row.cells.items():
-            if column not in own_columns:
-                with reader.at("netting_sets", row.number, key, column):
-                    unbuilt.refuse_if_asked(unbuilt.NETTING_SET_COLUMNS[column], text)
-        with reader.at("netting_sets", row.number, key):
-            cells = {column: text for column, text in row.cells.items() if column in own_columns}
-            sets[key] = build(NettingSet, cells, names, "a netting set", row=row.number)
-    return sets
-
-
 def _read_trades(
-    reader: Reader, types: Iterable[type[Trade]], names: Names, sets: Mapping[str, NettingSet | None]
+    reader: Reader, table: str, types: Iterable[type[Trade]], names: Names, sets: Mapping[str, NettingSet | None]
 ) -> dict[str | None, list[Trade]]:
     """The trades, by the id of their netting set."""
     choices: dict[str, type] = {type_word(kind): kind for kind in types}
     columns = {"type", "netting_set", *(column for kind in choices.values() for column in columns_of(kind))}
     trades: dict[str | None, list[Trade]] = {}
-    for row in _unique(reader, "trades", reader.rows("trades", columns, ("id", "type")), "id"):
+    for row in unique(reader, table, reader.rows(table, columns, ("id", "type")), "id"):
         cells = dict(row.cells)
         if holder := cells.pop("netting_set", None):
-            with reader.at("trades", row.number, cells["id"], "netting_set"):
+            with reader.at(table, row.number, cells["id"], "netting_set"):
                 look_up(holder, sets, "netting_sets")
-        with reader.at("trades", row.number, cells["id"]):
+        with reader.at(table, row.number, cells["id"]):
             word, kind = choose(cells, "type", choices)
             trades.setdefault(holder, []).append(build(kind, cells, names, f"the type {word}", row=row.number))
     return trades

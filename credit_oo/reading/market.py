@@ -1,12 +1,12 @@
 """The tables of market data: quotes, fixings, models and correlations."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
 from attrs import asdict
 
-from credit_oo.core.errors import Fault, InputError, hint, not_built
+from credit_oo.core.errors import Fault, InputError, hint
 from credit_oo.core.fields import to_currency, to_date, to_rate
 from credit_oo.dates import Index
 from credit_oo.dates.indices import Role, to_floating_index
@@ -102,23 +102,21 @@ def _cir(given: Mapping[str, str]) -> CIR | CirFit:
     return CirFit(**{**asdict(model), **dict.fromkeys(free)}) if free else model
 
 
-def read_correlations(reader: Reader, models: Mapping[str, Mapping[str, object]]) -> dict[Pair, float]:
-    known = {name: name for of_kind in models.values() for name in of_kind}
+def read_correlations(reader: Reader, table: str, names: Iterable[str], listed_in: str) -> dict[Pair, float]:
+    known = {name: name for name in names}
     pairs: dict[Pair, float] = {}
     columns = ("first", "second", "value")
-    for row in reader.rows("correlations", columns, columns):
+    for row in reader.rows(table, columns, columns):
         cells = dict(row.cells)
-        with reader.at("correlations", row.number):
+        with reader.at(table, row.number):
             first, second = sorted(
-                cell(cells, side, lambda name: look_up(name, known, "models")) for side in columns[:2]
+                cell(cells, side, lambda name: look_up(name, known, listed_in)) for side in columns[:2]
             )
             value = cell(cells, "value", to_correlation)
             if first == second:
                 raise InputError(f"{first} is correlated with itself", column="second")
-            if credit := [name for name in (first, second) if name in models["cir"]]:
-                raise InputError(not_built(f"a correlation with {credit[0]}'s hazard rate (wrong-way risk)"))
             if pairs.setdefault((first, second), value) != value:
                 raise InputError(f"an earlier row gives {first} and {second} another correlation", column="value")
-    with reader.at("correlations", None, column="value"):
+    with reader.at(table, None, column="value"):
         to_correlations(pairs)
     return pairs

@@ -20,6 +20,8 @@ TABLES = (
     "trades",
     "models",
     "correlations",
+    "default_correlations",
+    "candidates",
     "fixings",
     "events",
     "rating_spreads",
@@ -119,3 +121,24 @@ def choose(cells: dict[str, str], column: str, choices: Mapping[str, type]) -> t
     if word not in choices:
         raise InputError(f"{word!r} is not known{hint(word, choices)}", column=column)
     return word, choices[word]
+
+
+def unique(reader: Reader, table: str, rows: list[Row], key: str) -> list[Row]:
+    """The rows whose `key` is filled and new."""
+    first: dict[str, Row] = {}
+    for row in rows:
+        if (name := row.cells.get(key)) is None:
+            reader.faults.add(Fault("it is blank", table, row.number, column=key))
+        elif first.setdefault(name, row) is not row:
+            reader.faults.add(Fault(f"row {first[name].number} has the same {key}", table, row.number, name, key))
+    return list(first.values())
+
+
+class Unread(dict[str, Parsed | None]):
+    """Stands for a table that could not be read: any key may be in it."""
+
+    def __contains__(self, key: object) -> bool:
+        return True
+
+    def __missing__(self, key: str) -> None:
+        return None

@@ -39,7 +39,8 @@ def read_settings(reader: Reader, overrides: Mapping[str, object], names: Mappin
         "history_end": to_date,
         **{key: column.parse for key, column in columns_of(FactorCopula).items()},
         "own_name": lambda name: look_up(name, names, "counterparties"),
-        **{key: column.parse for key, column in columns_of(Settings).items() if key not in ("own", "copula")},
+        "funder_name": lambda name: look_up(name, names, "counterparties"),
+        **{key: column.parse for key, column in columns_of(Settings).items() if key not in ("own", "funder", "copula")},
     }
     entries: dict[str, tuple[int | None, str]] = {}
     for row in reader.rows("settings", ("key", "value"), ("key", "value")):
@@ -67,4 +68,9 @@ def read_settings(reader: Reader, overrides: Mapping[str, object], names: Mappin
     estimator, end, copula = values.pop("rating_estimator", None), values.pop("history_end", None), FactorCopula()
     with reader.at("settings", entries.get("sector_correlation", (None,))[0], "sector_correlation"):
         copula = FactorCopula(**{key: values.pop(key) for key in columns_of(FactorCopula) if key in values})
-    return Header(today, currency, timing, estimator, end, Settings(own=own, copula=copula, **values))
+    settings = Settings(own=own)
+    try:
+        settings = Settings(own=own, funder=values.pop("funder_name", None), copula=copula, **values)
+    except InputError as error:
+        reader.faults.add(Fault(error.faults[0].cause, "settings", subject="funder_name"))
+    return Header(today, currency, timing, estimator, end, settings)

@@ -38,12 +38,6 @@ def migration_pnl(results: Results) -> Table:
     return Table(("name", "rating", "pnl"), rows)
 
 
-def event_xva(results: Results) -> Table | None:
-    moves = [(name, *each) for name, by_set in results.adjustment_moves.items() for each in by_set.items()]
-    rows = [(name, key, *(move.value + 0.0 for move in each.values()), each["net"].stderr) for name, key, each in moves]
-    return Table(("scenario", "netting_set", *moves[0][2], "net_stderr"), rows) if rows else None
-
-
 def rating_chain(results: Results) -> Table | None:
     if (matrix := results.calibration.market.transitions) is None:
         return None

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
 
-from credit_oo.analysis import Measures, Results
+from credit_oo.analysis import Measures, Results, WhatIf
 from credit_oo.core.containers import Table
+from credit_oo.reporting import adjustment_tables
 from credit_oo.reporting.measures import MEASURE_NAMES, measure_tables
 from credit_oo.reporting.tables import NAMES, result_tables
 
@@ -23,6 +24,10 @@ def write_results(results: Results, folder: str | PathLike[str], *, flows: bool 
 def write_measures(measures: Measures, folder: str | PathLike[str]) -> list[Path]:
     """The same for the measures. Their files can share a folder with a run's."""
     return _write(measure_tables(measures), MEASURE_NAMES, Path(folder))
+
+
+def write_what_if(found: WhatIf, folder: str | PathLike[str]) -> list[Path]:
+    return _write({"what_if": adjustment_tables.what_if(found)}, ["what_if"], Path(folder))
 
 
 def _write(tables: Mapping[str, Table], names: Iterable[str], out: Path) -> list[Path]:

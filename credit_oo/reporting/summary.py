@@ -1,6 +1,6 @@
 """The results in brief, for the terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import fsum
 
 from rich import box
@@ -8,8 +8,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from credit_oo.analysis import Measures, Results
-from credit_oo.reporting.tables import COMPUTED
+from credit_oo.analysis import Measures, Results, WhatIf
+from credit_oo.reporting.adjustment_tables import ADJUSTMENTS, values_of
 
 _MOST_ROWS = 15
 
@@ -90,16 +90,40 @@ def _print_prices(results: Results, console: Console) -> None:
     _print_table(console, ("Trade", "PV", "Accrued", "Par rate", "Upfront"), rows, total)
 
 
+_TERMS = ("PV", "- CVA", "+ DVA", "- FCA", "+ FBA", "+ ColVA", "- MVA", "- KVA", "+ Treasury", "= Value")
+
+
+def _print_values(
+    console: Console,
+    title: str,
+    figures: Mapping[str, Sequence[float | None]],
+    totals: Sequence[float | None] | None = None,
+) -> None:
+    """From the price to the value. An adjustment that is zero in every row is left out."""
+    shown = [n for n in range(len(_TERMS)) if n in (0, len(_TERMS) - 1) or any(row[n] != 0 for row in figures.values())]
+    rows = [(name, *(_amount(row[n]) for n in shown)) for name, row in figures.items()]
+    footer = ("Total", *(_amount(totals[n]) for n in shown)) if totals else [""] * (1 + len(shown))
+    _print_table(console, (title, *(_TERMS[n] for n in shown)), rows, footer)
+
+
+def print_what_if(found: WhatIf, console: Console) -> None:
+    figures = {label: [each.pv, *values_of(each.adjustments), each.value] for label, each in found.increments.items()}
+    _print_values(console, "Candidate", figures)
+    for label, each in list(found.increments.items())[:_MOST_ROWS]:
+        if each.break_even is not None:
+            console.print(plain(f"{label} breaks even in {each.netting_set} at {each.break_even:.4%}."))
+        if each.raroc_charge is not None:
+            console.print(plain(f"{label} keeps the book's RAROC at a charge of {_amount(each.raroc_charge)}."))
+
+
 def _print_adjustments(results: Results, console: Console) -> None:
     sets = sorted((results.netting_sets or {}).items(), key=lambda item: -item[1].adjustments["cva"].value)
-    figures = {name: [each.pv, *(each.adjustments[c].value for c in COMPUTED), each.value] for name, each in sets}
+    figures = {name: [each.pv, *values_of(each.adjustments), each.value] for name, each in sets}
     if results.book.trades:
         loose = results.price.pv - fsum(each.pv for _, each in sets)
-        figures["(not netted)"] = [loose, *(0.0 for _ in COMPUTED), loose]
-    rows = [(name, *map(_amount, row)) for name, row in figures.items()]
-    total = ("Total", *(_amount(fsum(column)) for column in zip(*figures.values(), strict=True)))
-    _print_table(console, ("Netting set", "PV", *(column.upper() for column in COMPUTED), "Value"), rows, total)
-    console.print("Value = PV - CVA + DVA - FCA + FBA.")
+        figures["(not netted)"] = [loose, *(0.0 for _ in ADJUSTMENTS), loose]
+    totals = [None if None in column else fsum(filter(None, column)) for column in zip(*figures.values(), strict=True)]
+    _print_values(console, "Netting set", figures, totals)
     if simulation := results.simulation:
         error = _amount(results.total("cva").stderr)
         console.print(

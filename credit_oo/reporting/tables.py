@@ -12,11 +12,8 @@ from credit_oo.dates import Tenor
 from credit_oo.market import CreditQuote
 from credit_oo.portfolio import Trade
 from credit_oo.pricing.price import FLOW_COLUMNS
-from credit_oo.reporting import event_tables
+from credit_oo.reporting import adjustment_tables, event_tables
 
-#: The adjustments that the format has columns for. Those that were not computed stay blank.
-ADJUSTMENTS = ("cva", "dva", "fca", "fba", "colva", "mva", "kva", "treasury")
-COMPUTED = ADJUSTMENTS[:4]
 #: How far survival is shown for a curve that has no pillars.
 _UNQUOTED = Tenor(months=120)
 
@@ -101,37 +98,6 @@ def _parameters(results: Results) -> Table | None:
     return Table(("model", "name", "parameter", "value"), rows) if rows else None
 
 
-def _exposure(results: Results) -> Table:
-    rows = [(name, *row) for name, each in (results.netting_sets or {}).items() for row in each.exposure.table.rows]
-    return Table(("netting_set", "date", "epe", "ene", "pfe", "epe_stderr", "ene_stderr"), rows)
-
-
-def _xva(results: Results) -> Table:
-    rows = []
-    for name, each in (results.netting_sets or {}).items():
-        party = each.exposure.netting_set.counterparty
-        values = [each.adjustments[column].value if column in each.adjustments else None for column in ADJUSTMENTS]
-        errors = [*(each.adjustments[column].stderr for column in COMPUTED), each.net.stderr]
-        rows.append((name, each.pv, *values, each.value, *errors, party.name, party.state.rating, party.sector))
-    stderrs = (f"{column}_stderr" for column in (*COMPUTED, "value"))
-    return Table(("netting_set", "pv", *ADJUSTMENTS, "value", *stderrs, "counterparty", "rating", "sector"), rows)
-
-
-def _shares(results: Results) -> Table:
-    rows = [
-        (
-            label,
-            name,
-            pv := results.price.parts[label].pv,
-            *(each.adjustments[c].shares[label] for c in COMPUTED),
-            pv + net,
-        )
-        for name, each in (results.netting_sets or {}).items()
-        for label, net in each.net.shares.items()
-    ]
-    return Table(("id", "netting_set", "pv", *COMPUTED, "value"), rows)
-
-
 _PRICED: dict[str, Callable[[Results], Table | None]] = {
     "prices": _prices,
     "survival": _survival,
@@ -145,10 +111,12 @@ _PRICED: dict[str, Callable[[Results], Table | None]] = {
     "rating_estimates": event_tables.rating_estimates,
 }
 _SIMULATED: dict[str, Callable[[Results], Table | None]] = {
-    "exposure": _exposure,
-    "xva": _xva,
-    "xva_by_trade": _shares,
-    "event_xva": event_tables.event_xva,
+    "exposure": adjustment_tables.exposure,
+    "xva": adjustment_tables.xva,
+    "xva_by_trade": adjustment_tables.xva_by_trade,
+    "capital": adjustment_tables.capital,
+    "funding": adjustment_tables.funding,
+    "event_xva": adjustment_tables.event_xva,
     "portfolio_loss": event_tables.portfolio_loss,
     "loss_distribution": event_tables.loss_distribution,
 }

@@ -18,7 +18,7 @@ BATCHES = 16
 _SOBOL_NODES = 64
 #: The first day to be drawn. Later powers of two extend the path, and all else is bridged.
 _ROOT = 2048
-_SOBOL, _NODE, _BRIDGE, _DEFAULT = range(4)
+_SOBOL, _NODE, _BRIDGE, _DEFAULT, _JUMP = range(5)
 
 
 def _generator(seed: int, *key: int) -> np.random.Generator:
@@ -50,6 +50,11 @@ def default_thresholds(seed: int, slot: int, paths: int) -> Floats:
     """Unit exponentials. A name defaults when its cumulative hazard passes its threshold."""
     thresholds: Floats = -np.log(_uniforms(_generator(seed, _DEFAULT, slot), 1, paths)[0])
     return thresholds
+
+
+def jump_draws(seed: int, slot: int, day: int) -> np.random.Generator:
+    """For the jumps of a hazard rate over the step that ends on `day`."""
+    return _generator(seed, _JUMP, slot, day)
 
 
 class Brownian:

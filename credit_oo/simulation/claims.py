@@ -41,6 +41,8 @@ class Claims:
     power: float = 0.0
     #: Whether these are payments whose dates are known, at which exposure jumps.
     scheduled: bool = True
+    #: For those that are not: what a default on each day pays.
+    amounts: Floats | None = None
 
 
 Parts = Sequence[Claims | ModelLeg]
@@ -114,4 +116,13 @@ def _default_payment(decomposer: Decomposer, leg: DefaultPayment) -> Parts:
     window -= window[0]
     by_window, by_day = leg.accept(decomposer.pricer).legs[0].pv, np.bincount(window, flows.pv)
     pv = flows.pv * np.divide(by_window, by_day, out=np.ones_like(by_day), where=by_day != 0)[window]
-    return [Claims(pv=pv, days=decomposer.days(dates[1:]), reference=leg.reference, power=1, scheduled=False)]
+    return [
+        Claims(
+            pv=pv,
+            days=decomposer.days(dates[1:]),
+            reference=leg.reference,
+            power=1,
+            scheduled=False,
+            amounts=flows.amount,
+        )
+    ]

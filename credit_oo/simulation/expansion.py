@@ -9,7 +9,6 @@ on earlier days. Both parts keep their exact means.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -17,24 +16,14 @@ from scipy.sparse import csr_array
 from credit_oo.core.arrays import Floats, Ints
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.simulation.claims import Claims
+from credit_oo.simulation.credit import Outlook
 from credit_oo.simulation.lattice import LAST_DAY, node_before, nodes
 from credit_oo.simulation.paths import Day
+from credit_oo.simulation.valuation import Valuation
 
 #: Up to so many past days are simulated exactly. More than that are interpolated between lattice days.
 _EXACT_FIXINGS = 8
 _SHAPE = (LAST_DAY + 1,) * 4
-
-#: Takes weights, by anything and path. Gives each trade's weighted sum of values, by the same and trade.
-Allocate = Callable[[Floats], Floats]
-
-
-@cache
-def _chebyshev(terms: int) -> tuple[Floats, Floats]:
-    """Nodes in (-1, 1), and the matrix that takes a function's values there to its coefficients."""
-    angles = np.pi * (np.arange(terms) + 0.5) / terms
-    transform = np.cos(np.outer(np.arange(terms), angles)) * 2 / terms
-    transform[0] /= 2
-    return np.cos(angles), transform
 
 
 class NetClaims:
@@ -46,47 +35,68 @@ class NetClaims:
         owners = np.repeat([owner for owner, _ in owned], [len(claims.pv) for _, claims in owned])
         days = np.concatenate([claims.days for _, claims in owned], axis=1)
         keys, place = np.unique(np.ravel_multi_index(tuple(days), _SHAPE), return_inverse=True)
-        self._days: Ints = np.array(np.unravel_index(keys, _SHAPE))
-        self._net = np.bincount(place, pv)
-        self._by_trade = csr_array((pv, (owners, place)), shape=(trades, len(keys)))
+        self.days: Ints = np.array(np.unravel_index(keys, _SHAPE))
+        self.net = np.bincount(place, pv)
+        self.by_trade = csr_array((pv, (owners, place)), shape=(trades, len(keys)))
 
-    def value(self, day: Day) -> tuple[Floats, Allocate] | None:
-        """The value on each path of the claims paid after `day`, and how to share it out. `None` if all are paid."""
-        first = int(self._days[0].searchsorted(day.day, "right"))
-        if first == len(self._net):
-            return None
-        model, net = day.paths.model, self._net[first:] / day.today_discount
-        pay, start, end, fixes = self._days[:, first:]
+    def expand(self, day: Day, after: int) -> "Expansion | None":
+        """The claims paid after the day `after`, as seen on `day`. `None` if there are none."""
+        first = int(self.days[0].searchsorted(after, "right"))
+        return Expansion(self, day, first) if first < len(self.net) else None
+
+
+class Expansion:
+    """Claims on one day, as functions of x. One whose day has passed is carried forward to it."""
+
+    def __init__(self, claims: NetClaims, day: Day, first: int) -> None:
+        self._claims, self._day, self._first = claims, day, first
+        model = day.paths.model
+        pay, start, end, fixes = claims.days[:, first:]
         known = np.minimum(fixes, day.day)
         seen_start, seen_end = np.minimum(known, start), np.minimum(known, end)
         to_start, to_end = (
             model.loading((start - seen_start) / DAYS_A_YEAR),
             model.loading((end - seen_end) / DAYS_A_YEAR),
         )
-        growth = (seen_end - seen_start) / DAYS_A_YEAR + to_end - to_start
-        loading = model.loading((pay - day.day) / DAYS_A_YEAR) - growth
+        growth, to_pay = (
+            (seen_end - seen_start) / DAYS_A_YEAR + to_end - to_start,
+            model.loading((pay - day.day) / DAYS_A_YEAR),
+        )
+        loading = to_pay - growth
+        #: To a move in x from now on, which changes no fixing that has been made.
+        self._exposed = to_pay - (to_end - to_start) * (fixes > day.day)
 
-        terms = day.terms_for(float(np.abs(loading).max()))
-        points, transform = _chebyshev(terms)
-        at_nodes = model.bond_factor(day.time, loading, (day.centre + day.reach * points)[:, None])
-        basis = day.basis(terms)
-        values: Floats = (transform @ (at_nodes @ net)) @ basis
-
-        running = np.flatnonzero(seen_start < day.day)
+        terms = day.basis.terms_for(float(np.abs(loading).max()))
+        points, self._transform = day.basis.nodes(terms)
+        self._at_nodes, self._basis = model.bond_factor(day.time, loading, points), day.basis.rows(terms)
+        running = self._running = np.flatnonzero((seen_start < day.day) & (start < end))
         if len(running):
             seen = np.array([seen_start[running], seen_end[running]])
-            weights, history = _remainder(day, seen, to_start[running], to_end[running], growth[running])
-            values += (net[running] @ weights) @ history
+            self._weights, self._history = _remainder(day, seen, to_start[running], to_end[running], growth[running])
+
+    def value(self, outlook: Callable[[Ints], Outlook] | None = None, derivative: int = 0) -> Valuation:
+        """The value on each path, or a derivative of it in x."""
+        claims, first, running = self._claims, self._first, self._running if not derivative else self._running[:0]
+        seen = outlook(claims.days[0, first:]) if outlook else Outlook(np.ones((1, 1)))
+        scale, rows = seen.coefficients / self._day.today_discount, seen.rows
+        if derivative:
+            scale = scale * (-self._exposed) ** derivative
+        net = scale * claims.net[first:]
+        values = (net @ self._at_nodes.T @ self._transform.T) @ self._basis
+        if len(running):
+            values += (net[:, running] @ self._weights) @ self._history
 
         def allocate(kernels: Floats) -> Floats:
-            by_claim = np.zeros((len(self._net), len(kernels)))
-            by_claim[first:] = at_nodes.T @ (transform.T @ (basis @ kernels.T))
+            spread = kernels if rows is None else (kernels[:, None] * rows).reshape(-1, kernels.shape[1])
+            unit = (spread @ self._basis.T @ self._transform) @ self._at_nodes
             if len(running):
-                by_claim[first + running] += weights @ (history @ kernels.T)
-            shares: Floats = np.asarray(self._by_trade @ by_claim).T / day.today_discount
+                unit[:, running] += (spread @ self._history.T) @ self._weights.T
+            by_claim = np.zeros((len(claims.net), len(kernels)))
+            by_claim[first:] = (unit.reshape(len(kernels), len(scale), -1) * scale).sum(axis=1).T
+            shares: Floats = np.asarray(claims.by_trade @ by_claim).T
             return shares
 
-        return values, allocate
+        return Valuation(values[0] if rows is None else np.einsum("ij,ij->j", values, rows), allocate)
 
 
 def _remainder(day: Day, seen: Ints, to_start: Floats, to_end: Floats, growth: Floats) -> tuple[Floats, Floats]:

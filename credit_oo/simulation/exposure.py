@@ -1,19 +1,55 @@
-"""What the simulation knows of a netting set, and how it is gathered day by day."""
+"""What the simulation knows of a netting set."""
 
 import math
+from collections.abc import Mapping
 from datetime import date, timedelta
+from enum import Enum, auto
+from typing import NamedTuple
 
-import numpy as np
 from attrs import frozen
 
 from credit_oo.core.arrays import Floats
 from credit_oo.core.containers import Table
-from credit_oo.core.errors import InputError
-from credit_oo.portfolio import Counterparty, NettingSet
+from credit_oo.core.errors import Fault
+from credit_oo.portfolio import NettingSet
 from credit_oo.simulation.brownian import BATCHES
 from credit_oo.simulation.grid import Grid
-from credit_oo.simulation.paths import Day
-from credit_oo.simulation.revaluation import Revaluation
+
+
+class Figure(Enum):
+    """What is followed along the paths. V is the value, and C the variation margin that we hold."""
+
+    #: V - C, less the margin received, where that is positive.
+    POSITIVE = auto()
+    #: C - V, less the margin posted, likewise.
+    NEGATIVE = auto()
+    #: The same two, just after the counterparty's default and our own have moved the trades' values.
+    OWED_BY_THEM = auto()
+    OWED_BY_US = auto()
+    #: V less the collateral that we may use, where that is positive, and where it is negative.
+    BORROWED = auto()
+    LENT = auto()
+    #: C.
+    COLLATERAL = auto()
+    #: Initial margin and any independent amount.
+    MARGIN_POSTED = auto()
+    #: SA-CCR's exposure at default.
+    EAD = auto()
+
+
+class Party(Enum):
+    THEM = auto()
+    US = auto()
+
+
+class Tilt(NamedTuple):
+    """A weight on the paths: each of the `survivors`' survival over its mean.
+
+    With `excess`, it is also multiplied by how far that party's hazard rate is above its mean.
+    """
+
+    survivors: frozenset[Party] = frozenset()
+    excess: Party | None = None
 
 
 @frozen(eq=False)
@@ -36,20 +72,37 @@ class Profile:
         return error
 
 
-@frozen(eq=False, repr=False)
+@frozen(kw_only=True, eq=False, repr=False)
 class Exposure:
-    """A netting set's exposure over time. A flow paid on a date is not in that date's exposure."""
+    """A netting set's exposure over time, after collateral. A flow paid on a date is not in that date's exposure."""
 
     netting_set: NettingSet
     today: date
     grid: Grid
-    #: E[D max(V, 0)] and E[D max(-V, 0)], where D is the bank-account discount factor.
-    positive: Profile
-    negative: Profile
-    #: The quantile of max(V, 0), undiscounted.
+    #: The quantile of the positive exposure, undiscounted.
     pfe: Floats
-    #: The names that can default on the paths.
-    references: tuple[Counterparty, ...]
+    profiles: Mapping[tuple[Figure, Tilt], Profile]
+    #: The parties whose hazard rate moves with the exposure. No other's survival tilts the paths.
+    dependent: frozenset[Party]
+    #: The mean of SA-CCR's exposure, undiscounted, and the effective maturity. Absent if any is `undeclared`.
+    ead: Floats | None
+    maturity: Floats | None
+    #: The trades that have no regulatory class.
+    undeclared: tuple[Fault, ...]
+
+    def profile(
+        self, figure: Figure, survivors: frozenset[Party] = frozenset(), excess: Party | None = None
+    ) -> Profile:
+        """The expectation of a figure times the bank-account discount factor, under a `Tilt`."""
+        return self.profiles[figure, Tilt(survivors & self.dependent, excess)]
+
+    @property
+    def positive(self) -> Profile:
+        return self.profile(Figure.POSITIVE)
+
+    @property
+    def negative(self) -> Profile:
+        return self.profile(Figure.NEGATIVE)
 
     @property
     def dates(self) -> list[date]:
@@ -71,41 +124,3 @@ class Exposure:
 
     def __repr__(self) -> str:
         return repr(self.table)
-
-
-class Recorder:
-    """Gathers one netting set's exposure as the days go by, and keeps no path."""
-
-    def __init__(self, netting_set: NettingSet, revaluation: Revaluation, grid: Grid, quantile: float) -> None:
-        self._netting_set, self._revaluation, self._grid, self._quantile = (
-            netting_set,
-            revaluation,
-            grid,
-            quantile,
-        )
-        self.references = tuple(revaluation.references)
-        self.rows = {day: row for row, day in enumerate(grid.days.tolist())}
-        self._batches = np.zeros((2, len(self.rows), BATCHES))
-        self._shares = np.zeros((2, len(self.rows), len(netting_set.trades)))
-        self._pfe = np.zeros(len(self.rows))
-
-    def record(self, day: Day) -> None:
-        valuation, row = self._revaluation.on(day), self.rows[day.day]
-        values, count = valuation.values, day.paths.count
-        kernels = np.empty((2, count))
-        np.multiply(day.discount, values > 0, out=kernels[0])
-        np.subtract(kernels[0], day.discount, out=kernels[1])
-        self._batches[:, row] = (kernels * values).reshape(2, BATCHES, -1).mean(axis=2)
-        self._shares[:, row] = valuation.allocate(kernels) / count
-        rank = math.ceil(self._quantile * count) - 1
-        self._pfe[row] = max(np.partition(values, rank)[rank], 0.0)
-
-    def finish(self, today: date) -> Exposure:
-        for array in (self._batches, self._shares, self._pfe):
-            if not np.isfinite(array).all():
-                cause = "its simulated values are not finite: check the models' parameters"
-                raise InputError([self._netting_set.fault(cause)])
-            array += 0.0  # a negative zero would print as -0.0
-            array.flags.writeable = False
-        positive, negative = map(Profile, self._batches, self._shares)
-        return Exposure(self._netting_set, today, self._grid, positive, negative, self._pfe, self.references)

@@ -8,6 +8,7 @@ from attrs import frozen
 from credit_oo.core.arrays import Floats, Ints
 from credit_oo.core.errors import Fault, InputError
 from credit_oo.dates import Tenor
+from credit_oo.portfolio import CSA
 from credit_oo.simulation.lattice import LAST_DAY, nodes
 from credit_oo.simulation.sketch import Sketch
 
@@ -16,6 +17,8 @@ _PAYMENTS_FOLLOWED = 24
 #: It gains dates until it integrates the sketched exposure this closely, or has so many.
 _TOLERANCE = 1e-3
 _MOST_DATES = 1000
+_MARGINED_TOLERANCE = 5e-3
+_WIDEST_MARGINED = 16
 
 
 @frozen(eq=False)
@@ -43,14 +46,46 @@ class Grid:
         return (on_left + on_right).astype(float)
 
 
-def regular_grid(today: date, step: Tenor, sketch: Sketch) -> Grid:
-    """Today plus 0, 1, 2, ... times `step`, unadjusted, until the last payment is reached."""
+def _jumps(sketch: Sketch, lag: int) -> Ints:
+    """Collateral answers a payment `lag` days after it."""
+    return np.union1d(sketch.payments, sketch.payments + lag)
+
+
+def regular_grid(today: date, step: Tenor, sketch: Sketch, lag: int) -> Grid:
+    """Today plus 0, 1, 2, ... times `step`, unadjusted, until the last payment and its margin period are over."""
     days = [0]
-    while days[-1] < sketch.horizon:
+    while days[-1] < sketch.horizon + lag:
         days.append((step.after(today, len(days)) - today).days)
     if days[-1] > LAST_DAY:
         raise InputError([Fault(f"a step of {step} runs past the longest simulation", "settings", subject="grid")])
-    return Grid.of(np.array(days), sketch.payments)
+    return Grid.of(np.array(days), _jumps(sketch, lag))
+
+
+def margined_grid(sketch: Sketch, csa: CSA, *, paid: bool) -> Grid:
+    """Even steps that divide the margin period, so that a payment's spike gets its true width wherever it falls.
+
+    The step is the longest that integrates the sketched exposure closely, at any offset.
+    """
+    lag, quantile = csa.mpor_days, csa.im_quantile or 0.5
+    every_day = Grid.of(np.arange(sketch.horizon + lag + 1), _jumps(sketch, lag))
+    margined, bare = sketch.margined(lag, quantile, paid=paid), np.pad(sketch.profiles(), ((0, 0), (0, lag)))
+    within_thresholds = np.minimum(bare, [[csa.threshold_them], [csa.threshold_us]]) / 2
+    # What a minimum transfer leaves uncalled depends on how often margin is called, which is daily.
+    uncalled = (sketch.margined(lag, quantile, paid=paid, noise=csa.mta**2 / 3) - margined).sum(axis=1)
+    if (uncalled > 2 * _MARGINED_TOLERANCE * (margined + within_thresholds).sum(axis=1)).any():
+        return every_day
+    if not lag:
+        return default_grid(sketch)
+    profiles = np.vstack((margined + within_thresholds, bare)).astype(np.float32).astype(float)
+    areas = _areas(profiles, every_day).sum(axis=1)
+    allowed = _MARGINED_TOLERANCE * np.maximum(areas, 1e-4 * np.repeat([areas[:2].sum(), areas[2:].sum()], 2))
+    for step in (each for each in range(min(lag, _WIDEST_MARGINED), 1, -1) if not lag % each):
+        grid = Grid.of(np.arange(0, len(every_day.days) + step - 1, step), sketch.payments)
+        padded = np.pad(profiles, ((0, 0), (0, 2 * step - profiles.shape[1] % step)))
+        by_offset = step * padded.reshape(len(profiles), -1, step).sum(axis=1)
+        if (np.maximum(by_offset.std(axis=1), np.abs(_areas(padded, grid).sum(axis=1) - areas)) <= allowed).all():
+            return grid
+    return every_day
 
 
 def default_grid(sketch: Sketch) -> Grid:

@@ -11,17 +11,18 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import ArrayLike
 
-from credit_oo.core.arrays import Floats, to_floats
+from credit_oo.core.arrays import Floats, Real, to_floats
 from credit_oo.core.decay import mean_decay, mean_loading
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import positive, to_count
 from credit_oo.curves.steps import check_pillars
 from credit_oo.models import AffineModel, IntensityCurve
-from credit_oo.portfolio.book import DEFAULT_PATHS, DEFAULT_SEED, to_paths
+from credit_oo.portfolio.settings import DEFAULT_PATHS, DEFAULT_SEED, to_paths
 
 #: A Poisson count with a larger mean cannot be drawn exactly, and is normal for every purpose.
 _NORMAL_FROM = 1e10
 _MOST_JUMPS_A_STEP = 1000
+_EXPONENTIAL_FROM = 1.5
 
 
 @frozen(eq=False, repr=False)
@@ -80,6 +81,36 @@ def step_integral(model: AffineModel, x: Floats, after: Floats, step: float) -> 
     weight = loading / (1 + np.exp(k1 * step))
     integral: Floats = weight * (x + after) + k0 * (step**2 * mean_loading(-k1 * step) - weight * loading)
     return integral
+
+
+def driven_step(
+    model: AffineModel, x: Floats, step: float, normals: Floats, jumps: np.random.Generator | None
+) -> tuple[Floats, Floats]:
+    """The factor after a step, and its integral, for a diffusion that must follow given `normals` to be correlated.
+
+    Andersen's quadratic-exponential scheme has the exact mean and variance, and never crosses the factor's floor.
+    """
+    from scipy.special import log_ndtr
+
+    start = _jump(model, x, step / 2, jumps) if jumps else x
+    mean, variance = transition_moments(model, start, step)
+    if not model.coefficients()[3]:
+        after = mean + np.sqrt(np.maximum(variance, 0.0)) * normals
+    else:
+        above = np.maximum(mean - model.floor, 1e-100)
+        spread = np.maximum(variance / above**2, 1e-100)
+        after = above * quadratic(np.minimum(spread, _EXPONENTIAL_FROM), normals)
+        if len(wide := np.flatnonzero(spread > _EXPONENTIAL_FROM)):
+            scale = (spread[wide] + 1) / 2
+            after[wide] = above[wide] * scale * np.maximum(-np.log(scale) - log_ndtr(-normals[wide]), 0.0)
+        after += model.floor
+    return _jump(model, after, step / 2, jumps) if jumps else after, step_integral(model, start, after, step)
+
+
+def quadratic(variance: Real, normal: Real) -> Real:
+    """The square of a shifted normal, scaled to a mean of 1 and this `variance`."""
+    shift = np.sqrt(1 - variance / 2)
+    return (np.sqrt(shift) + np.sqrt(variance / 2 / (1 + shift)) * normal) ** 2
 
 
 def _diffuse(model: AffineModel, x: Floats, step: float, random: np.random.Generator) -> tuple[Floats, Floats]:

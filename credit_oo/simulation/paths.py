@@ -7,14 +7,13 @@ from itertools import pairwise
 import numpy as np
 
 from credit_oo.core.arrays import Floats
-from credit_oo.core.errors import InputError
 from credit_oo.curves import DiscountCurve
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.models import HullWhite
-from credit_oo.simulation.brownian import Brownian, default_thresholds
+from credit_oo.simulation.basis import Basis
+from credit_oo.simulation.brownian import Brownian, default_thresholds, jump_draws
 from credit_oo.simulation.lattice import node_before, nodes
 
-_MOST_TERMS = 64
 #: Paths times days: 64 MB.
 _KEPT_BETWEEN_NODES = 2**22
 
@@ -41,6 +40,9 @@ class Paths:
         if slot not in self._thresholds:
             self._thresholds[slot] = default_thresholds(self._seed, slot, self.count)
         return self._thresholds[slot]
+
+    def jumps(self, slot: int, day: int) -> np.random.Generator:
+        return jump_draws(self._seed, slot, day)
 
     def factor(self, day: int) -> tuple[Floats, Floats]:
         """The model's x on `day`, and its integral so far."""
@@ -79,12 +81,13 @@ class Day:
     def __init__(self, paths: Paths, day: int) -> None:
         self.paths, self.day, self.time = paths, day, day / DAYS_A_YEAR
         self.x, self._integral = paths.factor(day)
-        low, high = float(self.x.min()), float(self.x.max())
-        #: The paths' x lie within `reach` of `centre`.
-        self.centre, self.reach = (low + high) / 2, (high - low) / 2
+        self.basis = Basis(
+            self.x,
+            f"at {self.time:.0f} years, bond prices on the paths differ by a factor of over 1e17: "
+            "lower the Hull-White volatility, or raise the mean reversion",
+        )
         #: Today's discount factor to this day.
         self.today_discount = float(paths.curve.discount(self.time))
-        self._basis, self._terms = np.empty((_MOST_TERMS, paths.count)), 0
         self._histories: dict[tuple[tuple[int, ...], bool], Floats] = {}
 
     @cached_property
@@ -92,32 +95,6 @@ class Day:
         """The bank-account discount factor."""
         factors: Floats = self.today_discount * self.paths.model.bank_factor(self.time, self._integral)
         return factors
-
-    def terms_for(self, loading: float) -> int:
-        """How many Chebyshev terms give exp(-loading x) to about twelve digits over the paths."""
-        size, terms, error = loading * self.reach, 1, loading * self.reach
-        if size > 20:
-            raise InputError(
-                f"at {self.time:.0f} years, bond prices on the paths differ by a factor of over 1e17: "
-                "lower the Hull-White volatility, or raise the mean reversion"
-            )
-        while error > 1e-12:
-            terms += 1
-            error *= size / 2 / terms
-        return terms
-
-    def basis(self, terms: int) -> Floats:
-        """The first Chebyshev polynomials of x, a row each."""
-        rows = self._basis
-        for k in range(self._terms, terms):
-            if k < 2:
-                rows[k] = (self.x - self.centre) / self.reach if k else 1.0
-            else:
-                np.multiply(rows[1], rows[k - 1], out=rows[k])
-                rows[k] *= 2
-                rows[k] -= rows[k - 2]
-        self._terms = max(self._terms, terms)
-        return rows[:terms]
 
     def history(self, days: tuple[int, ...], *, integrals: bool) -> Floats:
         """Rows of x on `days`, then any of its integral, less their means under this day's forward measure."""

@@ -7,20 +7,23 @@ from attrs import field, frozen
 from attrs.converters import optional
 
 from credit_oo.core.arrays import Floats
-from credit_oo.core.errors import Fault, Faults, InputError
+from credit_oo.core.errors import Fault, Faults, InputError, hint
 from credit_oo.core.fields import named, to_count, to_date, to_quantile
 from credit_oo.core.visitor import Progress, silent
 from credit_oo.dates.tenors import Tenor, to_tenor
 from credit_oo.market import Market
 from credit_oo.portfolio import Counterparty, NettingSet
-from credit_oo.portfolio.book import DEFAULT_PATHS, DEFAULT_PFE_QUANTILE, DEFAULT_SEED, to_paths
+from credit_oo.portfolio.csa import CSA, MporFlows
+from credit_oo.portfolio.settings import DEFAULT_PATHS, DEFAULT_PFE_QUANTILE, DEFAULT_SEED, to_paths
 from credit_oo.pricing import Pricer
 from credit_oo.simulation.brownian import BATCHES
-from credit_oo.simulation.exposure import Exposure, Recorder
-from credit_oo.simulation.grid import default_grid, regular_grid
+from credit_oo.simulation.exposure import Exposure
+from credit_oo.simulation.grid import Grid, default_grid, margined_grid, regular_grid
 from credit_oo.simulation.lattice import LAST_DAY
 from credit_oo.simulation.paths import Day, Paths
+from credit_oo.simulation.recorder import Recorder
 from credit_oo.simulation.revaluation import Revaluation
+from credit_oo.simulation.sketch import Sketch
 
 #: So many netting sets go through the days together, sharing each day's state.
 _BLOCK = 32
@@ -32,7 +35,7 @@ def _to_whole_batches(value: int | str) -> int:
 
 @frozen(eq=False, field_transformer=named)
 class Simulation:
-    """Hull-White rates and lognormal stocks on a calibrated market.
+    """Hull-White rates, lognormal stocks and affine hazard rates, on a calibrated market.
 
     The same seed gives the same paths, whatever the netting sets and the grid.
     """
@@ -44,8 +47,9 @@ class Simulation:
     #: The step between exposure dates. If absent, each netting set gets dates that suit its payments.
     grid: Tenor | None = field(default=None, converter=optional(to_tenor), kw_only=True)
     pfe_quantile: float = field(default=DEFAULT_PFE_QUANTILE, converter=to_quantile, kw_only=True)
+    mpor_flows: MporFlows = field(default=MporFlows.PAID, converter=MporFlows, kw_only=True)
     _paths: Paths = field(init=False, repr=False, alias="_paths")
-    _latest: dict[int, Exposure] = field(init=False, repr=False, factory=dict)
+    _latest: dict[tuple[int, str | None], Exposure] = field(init=False, repr=False, factory=dict)
 
     def __attrs_post_init__(self) -> None:
         market = self.market
@@ -55,31 +59,64 @@ class Simulation:
                 "with mean_reversion and volatility (which may be 0)"
             )
             raise InputError([Fault(cause, "models")])
+        modelled = [
+            *market.rate_models,
+            *market.stocks,
+            *(name for name, each in market.credit.items() if each.stochastic),
+        ]
+        for table, pairs, known, what in (
+            ("correlations", market.correlations, modelled, "model"),
+            ("default_correlations", market.default_correlations, list(market.credit), "survival curve"),
+        ):
+            for name in sorted({name for pair in pairs for name in pair}):
+                if known.count(name) != 1:
+                    cause = (
+                        f"has no {what}{hint(name, known)}"
+                        if name not in known
+                        else "names two models: rename the stock"
+                    )
+                    raise InputError([Fault(f"{name} {cause}", table)])
         paths = Paths(market.rate_models[market.currency], market.discount_curve(), self.paths, self.seed)
         object.__setattr__(self, "_paths", paths)
 
-    def exposure(self, netting_set: NettingSet) -> Exposure:
-        """The exposure of one netting set. Asking again for one just simulated costs nothing."""
-        # An exposure holds its netting set, so the id cannot have passed to another.
-        return self._latest.get(id(netting_set)) or next(self.exposures([netting_set]))
+    def exposure(self, netting_set: NettingSet, *, own: Counterparty | None = None) -> Exposure:
+        """The exposure of one netting set. Asking again for one just simulated costs nothing.
 
-    def exposures(self, netting_sets: Iterable[NettingSet], progress: Progress = silent) -> Iterator[Exposure]:
-        """The exposure of each netting set in turn."""
+        `own` is ourselves, which matters only if our credit moves with the trades' values.
+        """
+        # An exposure holds its netting set, so the id cannot have passed to another.
+        return self._latest.get(self._key(netting_set, own)) or next(self.exposures([netting_set], own=own))
+
+    def exposures(
+        self,
+        netting_sets: Iterable[NettingSet],
+        progress: Progress = silent,
+        *,
+        own: Counterparty | None = None,
+        grid: Grid | None = None,
+    ) -> Iterator[Exposure]:
+        """The exposure of each netting set in turn. With the `grid` of another exposure, they have its dates."""
         sets = list(netting_sets)
         for first in range(0, len(sets), _BLOCK):
-            recorders = self._recorders(sets[first : first + _BLOCK])
-            days = sorted({day for recorder in recorders for day in recorder.rows})
+            recorders = self._recorders(sets[first : first + _BLOCK], own, grid)
+            days = sorted({day for recorder in recorders for day in recorder.days})
             for day in days:
                 state = Day(self._paths, day)
                 for recorder in recorders:
-                    if day in recorder.rows:
+                    if day in recorder.days:
                         recorder.record(state)
                 progress(len(recorders) / len(sets) / len(days))
-            block = [recorder.finish(self.market.date) for recorder in recorders]
-            self._latest.update((id(exposure.netting_set), exposure) for exposure in block)
+            block = [recorder.finish() for recorder in recorders]
+            self._latest.update((self._key(each.netting_set, own), each) for each in block if grid is None)
             for stale in list(self._latest)[:-_BLOCK]:
                 del self._latest[stale]
             yield from block
+
+    def _key(self, netting_set: NettingSet, own: Counterparty | None) -> tuple[int, str | None]:
+        pairs = (*self.market.correlations, *self.market.default_correlations)
+        named_here = (name.name for trade in netting_set.trades for name in trade.names)
+        linked = own and (any(own.name in pair for pair in pairs) or own.name in named_here)
+        return id(netting_set), own.name if own and linked else None
 
     def values(self, netting_set: NettingSet, dates: Iterable[date | str]) -> Iterator[tuple[Floats, Floats]]:
         """For each date, the netting set's value on every path, and every path's discount factor."""
@@ -90,17 +127,23 @@ class Simulation:
             state = Day(self._paths, day)
             yield revaluation.on(state).values, state.discount
 
-    def check(self, netting_set: NettingSet) -> tuple[Counterparty, ...]:
-        """Raise what simulating the netting set would, short of drawing a path. Give the names that it refers to."""
-        return self._recorders([netting_set])[0].references
+    def check(self, netting_set: NettingSet) -> None:
+        """Raise what simulating the netting set would, short of drawing a path."""
+        self._recorders([netting_set], None, None)
 
-    def _recorders(self, netting_sets: Sequence[NettingSet]) -> list[Recorder]:
-        recorders, faults = [], Faults()
-        for netting_set in netting_sets:
+    def _recorders(self, sets: Sequence[NettingSet], own: Counterparty | None, grid: Grid | None) -> list[Recorder]:
+        recorders, faults, paid = [], Faults(), self.mpor_flows is MporFlows.PAID
+        for netting_set in sets:
             with faults.gather():
-                revaluation = Revaluation(netting_set, Pricer(self.market), self._paths)
-                sketch = revaluation.sketch
-                grid = regular_grid(self.market.date, self.grid, sketch) if self.grid else default_grid(sketch)
-                recorders.append(Recorder(netting_set, revaluation, grid, self.pfe_quantile))
+                revaluation = Revaluation(netting_set, Pricer(self.market), self._paths, own)
+                dates = grid or self._dates(revaluation.sketch, netting_set.margining)
+                recorders.append(Recorder(netting_set, own, revaluation, dates, self.pfe_quantile, paid=paid))
         faults.raise_any()
         return recorders
+
+    def _dates(self, sketch: Sketch, csa: CSA | None) -> Grid:
+        if self.grid:
+            return regular_grid(self.market.date, self.grid, sketch, csa.mpor_days if csa else 0)
+        if csa and sketch.horizon:
+            return margined_grid(sketch, csa, paid=self.mpor_flows is MporFlows.PAID)
+        return default_grid(sketch)

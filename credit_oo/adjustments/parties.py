@@ -1,0 +1,46 @@
+"""The chances, day by day, that each party to a netting set defaults, and that both survive."""
+
+import numpy as np
+
+from credit_oo.core.arrays import Floats, Real
+from credit_oo.core.decay import mean_decay
+from credit_oo.models.default_copula import hazard_given
+from credit_oo.simulation import Party
+
+
+def mean_survival(before: Real, after: Real) -> Real:
+    """Survival averaged over a period of flat hazard, from the cumulative hazards at its two ends."""
+    return np.exp(-before) * mean_decay(after - before)
+
+
+def first_default(before: Real, after: Real, other_before: Real, other_after: Real) -> Real:
+    """The chance that a name defaults in a period with the other still alive, from their cumulative hazards."""
+    return (after - before) * mean_survival(before + other_before, after + other_after)
+
+
+class Parties:
+    """Takes their cumulative hazards today and at the end of each day, and the correlation of their copula."""
+
+    def __init__(self, theirs: Floats, ours: Floats, correlation: float) -> None:
+        self._hazards = {Party.THEM: (theirs, ours), Party.US: (ours, theirs)}
+        self._correlation = correlation
+
+    def defaults(self, party: Party, *, first: bool) -> Floats:
+        """The chance that it defaults on each day, and if `first`, that the other has not."""
+        own, other = self._hazards[party]
+        if first and self._correlation:
+            rival = hazard_given((other[:-1] + other[1:]) / 2, (own[:-1] + own[1:]) / 2, self._correlation)
+            chances: Floats = first_default(own[:-1], own[1:], rival, rival)
+        else:
+            chances = first_default(own[:-1], own[1:], first * other[:-1], first * other[1:])
+        return chances
+
+    def survival(self, party: Party | None = None) -> Floats:
+        """The mean over each day, of one party or of both."""
+        own, other = self._hazards[party or Party.THEM]
+        if party is None and self._correlation:
+            ended = sum(self.defaults(each, first=True) for each in Party)
+            return np.asarray(np.maximum(1 - np.cumsum(ended) + ended / 2, 0.0))
+        both = own if party else own + other
+        survivals: Floats = mean_survival(both[:-1], both[1:])
+        return survivals

@@ -1,0 +1,21 @@
+"""How the treasury charges for funding."""
+
+from credit_oo.core.errors import InputError
+from credit_oo.core.fields import Keyword
+from credit_oo.portfolio.counterparty import Counterparty
+
+
+class FundingPolicy(Keyword):
+    """Under the last two, the funding spreads are liquidity bases on top of credit spreads (Brigo)."""
+
+    #: The spreads are all-in.
+    SPREADS = "spreads"
+    #: External funding benefit: cash is lent to a funder, at the funder's credit spread.
+    EFB = "efb"
+    #: Reduced borrowing benefit: cash repays our own debt, and saves our credit spread.
+    RBB = "rbb"
+
+
+def check_funder(policy: FundingPolicy, funder: Counterparty | None) -> None:
+    if (policy is FundingPolicy.EFB) != (funder is not None):
+        raise InputError("the efb policy needs a funder, and no other has one", column="funder")

@@ -1,0 +1,85 @@
+"""How a book is calibrated, simulated and adjusted."""
+
+from attrs import field, frozen
+from attrs.converters import optional
+
+from credit_oo.core.errors import InputError
+from credit_oo.core.fields import (
+    Keyword,
+    named,
+    to_count,
+    to_flag,
+    to_number,
+    to_positive,
+    to_quantile,
+    to_rate,
+    to_share_rate,
+)
+from credit_oo.dates.tenors import Tenor, to_tenor
+from credit_oo.models import FactorCopula
+from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
+from credit_oo.portfolio.csa import MporFlows
+from credit_oo.portfolio.funding import FundingPolicy, check_funder
+
+DEFAULT_PATHS = 8192
+DEFAULT_SEED = 1
+DEFAULT_PFE_QUANTILE = 0.95
+DEFAULT_CAPITAL_RATIO = 0.08
+DEFAULT_HURDLE_RATE = 0.1
+DEFAULT_LOSS_QUANTILE = 0.99
+DEFAULT_LOSS_SCENARIOS = 100_000
+
+
+class GovernmentCurve(Keyword):
+    """How a rate curve that is made of bonds alone is fitted."""
+
+    BOOTSTRAP = "bootstrap"
+    #: Issuers' Nelson-Siegel curves are then held above it.
+    NELSON_SIEGEL = "nelson_siegel"
+    #: The same, except that the issuers' curves are fitted first, and it is held below them all.
+    BELOW_CORPORATES = "below_corporates"
+
+
+def to_paths(value: int | str) -> int:
+    paths = to_count(value)
+    if not 16 <= paths <= 2**20:
+        raise InputError(f"must be from 16 to {2**20}, not {paths}")
+    return paths
+
+
+def to_scenarios(value: int | str) -> int:
+    if not 16 <= (scenarios := to_count(value)) <= 10**7:
+        raise InputError(f"must be from 16 to {10**7}, not {scenarios}")
+    return scenarios
+
+
+@frozen(kw_only=True, field_transformer=named)
+class Settings:
+    """How a book is simulated and adjusted."""
+
+    #: Ourselves. If absent, we cannot default.
+    own: Counterparty | None = field(default=None, converter=optional(to_counterparty))
+    paths: int = field(default=DEFAULT_PATHS, converter=to_paths)
+    seed: int = field(default=DEFAULT_SEED, converter=to_count)
+    grid: Tenor | None = field(default=None, converter=optional(to_tenor))
+    pfe_quantile: float = field(default=DEFAULT_PFE_QUANTILE, converter=to_quantile)
+    first_to_default: bool = field(default=True, converter=to_flag)
+    borrow_spread: float = field(default=0.0, converter=to_rate)
+    lend_spread: float = field(default=0.0, converter=to_rate)
+    mpor_flows: MporFlows = field(default=MporFlows.PAID, converter=MporFlows)
+    funding_policy: FundingPolicy = field(default=FundingPolicy.SPREADS, converter=FundingPolicy)
+    funder: Counterparty | None = field(default=None, converter=optional(to_counterparty))
+    capital_ratio: float = field(default=DEFAULT_CAPITAL_RATIO, converter=to_share_rate)
+    hurdle_rate: float = field(default=DEFAULT_HURDLE_RATE, converter=to_share_rate)
+    #: The book's, over its life and before the cost of capital, for a candidate's RAROC charge.
+    expected_pnl: float | None = field(default=None, converter=optional(to_number))
+    loss_quantile: float = field(default=DEFAULT_LOSS_QUANTILE, converter=to_quantile)
+    loss_scenarios: int = field(default=DEFAULT_LOSS_SCENARIOS, converter=to_scenarios)
+    #: If absent, Nelson-Siegel when any name's curve is, and otherwise the bootstrap.
+    government_curve: GovernmentCurve | None = field(default=None, converter=optional(GovernmentCurve))
+    #: The years at which an expected time to default stops counting.
+    life_horizon: float = field(default=100.0, converter=to_positive)
+    copula: FactorCopula = field(factory=FactorCopula)
+
+    def __attrs_post_init__(self) -> None:
+        check_funder(self.funding_policy, self.funder)

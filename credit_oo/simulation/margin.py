@@ -1,0 +1,111 @@
+"""Variation and initial margin along the paths."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from attrs import frozen
+
+from credit_oo.core.arrays import Floats, Real
+from credit_oo.dates.tenors import DAYS_A_YEAR
+from credit_oo.portfolio import CSA
+from credit_oo.simulation.credit import Given
+from credit_oo.simulation.paths import Day
+from credit_oo.simulation.revaluation import Revaluation
+from credit_oo.simulation.valuation import Allocate, Risk, Valuation
+
+
+@frozen(eq=False)
+class Amount:
+    """A figure on each path. As far as trades explain it, it is a sum of valuations with weights by path."""
+
+    values: Real
+    terms: Sequence[tuple[Allocate, Real]] = ()
+
+    @classmethod
+    def of(cls, valuation: Valuation) -> "Amount":
+        return cls(valuation.values, [(valuation.allocate, 1.0)])
+
+    def times(self, scale: Real) -> "Amount":
+        return Amount(self.values * scale, [(allocate, weights * scale) for allocate, weights in self.terms])
+
+    def less(self, other: "Amount") -> "Amount":
+        return Amount(self.values - other.values, [*self.terms, *((each, -weights) for each, weights in other.terms)])
+
+    def above_zero(self) -> "Amount":
+        return self.times((self.values > 0) * 1.0)
+
+
+@frozen(eq=False)
+class Margin:
+    """What stands after one call."""
+
+    #: Held by us, or negative if posted.
+    variation: Amount
+    #: Initial margin and independent amounts.
+    received: Amount
+    posted: Amount
+
+
+def quantile_move(deviation: Real, bend: Real, mean_bend: Real, z: Real) -> Real:
+    """The `z`-th normal quantile of a change with this `deviation`, to second order.
+
+    `bend` is half its second derivative in the direction that moves it most. `mean_bend` is the same summed over all
+    directions, and is what time decay takes away.
+    """
+    return z * deviation + z**2 * bend - mean_bend
+
+
+def _initial_margins(
+    risks: Sequence[Risk], correlations: Floats, years: float, quantile: float
+) -> tuple[Amount, Amount]:
+    """For a rise in the value, which they cover, and for a fall."""
+    from scipy.special import ndtri
+
+    slopes, z = np.array([risk.slope.values for risk in risks]), ndtri(quantile)
+    pulls = correlations @ slopes
+    variance = np.maximum((slopes * pulls).sum(axis=0), 1e-200)
+    bend = sum(risk.curvature * (pull**2 / variance) for risk, pull in zip(risks, pulls, strict=True)) * years / 2
+    mean_bend, deviation = sum(risk.curvature for risk in risks) * years / 2, np.sqrt(variance * years)
+
+    def margin(side: int) -> Amount:
+        size = np.maximum(quantile_move(deviation, side * bend, side * mean_bend, z), 0.0)
+        return Amount(
+            size, [(risk.slope.allocate, size * pull / variance) for risk, pull in zip(risks, pulls, strict=True)]
+        )
+
+    return margin(1), margin(-1)
+
+
+class MarginCalls:
+    """One netting set's calls. They must be made in order, as a minimum transfer makes each depend on the last."""
+
+    def __init__(self, csa: CSA, revaluation: Revaluation) -> None:
+        self._csa, self._revaluation = csa, revaluation
+        self._held: Floats | None = None
+
+    def call(self, day: Day, value: Valuation) -> Margin:
+        csa, due = self._csa, self._csa.due(value.values)
+        if self._held is not None and csa.mta:
+            due = np.where(np.abs(due - self._held) < csa.mta, self._held, due)
+        self._held = due
+        received = posted = Amount(0.0)
+        years = csa.mpor_days / DAYS_A_YEAR
+        if csa.im_quantile and years and (risks := self._revaluation.risks(day, years)):
+            correlations = self._revaluation.drivers.correlations([risk.driver for risk in risks])
+            received, posted = _initial_margins(risks, correlations, years, csa.im_quantile)
+        return Margin(
+            _variation(due, value),
+            (Amount(0.0) if csa.cleared else received).less(Amount(-csa.independent_them)),
+            posted.less(Amount(-csa.independent_us)),
+        )
+
+    def given(self, day: Day, value: Valuation, given: Given) -> Amount:
+        """The variation margin of the call just made, had the references defaulted as they do when a party is to."""
+        other = self._revaluation.on(day, given=given)
+        return _variation(self._held + self._csa.due(other.values) - self._csa.due(value.values), other)
+
+
+def _variation(held: Floats, value: Valuation) -> Amount:
+    """Each trade is taken to have called its part of the value."""
+    share = np.divide(held, value.values, out=np.zeros_like(held), where=value.values != 0)
+    return Amount(held, [(value.allocate, np.clip(share, 0.0, 1.0))])

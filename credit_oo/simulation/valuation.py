@@ -1,0 +1,40 @@
+"""A value on every path that can be shared out by trade."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from attrs import frozen
+
+from credit_oo.core.arrays import Floats, Real
+
+#: Takes weights, by anything and path. Gives each trade's weighted sum of values, by the same and trade.
+Allocate = Callable[[Floats], Floats]
+
+
+@frozen(eq=False)
+class Valuation:
+    """A sum over trades on each path, and how to share any weighted sum of that by trade."""
+
+    values: Floats
+    allocate: Allocate
+
+    def times(self, scale: Real) -> "Valuation":
+        return Valuation(self.values * scale, lambda kernels: self.allocate(kernels * scale))
+
+
+def total(parts: Sequence[Valuation], paths: int, trades: int) -> Valuation:
+    if len(parts) == 1:
+        return parts[0]
+    return Valuation(
+        sum((part.values for part in parts), np.zeros(paths)),
+        lambda kernels: sum((part.allocate(kernels) for part in parts), np.zeros((len(kernels), trades))),
+    )
+
+
+@frozen(eq=False)
+class Risk:
+    """How the value moves with one Brownian motion: by `slope` x W + `curvature` x W^2 / 2, over a short time."""
+
+    driver: str
+    slope: Valuation
+    curvature: Real

@@ -1,0 +1,99 @@
+"""Initial margin, linked defaults, and Basel's formulas."""
+
+import sympy as sp
+
+from credit_oo.adjustments import raroc_charge
+from credit_oo.models.default_copula import hazard_given
+from credit_oo.proofs import Proof, SpotCheck, on_symbols
+from credit_oo.regulation import exposure_at_default
+from credit_oo.regulation.irb import stressed_default_rate
+from credit_oo.regulation.sa_ccr import supervisory_delta, supervisory_duration
+from credit_oo.simulation.intensities import quadratic
+from credit_oo.simulation.margin import quantile_move
+from symbolic_checks.calculus import is_integral
+
+s, h, z, v, S, K, A, P, p, dK, start, end, rho = sp.symbols("s h z v S K A P p Delta t_0 t_1 rho", positive=True)
+b, c, x, y = sp.symbols("b c x y", real=True)
+
+
+def normal(level):
+    return (1 + sp.erf(level / sp.sqrt(2))) / 2
+
+
+def inverse(probability):
+    return sp.sqrt(2) * sp.erfinv(2 * probability - 1)
+
+
+def mean(polynomial):
+    """Over a standard normal z."""
+    return sum(term * sp.factorial2(n - 1) for (n,), term in sp.Poly(sp.expand(polynomial), z).terms() if n % 2 == 0)
+
+
+def vasicek(rate):
+    """A name defaults if its return is below its threshold. The factor is at its quantile."""
+    level = sp.sqrt(2) * next(iter(rate.atoms(sp.erf))).args[0]
+    return [rate - normal(level), sp.sqrt(rho) * -y + sp.sqrt(1 - rho) * level - x]
+
+
+black = S * normal((sp.log(S / K) + v / 2) / sp.sqrt(v)) - K * normal((sp.log(S / K) - v / 2) / sp.sqrt(v))
+CHECKS = [
+    Proof(
+        title="Initial margin is the quantile of a quadratic change whose mean is zero",
+        code=quantile_move,
+        claim=r"\Delta V(Z) = s Z + b (Z^2 - 1) \implies q = \Delta V(z), \quad E[q(Z)] = 0",
+        formulas={"q": on_symbols(quantile_move, s, b, b, z)},
+        residuals=lambda q: [q - s * z - b * (z**2 - 1), mean(q)],
+    ),
+    Proof(
+        title="The quadratic step of a correlated hazard rate has its mean and variance",
+        code=quadratic,
+        claim=r"E[Q(Z)] = 1, \quad \mathrm{Var}\,Q(Z) = v, \text{ for } v = 2 (1 - s^2)",
+        formulas={"Q": on_symbols(quadratic, 2 * (1 - s**2), z)},
+        residuals=lambda q: [mean(q) - 1, mean(q**2) - 1 - 2 * (1 - s**2)],
+    ),
+    SpotCheck(
+        title="A name's hazard given another's default, under a Gaussian copula",
+        code=hazard_given,
+        exact=-sp.log(normal((inverse(sp.exp(-h)) - c * inverse(sp.exp(-s))) / sp.sqrt(1 - c**2))),
+        symbols=(h, s, c),
+        points=[(0.1, 0.05, 0.6), (1e-6, 2.0, -0.3), (30.0, 1e-4, 0.9), (0.3, 0.3, 0.0)],
+        tolerance=1e-12,
+    ),
+    Proof(
+        title="The IRB formula is Vasicek's default rate in a stressed economy",
+        code=stressed_default_rate,
+        claim=r"""\text{rate} = \Phi(\varepsilon), \text{ where }
+\sqrt\rho \, (-y) + \sqrt{1 - \rho} \, \varepsilon = x,
+\quad \mathrm{PD} = \Phi(x), \quad \text{confidence} = \Phi(y)""",
+        formulas={"rate": on_symbols(stressed_default_rate, normal(x), rho, normal(y))},
+        residuals=vasicek,
+    ),
+    Proof(
+        title="The supervisory duration is an annuity at 5%",
+        code=supervisory_duration,
+        claim=r"\mathrm{SD} = \int_{t_0}^{t_1} e^{-0.05 t} \, dt",
+        formulas={"SD": on_symbols(supervisory_duration, start, end)},
+        residuals=lambda duration: is_integral(sp.expand(sp.cancel(duration)), sp.exp(-end / 20), end, lower=start),
+    ),
+    Proof(
+        title="The supervisory delta is Black's",
+        code=supervisory_delta,
+        claim=r"\text{call} = \partial_S \, \mathrm{black}, \quad \text{put} = \text{call} - 1",
+        formulas={"call": on_symbols(supervisory_delta, S, K, v, 1), "put": on_symbols(supervisory_delta, S, K, v, -1)},
+        residuals=lambda call, put: [sp.expand(call - black.diff(S)), sp.expand(put - call + 1)],
+    ),
+    SpotCheck(
+        title="SA-CCR's multiplier, from no shortfall to its floor",
+        code=exposure_at_default,
+        exact=sp.Rational(7, 5) * (h + A * sp.Min(1, (1 + 19 * sp.exp(10 * (x - c) / (19 * A))) / 20)),
+        symbols=(x, c, A, h),
+        points=[(60.0, 0.0, 346.0, 60.0), (-20.0, 0.0, 282.0, 0.0), (0.0, 1e9, 1.0, 5.0)],
+    ),
+    Proof(
+        title="Brigo's charge keeps RAROC where it was",
+        code=raroc_charge,
+        claim=r"\frac{P + p + m}{K + \Delta} = \frac{P}{K}",
+        formulas={"m": on_symbols(raroc_charge, expected_pnl=P, capital=K, added_pnl=p, added_capital=dK)},
+        residuals=lambda m: (P + p + m) / (K + dK) - P / K,
+    ),
+]

@@ -1,0 +1,205 @@
+"""Basel's formulas, against its worked examples. Amounts in SA-CCR's are thousands."""
+
+import math
+
+import numpy as np
+import pytest
+from attrs import evolve
+from scipy.integrate import quad
+from scipy.stats import norm
+
+from credit_oo import CDS, CSA, IRS, KVA, Bond, Call, InputError, NettingSet, Pricer, Simulation, read_book
+from credit_oo.analysis import run_book
+from credit_oo.ratings import TransitionMatrix
+from credit_oo.regulation import (
+    AddOn,
+    CvaExposure,
+    CvaHedge,
+    Option,
+    Position,
+    ba_cva_capital,
+    cva_risk_weight,
+    exposure_at_default,
+    irb_risk_weight,
+    replacement_cost,
+)
+from credit_oo.reporting import result_tables
+from tests.deposit import TermDeposit
+from tests.markets import ACME, BANK, RISKY, flat_market
+
+# BCBS 279, Annex 4a, as the R package SACCR and the rulebook of the Central Bank of the UAE print it.
+SWAPTION = Option(call=False, strike=0.05, expiry=1, underlying=0.06)
+RATES = [
+    Position(asset_class="rates", factor="USD", notional=10_000, end=10),
+    Position(asset_class="rates", factor="USD", notional=-10_000, end=4),
+    Position(asset_class="rates", factor="EUR", notional=5000, start=1, end=11, option=SWAPTION),
+]
+CREDIT = [
+    Position(asset_class="credit", factor="A", rating="AA", notional=10_000, end=3),
+    Position(asset_class="credit", factor="B", rating="BBB", notional=-10_000, end=6),
+    Position(asset_class="credit", factor="CDX.IG", rating="BBB", index=True, notional=10_000, end=5),
+]
+
+
+@pytest.mark.parametrize(
+    ("positions", "value", "published", "recomputed"),
+    [(RATES, 60, 569, 569.470140937), (CREDIT, -20, 381, 381.238318747), (RATES + CREDIT, 40, 936, 936.450505541)],
+)
+def test_the_examples_for_rates_and_credit(positions, value, published, recomputed):
+    found = exposure_at_default(value, 0, AddOn(positions).at()[0], replacement_cost(value, 0))
+    assert (round(found), found) == (published, pytest.approx(recomputed, rel=1e-9))
+
+
+def test_the_margined_example():
+    rates = AddOn(RATES).at(margin_period=14 / 250)[0]
+    assert round(rates) == 123
+    # Its commodity trades add 1,278.
+    assert round(exposure_at_default(80, 200, rates + 1277.873, replacement_cost(80, 200, 5, 150))) == 1879
+
+
+@pytest.mark.parametrize(
+    ("value", "collateral", "mta", "independent", "cost"),
+    [(80, 90, 1, 10, 0), (80, 79.5, 1, 0, 1), (-50, -50, 0, 0, 0), (-50, -60, 0, -10, 10), (50, 80, 0, 20, 0)],
+)
+def test_margined_replacement_costs(value, collateral, mta, independent, cost):
+    assert replacement_cost(value, collateral, mta, independent) == cost
+
+
+def test_currency_pairs_net_alone_and_stocks_share_a_factor():
+    def position(kind, factor, notional, end=2, **more):
+        return Position(asset_class=kind, factor=factor, notional=notional, end=end, **more)
+
+    pairs = [position("fx", "EURUSD", 100), position("fx", "EURUSD", -300, 0.25), position("fx", "GBPUSD", 10)]
+    assert AddOn(pairs).at()[0] == pytest.approx(0.04 * (50 + 10))
+    stocks = [position("equity", "X", 10), position("equity", "Y", -5, index=True)]
+    x, y = 0.32 * 1000, -0.2 * 200
+    expected = math.sqrt(x**2 + y**2 + 2 * 0.5 * 0.8 * x * y)
+    assert AddOn(stocks).at(prices={"X": 100, "Y": 40}.get)[0] == pytest.approx(expected)
+    assert AddOn(RATES[:2]).at(6.0)[0] == pytest.approx(AddOn([evolve(RATES[0], end=4)]).at()[0])
+
+
+def test_the_irb_table():
+    # Basel II, Annex 5: a loss given default of 45%, and a maturity of 2.5 years.
+    table = {0.03: 14.44, 0.05: 19.65, 0.1: 29.65, 0.25: 49.47, 0.4: 62.72, 0.5: 69.61, 0.75: 82.78, 1: 92.32}
+    table |= {1.3: 100.95, 1.5: 105.59, 2: 114.86, 2.5: 122.16}
+    assert 100 * irb_risk_weight(np.array(list(table)) / 100, 0.45, 2.5) == pytest.approx(
+        list(table.values()), abs=0.01
+    )
+
+
+def test_the_ba_cva_examples():
+    # The first is ORE's XvaRisk example. The rest were worked out apart from this library.
+    alone = CvaExposure(counterparty="A", risk_weight=0.05, exposure=1690482.554914, maturity=10.907723)
+    assert ba_cva_capital([alone]) == pytest.approx(329943.971686, rel=1e-7)
+    a, b, c = (
+        cva_risk_weight("Financials", "A"),
+        cva_risk_weight("consumer_transport", None),
+        cva_risk_weight("Sovereign", "Baa3"),
+    )
+    sets = [("A", a, 1e6, 5), ("A", a, 5e5, 2), ("B", b, 4e5, 3), ("C", c, 2e6, 10)]
+    exposures = [CvaExposure(counterparty=n, risk_weight=w, exposure=e, maturity=m) for n, w, e, m in sets]
+    bought = [("A", a, 4e5, 5, 1), ("B", b, 1e5, 3, 0.8), (None, a, 2e5, 5, 1)]
+    hedges = [
+        CvaHedge(counterparty=n, risk_weight=w, notional=e, maturity=m, correlation=r) for n, w, e, m, r in bought
+    ]
+    assert ba_cva_capital(exposures) == pytest.approx(157062.5272, rel=1e-8)
+    assert ba_cva_capital(exposures, hedges) == pytest.approx(104217.4368, rel=1e-8)
+    assert [cva_risk_weight(each, "BB+") for each in ("Local government", "Basic Materials", "Shipping")] == [
+        0.04,
+        0.07,
+        0.12,
+    ]
+
+
+def duration(years):
+    return (1 - math.exp(-0.05 * years)) / 0.05
+
+
+LOAN = Bond(side="buy", notional=1, rate=0, maturity="2920D")
+
+
+def loan_ead(time):
+    return 1.4 * (
+        math.exp(-0.03 * (8 - time)) + 0.005 * max(duration(8 - time), 0.04) * min(max(8 - time, 0.04), 1) ** 0.5
+    )
+
+
+@pytest.mark.parametrize(
+    ("terms", "matrix", "probability", "sector_weight"),
+    [
+        ({}, None, 1 - math.exp(-0.02), 0.05),
+        ({"sector": "Technology"}, [[0.997, 0.003], [0, 1]], 0.003, 0.02),
+        ({}, [[1, 0], [0, 1]], 0.0005, 0.05),
+        ({"kind": "sovereign"}, [[0.9999, 0.0001], [0, 1]], 0.0001, 0.005),
+    ],
+)
+def test_a_loans_kva_by_quadrature(terms, matrix, probability, sector_weight):
+    market = evolve(flat_market(), transitions=matrix and TransitionMatrix(["BBB", "D"], matrix))
+
+    def cost(time):
+        maturity = max(8 - time, 1)
+        rate = (
+            0.105 * irb_risk_weight(probability, 0.6, min(maturity, 5))
+            + 0.65 * sector_weight * duration(maturity) / 1.4
+        )
+        return 0.12 * rate * loan_ead(time) * math.exp(-0.06 * time)
+
+    kva = KVA(Simulation(market, paths=16), own=BANK, capital_ratio="10.5%", hurdle_rate="12%")
+    assert NettingSet("N", evolve(ACME, **terms), [LOAN]).accept(kva).value == pytest.approx(
+        quad(cost, 0, 8, points=[3, 7])[0], rel=1e-4
+    )
+
+
+def test_margin_and_clearing_cut_the_exposure_and_its_weight():
+    simulation, add_on = Simulation(flat_market(), paths=16), 0.005 * duration(8)
+
+    def today(csa):
+        return simulation.exposure(NettingSet("N", ACME, [LOAN], csa=csa)).ead[0]
+
+    assert today(CSA()) == today(CSA(mpor_days=1)) == pytest.approx(1.4 * 0.3 * add_on)
+    assert today(CSA(mpor_days=28, threshold_them=0.1, mta=0.02)) == pytest.approx(1.4 * (0.1 + add_on))
+    assert today(CSA(mpor_days=28, mta=0.001)) == pytest.approx(1.4 * (0.001 + 1.5 * 0.08**0.5 * add_on))
+    assert today(CSA(independent_them=1)) == pytest.approx(1.4 * 0.05 * 0.3 * add_on)
+    assert today(CSA(threshold_them="unlimited")) == today(None) == pytest.approx(loan_ead(0))
+    cleared = NettingSet("N", ACME, [LOAN], csa=CSA(cleared=True)).accept(KVA(simulation))
+    expected = quad(lambda t: 0.1 * 0.08 * 0.02 * 1.4 * 0.3 * 0.005 * duration(8 - t) * math.exp(-0.05 * t), 0, 8)[0]
+    assert (cleared.value, cleared.parts["cva"].value) == (pytest.approx(expected, rel=2e-3), 0)
+
+
+def test_each_trade_type_declares_its_class_and_direction():
+    market = flat_market()
+    simulation = Simulation(market, paths=2**15, grid="365D")
+
+    def add_on(*trades):
+        return AddOn([each for trade in trades for each in trade.positions(market)]).at(prices=lambda stock: 100)[0]
+
+    swap = IRS(side="pay", notional=1, rate=0.03, start=market.date, maturity="2920D", index="EUR-ESTR")
+    cds = CDS(side="buy", notional=1, rate=0.01, maturity=market.date_at(8), reference=RISKY)
+    assert (add_on(swap), add_on(cds)) == pytest.approx((0.005 * duration(8), 0.0106 * duration(8)))
+    assert add_on(swap, cds, evolve(LOAN, reference=RISKY)) == pytest.approx(0, abs=1e-12)
+    call = Call(side="buy", notional=1, maturity="730D", reference="XYZ", strike=90)
+
+    def ead(z):
+        spot = 100 * math.exp(0.02 - 0.25**2 / 2 + 0.25 * z)
+        later = evolve(market, date=market.date_at(1), stocks={"XYZ": evolve(market.stocks["XYZ"], spot=spot)})
+        value = evolve(call, maturity="365D").accept(Pricer(later)).pv
+        return 1.4 * (value + 0.32 * spot * norm.cdf(math.log(spot / 90) / 1.2 + 0.6)) * norm.pdf(z)
+
+    assert simulation.exposure(NettingSet("N", ACME, [call])).ead[1] == pytest.approx(quad(ead, -8, 8)[0], rel=1e-3)
+
+
+def test_a_type_with_no_class_gets_a_message_and_every_figure_but_kva(example):
+    rows = "id,type,netting_set,notional,rate,start,maturity\n"
+    rows += "loan,term_deposit,ACME-RATES,1000000,3%,2025-05-05,2028-05-14\n"
+    (example / "trades.csv").write_text(rows)
+    book = read_book(example, settings={"paths": 16}, trade_types=[TermDeposit])
+    results = run_book(book)
+    tables = result_tables(results)
+    assert (tables["xva"]["kva"], tables["xva"]["cva"][0] > 0) == ([None, 0, 0], True)
+    assert "ACME-RATES" not in tables["capital"]["netting_set"]
+    assert any(
+        "row 2 (loan)" in str(each) and "does not declare its regulatory class" in str(each)
+        for each in results.warnings
+    )
+    with pytest.raises(InputError, match="define positions"):
+        book.netting_sets[0].accept(KVA(results.simulation))

@@ -1,0 +1,69 @@
+"""One more trade."""
+
+import csv
+
+import pytest
+from attrs import evolve
+from typer.testing import CliRunner
+
+from credit_oo import IRS, Call, InputError, NettingSet, Pricer, Simulation, read_book
+from credit_oo.analysis import run_book, what_if, what_if_book
+from credit_oo.cli import app
+from credit_oo.portfolio import Settings
+from tests.markets import ACME, BANK, euro_market
+
+HELD = IRS(id="held", side="pay", notional=1e7, rate=0.027, maturity="6Y", index="EUR-ESTR")
+SETTINGS = Settings(own=BANK, borrow_spread=0.01)
+QUICK = {"paths": 128, "grid": "1Y"}
+
+
+def test_an_unwind_releases_every_adjustment_and_more_of_the_same_adds_them():
+    simulation, held = Simulation(euro_market(), paths=512), NettingSet("N", ACME, [HELD])
+    alone = what_if(HELD, NettingSet("N", ACME), simulation, SETTINGS)
+    more, unwind = (
+        what_if(evolve(HELD, id="new", side=side), held, simulation, SETTINGS) for side in ("pay", "receive")
+    )
+    for name, estimate in alone.adjustments.items():
+        assert more.adjustments[name].value == pytest.approx(estimate.value, rel=2e-3)
+        assert unwind.adjustments[name].value == pytest.approx(-estimate.value, rel=0.05)
+    assert more.break_even < HELD.accept(Pricer(simulation.market)).par_rate
+
+
+def test_a_trade_at_its_break_even_rate_adds_nothing_to_the_value():
+    simulation, held = Simulation(euro_market(), paths=256, grid="3M"), NettingSet("N", ACME, [HELD])
+    new = evolve(HELD, id="new", side="receive", maturity="10Y")
+    rate = what_if(new, held, simulation, SETTINGS).break_even
+    assert what_if(evolve(new, rate=rate), held, simulation, SETTINGS).value == pytest.approx(0, abs=1)
+    option = Call(side="buy", notional=1, maturity="1Y", reference="XYZ", strike=100)
+    assert what_if(option, held, simulation, SETTINGS).break_even is None
+
+
+def test_the_command_gives_the_difference_of_two_runs_and_the_charge_that_keeps_raroc(example, tmp_path):
+    (example / "events.csv").unlink()
+    flags = [word for key, value in {**QUICK, "expected_pnl": 2e6}.items() for word in ("--set", f"{key}={value}")]
+    done = CliRunner().invoke(app, ["what-if", str(example), "--out", str(tmp_path / "out"), *flags])
+    assert (done.exit_code, "acme-more breaks even in ACME-RATES" in done.stdout) == (0, True)
+    with (tmp_path / "out" / "what_if.csv").open() as file:
+        row = list(csv.DictReader(file))[1]
+    book = read_book(example, settings=QUICK)
+    grown = evolve(book.netting_sets[0], trades=[*book.netting_sets[0].trades, book.candidates[1][1]])
+    before, after = run_book(book), run_book(evolve(book, netting_sets=[grown, *book.netting_sets[1:]]))
+    for name in ("cva", "dva", "fca", "kva"):
+        assert float(row[name]) == pytest.approx(after.total(name).value - before.total(name).value)
+    pnl = 2e6 + float(row["value"]) + float(row["kva"]) + float(row["raroc_charge"])
+    assert pnl / after.total("kva").value == pytest.approx(2e6 / before.total("kva").value)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("unwind,irs,ACME-RATES", "unwind,irs,", "candidates, row 2 .*needs a netting set"),
+        ("acme-more", "acme-10y", "candidates, row 3 .*another trade has the id"),
+        ("6M\nacme-more", "3M\nacme-more", "candidates, row 2 .*no EUR-EURIBOR-3M curve"),
+    ],
+)
+def test_a_candidates_fault_is_placed_in_its_own_table(example, old, new, words):
+    file = example / "candidates.csv"
+    file.write_text(file.read_text().replace(old, new))
+    with pytest.raises(InputError, match=words):
+        what_if_book(read_book(example, settings=QUICK))
