@@ -10,6 +10,7 @@ from symbolic_checks import (
     margin_and_capital,
     measures,
     merton,
+    nonlinear,
     prices,
     ratings,
     recovery,
@@ -32,4 +33,5 @@ TOPICS = {
     "Stocks": stocks.CHECKS,
     "Adjustments": adjustments.CHECKS,
     "Margin and capital": margin_and_capital.CHECKS,
+    "The nonlinear value": nonlinear.CHECKS,
 }

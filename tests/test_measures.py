@@ -40,7 +40,7 @@ def with_source(example, source, premium=""):
 
 
 def test_the_command_writes_the_formats_columns_and_blanks_what_it_lacks(example, tmp_path):
-    for table in ("trades", "netting_sets", "events"):
+    for table in ("trades", "candidates", "netting_sets", "events"):
         (example / f"{table}.csv").unlink()
     done = CliRunner().invoke(app, ["measure", str(example), "--out", str(tmp_path / "out")])
     assert (done.exit_code, done.stderr, "120bp" in done.stdout) == (0, "", True)

@@ -124,20 +124,6 @@ def test_check_goes_on_past_a_quote_that_cannot_be_fitted(example):
     assert [fault.table for fault in faults(example)] == ["credit", "trades", "trades", "models"]
 
 
-@pytest.mark.parametrize(
-    ("table", "old", "new", "words"),
-    [
-        ("settings", "seed,1", "nonlinear,yes", "nonlinear value"),
-    ],
-)
-def test_what_is_not_built_is_refused_by_name(example, table, old, new, words):
-    edit(example, table, old, new)
-    [fault] = faults(example)
-    assert fault.table == table
-    assert words in fault.cause
-    assert "not supported yet" in fault.cause
-
-
 def test_what_is_not_read_gets_a_warning(example):
     (example / "notes.csv").write_text("anything")
     edit(example, "netting_sets", "im_quantile", "im_quantile,desk")

@@ -8,14 +8,12 @@ from attrs import field, frozen
 from attrs.converters import optional
 
 from credit_oo.adjustments.estimate import Estimate
-from credit_oo.adjustments.parties import Parties
+from credit_oo.adjustments.parties import Parties, parties_of
 from credit_oo.core.arrays import Floats, Real
 from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import InputError
 from credit_oo.core.fields import named
 from credit_oo.core.visitor import Visitor
 from credit_oo.dates.tenors import DAYS_A_YEAR
-from credit_oo.market.correlations import correlation_matrix
 from credit_oo.portfolio import Book, Counterparty, NettingSet
 from credit_oo.portfolio.counterparty import to_counterparty
 from credit_oo.simulation import Exposure, Figure, Party, Profile, Simulation
@@ -63,28 +61,7 @@ class Adjustment(Visitor[Estimate], ABC):
         )
 
     def _parties(self, exposure: Exposure) -> Parties:
-        them, market, times = exposure.netting_set.counterparty, self.simulation.market, day_ends(exposure)
-        self.check(exposure.netting_set)
-        if not self.own:
-            return Parties(them.curve(market).cumulative_hazard(times), np.zeros_like(times), 0.0)
-        link = correlation_matrix(market.default_correlations, [them.name, self.own.name])[0, 1]
-        return Parties(
-            them.curve(market).cumulative_hazard(times), self.own.curve(market).cumulative_hazard(times), link
-        )
-
-    def check(self, netting_set: NettingSet) -> None:
-        """Raise if the two parties' defaults cannot be weighed."""
-        try:
-            netting_set.counterparty.curve(self.simulation.market)
-            if self.own and self.own.name == netting_set.counterparty.name:
-                raise InputError("the counterparty is our own name")
-        except InputError as error:
-            raise netting_set.blame(error, "counterparty") from None
-        if self.own:
-            try:
-                self.own.curve(self.simulation.market)
-            except InputError as error:
-                raise error.at("settings", subject="own_name") from None
+        return parties_of(exposure.netting_set, self.own, self.simulation.market, int(exposure.grid.days[-1]))
 
     @staticmethod
     def integrate(exposure: Exposure, profile: Profile, daily: Floats) -> Estimate:

@@ -49,7 +49,6 @@ class KVA(Adjustment):
         name, csa = exposure.netting_set.counterparty, exposure.netting_set.csa
         if csa and csa.cleared:
             return {"default": np.full_like(maturity, self.capital_ratio * CLEARED_RISK_WEIGHT), "cva": 0 * maturity}
-        self.check(exposure.netting_set)
         weight = irb_risk_weight(
             self._default_probability(name), 1 - name.recovery, np.minimum(maturity, _LONGEST_IRB_MATURITY)
         )

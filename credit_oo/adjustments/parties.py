@@ -4,7 +4,12 @@ import numpy as np
 
 from credit_oo.core.arrays import Floats, Real
 from credit_oo.core.decay import mean_decay
+from credit_oo.core.errors import InputError
+from credit_oo.dates.tenors import DAYS_A_YEAR
+from credit_oo.market import Market
+from credit_oo.market.correlations import correlation_matrix
 from credit_oo.models.default_copula import hazard_given
+from credit_oo.portfolio import Counterparty, NettingSet
 from credit_oo.simulation import Party
 
 
@@ -44,3 +49,21 @@ class Parties:
         both = own if party else own + other
         survivals: Floats = mean_survival(both[:-1], both[1:])
         return survivals
+
+
+def parties_of(netting_set: NettingSet, own: Counterparty | None, market: Market, days: int) -> Parties:
+    """Over so many `days`. It raises if the two parties' defaults cannot be weighed."""
+    them, times = netting_set.counterparty, np.arange(days + 1) / DAYS_A_YEAR
+    try:
+        if own and own.name == them.name:
+            raise InputError("the counterparty is our own name")
+        theirs = them.curve(market).cumulative_hazard(times)
+    except InputError as error:
+        raise netting_set.blame(error, "counterparty") from None
+    if not own:
+        return Parties(theirs, np.zeros_like(times), 0.0)
+    try:
+        ours = own.curve(market).cumulative_hazard(times)
+    except InputError as error:
+        raise error.at("settings", subject="own_name") from None
+    return Parties(theirs, ours, correlation_matrix(market.default_correlations, [them.name, own.name])[0, 1])

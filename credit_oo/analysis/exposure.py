@@ -14,6 +14,7 @@ from credit_oo.core.visitor import Progress
 from credit_oo.events import Outcome
 from credit_oo.events.pnl import may_differ
 from credit_oo.market import Market
+from credit_oo.nonlinear import Nonlinear
 from credit_oo.portfolio import Book, NettingSet, Settings
 from credit_oo.pricing import Price
 from credit_oo.simulation import Exposure, Simulation
@@ -82,6 +83,30 @@ def adjust_book(book: Book, price: Price, simulation: Simulation, progress: Prog
             )
     faults.raise_any()
     return FrozenMap(by_set)
+
+
+def with_nonlinear(
+    by_set: Mapping[str, SetResults], simulation: Simulation, settings: Settings, progress: Progress
+) -> Mapping[str, SetResults]:
+    nonlinear = Nonlinear(
+        simulation,
+        own=settings.own,
+        borrow_spread=settings.borrow_spread,
+        lend_spread=settings.lend_spread,
+        policy=settings.funding_policy,
+        close_out=settings.close_out,
+        hedge_funding=settings.hedge_funding,
+        solver=settings.solver,
+    )
+    solved, faults = {}, Faults()
+    for name, each in by_set.items():
+        with faults.gather():
+            value = each.exposure.netting_set.accept(nonlinear)
+            aggregation = nonlinear.aggregation(each.exposure.netting_set, value) if settings.aggregation else None
+            solved[name] = evolve(each, nonlinear=value, aggregation=aggregation)
+        progress(1 / len(by_set))
+    faults.raise_any()
+    return FrozenMap(solved)
 
 
 def adjustment_moves(

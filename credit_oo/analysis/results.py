@@ -9,6 +9,7 @@ from credit_oo.calibration import Calibration
 from credit_oo.core.arrays import Floats
 from credit_oo.core.errors import Fault
 from credit_oo.events import EventPnL, Ladder, PortfolioLoss
+from credit_oo.nonlinear import NonlinearValue
 from credit_oo.portfolio import Book
 from credit_oo.pricing import Price
 from credit_oo.simulation import Exposure, Simulation
@@ -26,6 +27,9 @@ class SetResults:
     net: Estimate
     #: The expected capital on each date, for `"default"` risk and for `"cva"` risk.
     capital: Mapping[str, Floats] | None = field(repr=False)
+    nonlinear: NonlinearValue | None = None
+    #: The nonlinear value, less the sum of the trades' own.
+    aggregation: float | None = None
 
     @property
     def value(self) -> float:

@@ -5,8 +5,8 @@ from functools import partial
 
 from attrs import evolve
 
-from credit_oo.adjustments import CVA
-from credit_oo.analysis.exposure import adjust_book, adjustment_moves, simulation_for
+from credit_oo.adjustments.parties import parties_of
+from credit_oo.analysis.exposure import adjust_book, adjustment_moves, simulation_for, with_nonlinear
 from credit_oo.analysis.results import Results
 from credit_oo.calibration import Calibrator
 from credit_oo.core.containers import FrozenMap
@@ -63,6 +63,8 @@ def run_book(book: Book, progress: StageProgress = unheard) -> Results:
     market, moves = results.calibration.market, {}
     simulation = simulation_for(market, book.settings)
     by_set = adjust_book(book, results.price, simulation, partial(progress, "Simulating"))
+    if book.settings.nonlinear:
+        by_set = with_nonlinear(by_set, simulation, book.settings, partial(progress, "Solving"))
     for each in by_set.values():
         results = _left_out(
             results,
@@ -116,12 +118,11 @@ def check_book(book: Book) -> tuple[Fault, ...]:
     with faults.gather():
         if book.netting_sets:
             simulation = simulation_for(market, book.settings)
-            cva = CVA(simulation, own=book.settings.own)
             for netting_set in book.netting_sets:
                 with faults.gather():
-                    simulation.check(netting_set)
+                    simulation.ledger(netting_set)
                 with faults.gather():
-                    cva.check(netting_set)
+                    parties_of(netting_set, book.settings.own, market, days=0)
     faults.raise_any()
     return warnings
 

@@ -1,4 +1,4 @@
-"""How the treasury charges for funding."""
+"""How the treasury charges for funding, and the choices in the nonlinear value."""
 
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import Keyword
@@ -14,6 +14,25 @@ class FundingPolicy(Keyword):
     EFB = "efb"
     #: Reduced borrowing benefit: cash repays our own debt, and saves our credit spread.
     RBB = "rbb"
+
+
+class CloseOut(Keyword):
+    """What a netting set is settled at on a default: its value with no adjustment, or with all of them."""
+
+    RISK_FREE = "risk_free"
+    REPLACEMENT = "replacement"
+
+
+class HedgeFunding(Keyword):
+    """Whether a hedge in stocks funds itself, or goes through the cash account."""
+
+    REPO = "repo"
+    TREASURY = "treasury"
+
+
+class Solver(Keyword):
+    FINITE_DIFFERENCES = "finite_differences"
+    REGRESSION = "regression"
 
 
 def check_funder(policy: FundingPolicy, funder: Counterparty | None) -> None:

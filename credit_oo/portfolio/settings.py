@@ -19,7 +19,7 @@ from credit_oo.dates.tenors import Tenor, to_tenor
 from credit_oo.models import FactorCopula
 from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
 from credit_oo.portfolio.csa import MporFlows
-from credit_oo.portfolio.funding import FundingPolicy, check_funder
+from credit_oo.portfolio.funding import CloseOut, FundingPolicy, HedgeFunding, Solver, check_funder
 
 DEFAULT_PATHS = 8192
 DEFAULT_SEED = 1
@@ -69,6 +69,12 @@ class Settings:
     mpor_flows: MporFlows = field(default=MporFlows.PAID, converter=MporFlows)
     funding_policy: FundingPolicy = field(default=FundingPolicy.SPREADS, converter=FundingPolicy)
     funder: Counterparty | None = field(default=None, converter=optional(to_counterparty))
+    nonlinear: bool = field(default=False, converter=to_flag)
+    close_out: CloseOut = field(default=CloseOut.RISK_FREE, converter=CloseOut)
+    hedge_funding: HedgeFunding = field(default=HedgeFunding.REPO, converter=HedgeFunding)
+    solver: Solver | None = field(default=None, converter=optional(Solver))
+    #: Whether each trade's nonlinear value is also solved alone.
+    aggregation: bool = field(default=True, converter=to_flag)
     capital_ratio: float = field(default=DEFAULT_CAPITAL_RATIO, converter=to_share_rate)
     hurdle_rate: float = field(default=DEFAULT_HURDLE_RATE, converter=to_share_rate)
     #: The book's, over its life and before the cost of capital, for a candidate's RAROC charge.

@@ -86,6 +86,8 @@ def _wrap(value: Any) -> Any:
 def _unwrap(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_unwrap(item) for item in value]
+    if isinstance(value, bool):
+        value = int(value)
     # A float becomes the decimal that was typed, so that no rounding enters a proof.
     return value.expression if isinstance(value, Symbolic) else sp.Rational(str(value))
 

@@ -12,7 +12,6 @@ from credit_oo.curves import DefaultTiming
 from credit_oo.models import FactorCopula
 from credit_oo.portfolio import Counterparty, Settings
 from credit_oo.ratings.history import Estimator
-from credit_oo.reading import unbuilt
 from credit_oo.reading.files import tidy
 from credit_oo.reading.reader import Reader, take
 from credit_oo.reading.records import columns_of, look_up
@@ -52,15 +51,13 @@ def read_settings(reader: Reader, overrides: Mapping[str, object], names: Mappin
     values = {}
     for key, (number, text) in entries.items():
         with reader.at("settings", number, key, "value" if number else None):
-            if key not in parsers and key not in unbuilt.SETTINGS:
-                raise InputError(f"there is no such setting{hint(key, [*parsers, *unbuilt.SETTINGS])}", column="key")
-            if text and key in parsers:
+            if key not in parsers:
+                raise InputError(f"there is no such setting{hint(key, parsers)}", column="key")
+            if text:
                 try:
                     values[key] = parsers[key](text)
                 except InputError as error:
                     raise error.renamed(key, None) from None
-            elif text:
-                unbuilt.refuse_if_asked(unbuilt.SETTINGS[key], text)
     if not entries.get("valuation_date", (None, ""))[1] and "settings" not in reader.broken:
         reader.faults.add(Fault("valuation_date is not set, and every book needs it", "settings"))
     today, currency, own = (values.pop(key, None) for key in ("valuation_date", "currency", "own_name"))
@@ -73,4 +70,7 @@ def read_settings(reader: Reader, overrides: Mapping[str, object], names: Mappin
         settings = Settings(own=own, funder=values.pop("funder_name", None), copula=copula, **values)
     except InputError as error:
         reader.faults.add(Fault(error.faults[0].cause, "settings", subject="funder_name"))
+    for key in ("close_out", "hedge_funding", "solver"):
+        if not settings.nonlinear and getattr(settings, key) != getattr(Settings(), key):
+            reader.warnings.append(Fault("it is not used unless nonlinear is yes", "settings", entries[key][0], key))
     return Header(today, currency, timing, estimator, end, settings)

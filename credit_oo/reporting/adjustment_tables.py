@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from attrs import astuple
+
 from credit_oo.adjustments import Estimate
 from credit_oo.analysis import Results, WhatIf
 from credit_oo.core.containers import Table
@@ -9,6 +11,7 @@ from credit_oo.portfolio import FundingPolicy
 
 #: One that was not computed stays blank.
 ADJUSTMENTS = ("cva", "dva", "fca", "fba", "colva", "mva", "kva", "treasury")
+_NONLINEAR = ("nonlinear_value", "nva", "solver", "nonlinear_stderr", "nva_stderr", "aggregation")
 
 
 def values_of(adjustments: Mapping[str, Estimate]) -> list[float | None]:
@@ -25,11 +28,25 @@ def xva(results: Results) -> Table:
     for name, each in (results.netting_sets or {}).items():
         party, found = each.exposure.netting_set.counterparty, each.adjustments
         errors = [*(found[column].stderr if column in found else None for column in ADJUSTMENTS), each.net.stderr]
+        solved = (*astuple(each.nonlinear), each.aggregation) if each.nonlinear else ()
         rows.append(
-            (name, each.pv, *values_of(found), each.value, *errors, party.name, party.state.rating, party.sector)
+            (
+                name,
+                each.pv,
+                *values_of(found),
+                each.value,
+                *errors,
+                *solved,
+                party.name,
+                party.state.rating,
+                party.sector,
+            )
         )
     stderrs = (f"{column}_stderr" for column in (*ADJUSTMENTS, "value"))
-    return Table(("netting_set", "pv", *ADJUSTMENTS, "value", *stderrs, "counterparty", "rating", "sector"), rows)
+    nonlinear = _NONLINEAR if results.book.settings.nonlinear else ()
+    return Table(
+        ("netting_set", "pv", *ADJUSTMENTS, "value", *stderrs, *nonlinear, "counterparty", "rating", "sector"), rows
+    )
 
 
 def xva_by_trade(results: Results) -> Table:

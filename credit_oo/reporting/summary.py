@@ -51,7 +51,24 @@ def print_summary(results: Results, console: Console) -> None:
         _print_adjustments(results, console)
     elif results.price.parts:
         _print_prices(results, console)
+    _print_nonlinear(results, console)
     _print_events(results, console)
+
+
+def _print_nonlinear(results: Results, console: Console) -> None:
+    rows = [
+        (
+            name,
+            *map(_amount, (solved.value, solved.stderr, solved.nva, each.aggregation)),
+            solved.solver.replace("_", " "),
+        )
+        for name, each in (results.netting_sets or {}).items()
+        if (solved := each.nonlinear)
+    ]
+    if rows:
+        header = ("Netting set", "Nonlinear value", "Standard error", "NVA", "Aggregation", "Solver")
+        _print_table(console, header, rows, [""] * len(header))
+        console.print("The nonlinear value has no KVA in it.")
 
 
 def _print_events(results: Results, console: Console) -> None:

@@ -103,6 +103,11 @@ class Credit:
         survival /= survival.mean()
         return survival, x - x @ survival / len(x)
 
+    def excess(self, name: str, day: Day) -> Floats:
+        """How far each path's hazard rate is above that of today's curve."""
+        excess: Floats = self._factors[name].at(day.day)[0] - self.intensity(name).model.forward_rate(day.time)
+        return excess
+
     def volatility(self, name: str, day: Day) -> Floats:
         _, _, h0, h1 = self.intensity(name).model.coefficients()
         deviations: Floats = np.sqrt(np.maximum(h0 + h1 * self._factors[name].at(day.day)[0], 0.0))

@@ -25,7 +25,8 @@ class Drivers:
 
     def __init__(self, market: Market, paths: Paths, stocks: Sequence[str], names: Sequence[str]) -> None:
         self._paths, self._places = paths, {name: n for n, name in enumerate([market.currency, *stocks, *names])}
-        self._matrix = correlation_matrix(market.correlations, list(self._places))
+        self.names = list(self._places)
+        self._matrix = correlation_matrix(market.correlations, self.names)
         self._slots = [*range(1 + len(stocks)), *range(_FIRST_CREDIT_SLOT, _FIRST_CREDIT_SLOT + len(names))]
         loadings = self._loadings = np.zeros_like(self._matrix)
         loadings[0, 0] = 1.0

@@ -9,20 +9,16 @@ from credit_oo.core.arrays import Floats, Real
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import InputError
 from credit_oo.dates.tenors import DAYS_A_YEAR
-from credit_oo.portfolio import Counterparty, NettingSet
 from credit_oo.simulation.brownian import BATCHES
 from credit_oo.simulation.capital import RegulatoryExposure
-from credit_oo.simulation.credit import Given
 from credit_oo.simulation.exposure import Exposure, Figure, Party, Profile, Tilt
-from credit_oo.simulation.grid import Grid
-from credit_oo.simulation.margin import Amount, Margin, MarginCalls
+from credit_oo.simulation.ledger import Ledger, Standing
+from credit_oo.simulation.margin import Amount
 from credit_oo.simulation.paths import Day
-from credit_oo.simulation.revaluation import Revaluation
-from credit_oo.simulation.valuation import Allocate, Valuation
+from credit_oo.simulation.valuation import Allocate
 
 _OWED = {Party.THEM: Figure.OWED_BY_THEM, Party.US: Figure.OWED_BY_US}
 _FUNDED = (Figure.BORROWED, Figure.LENT, Figure.MARGIN_POSTED)
-_NO_MARGIN = Margin(Amount(0.0), Amount(0.0), Amount(0.0))
 
 
 def _wanted(dependent: frozenset[Party]) -> list[tuple[Figure, Tilt]]:
@@ -36,38 +32,15 @@ def _wanted(dependent: frozenset[Party]) -> list[tuple[Figure, Tilt]]:
 
 
 class Recorder:
-    def __init__(
-        self,
-        netting_set: NettingSet,
-        own: Counterparty | None,
-        revaluation: Revaluation,
-        grid: Grid,
-        quantile: float,
-        *,
-        paid: bool,
-    ) -> None:
-        self._netting_set, self._revaluation, self._grid, self._quantile = netting_set, revaluation, grid, quantile
-        self._csa, credit = netting_set.margining, revaluation.credit
-        lag = self._csa.mpor_days if self._csa else 0
-        self._withheld_days = 0 if paid else lag
-        names = {Party.THEM: netting_set.counterparty.name, **({Party.US: own.name} if own else {})}
-        self._dependent = {party: name for party, name in names.items() if credit.is_random(name)}
-        self._contagious = {party: name for party, name in names.items() if name in credit.contagious}
-        self._regulatory = RegulatoryExposure(netting_set, revaluation.market)
-
-        self._rows = {day: row for row, day in enumerate(grid.days.tolist())}
-        #: For each day on which margin is called, the exposure days that it serves.
-        self._served: dict[int, list[int]] = {}
-        for day in self._rows if self._csa else ():
-            self._served.setdefault(max(day - lag, 0), []).append(day)
-        self.days = self._rows.keys() | self._served.keys()
-        self._calls = MarginCalls(self._csa, revaluation) if self._csa else None
-        self._margins: dict[int, tuple[Margin, dict[Party, Amount]]] = {}
-
+    def __init__(self, ledger: Ledger, quantile: float) -> None:
+        self.ledger, self._quantile = ledger, quantile
+        self._netting_set, self._revaluation, self._grid = ledger.netting_set, ledger.revaluation, ledger.grid
+        self._csa, self._dependent = ledger.netting_set.margining, ledger.dependent
+        self._regulatory = RegulatoryExposure(ledger.netting_set, ledger.revaluation.market)
         self._same_as = self._duplicates()
         self._wanted = _wanted(frozenset(self._dependent))
         distinct = dict.fromkeys((self._same_as[figure], tilt) for figure, tilt in self._wanted)
-        shape = len(self._rows), revaluation.trades
+        shape = len(ledger.rows), ledger.revaluation.trades
         self._profiles = {key: Profile(np.zeros((shape[0], BATCHES)), np.zeros(shape)) for key in distinct}
         self._pfe, self._ead = np.zeros(shape[0]), np.zeros(shape[0])
 
@@ -75,63 +48,36 @@ class Recorder:
         """Many figures equal another unless the set has certain terms, and are then recorded once."""
         same, csa = {figure: figure for figure in Figure}, self._csa
         for party, plain in ((Party.THEM, Figure.POSITIVE), (Party.US, Figure.NEGATIVE)):
-            if party not in self._contagious:
+            if party not in self.ledger.contagious:
                 same[_OWED[party]] = plain
         if not csa or (csa.rehypothecation and not csa.has_margin):
             same |= {Figure.BORROWED: Figure.POSITIVE, Figure.LENT: Figure.NEGATIVE}
         return same
 
     def record(self, day: Day) -> None:
-        value = self._revaluation.on(day)
-        if self._calls and day.day in self._served:
-            margin = self._calls.call(day, value)
-            for later in self._served[day.day]:
-                linked = {
-                    party: self._calls.given(day, value, Given(name, later, ahead=True))
-                    for party, name in self._contagious.items()
-                }
-                self._margins[later] = margin, linked
-        if (row := self._rows.get(day.day)) is not None:
-            margin, linked = self._margins.pop(day.day, (_NO_MARGIN, {}))
-            amounts = self._amounts(day, value, margin, linked)
-            if not self._regulatory.undeclared:
-                ead, fractions = self._regulatory.at(
-                    day.time, self._revaluation.state(day), value.values, margin.received.values
-                )
-                amounts[Figure.EAD] = Amount(ead, [(lambda kernels: np.outer(kernels @ ead, fractions), 1.0)])
-                self._ead[row] = ead.mean()
-            self._average(amounts, day, row)
-            rank = math.ceil(self._quantile * day.paths.count) - 1
-            # Zeros would slow the selection down, so it is made before the floor.
-            self._pfe[row] = max(np.partition(self._uncovered, rank)[rank], 0.0)
+        if (standing := self.ledger.visit(day)) is None:
+            return
+        row, amounts = self.ledger.rows[day.day], self._amounts(standing)
+        if not self._regulatory.undeclared:
+            state, received = self._revaluation.state(day), standing.margin.received.values
+            ead, fractions = self._regulatory.at(day.time, state, standing.value.values, received)
+            amounts[Figure.EAD] = Amount(ead, [(lambda kernels: np.outer(kernels @ ead, fractions), 1.0)])
+            self._ead[row] = ead.mean()
+        self._average(amounts, day, row)
+        rank = math.ceil(self._quantile * day.paths.count) - 1
+        # Zeros would slow the selection down, so it is made before the floor.
+        self._pfe[row] = max(np.partition(standing.owed[Party.THEM].values, rank)[rank], 0.0)
 
-    def _amounts(
-        self, day: Day, value: Valuation, margin: Margin, linked: Mapping[Party, Amount]
-    ) -> dict[Figure, Amount]:
-        revaluation, withheld, csa = self._revaluation, self._withheld_days, self._csa
-        owed = Amount.of(revaluation.on(day, withheld_days=withheld) if withheld else value)
-
-        def beyond_margin(gap: Amount, party: Party) -> Amount:
-            gap = gap if party is Party.THEM else gap.times(-1.0)
-            return (
-                gap.less(margin.received if party is Party.THEM else margin.posted) if csa and csa.has_margin else gap
-            )
-
-        gap = owed.less(margin.variation) if csa else owed
-        theirs = beyond_margin(gap, Party.THEM)
-        self._uncovered = theirs.values
-        amounts = {Figure.POSITIVE: theirs.above_zero(), Figure.NEGATIVE: beyond_margin(gap, Party.US).above_zero()}
-        for party, name in self._contagious.items():
-            after = Amount.of(revaluation.on(day, withheld_days=withheld, given=Given(name, day.day)))
-            amounts[_OWED[party]] = beyond_margin(after.less(linked[party]) if csa else after, party).above_zero()
-        if csa:
-            amounts |= {
-                Figure.COLLATERAL: margin.variation,
-                **({Figure.MARGIN_POSTED: margin.posted} if csa.has_margin else {}),
-            }
-            if self._same_as[Figure.BORROWED] is Figure.BORROWED:
-                cash = gap if csa.rehypothecation else owed.less(margin.variation.times(margin.variation.values < 0))
-                amounts |= {Figure.BORROWED: cash.above_zero(), Figure.LENT: cash.times(-1.0).above_zero()}
+    def _amounts(self, standing: Standing) -> dict[Figure, Amount]:
+        signed = {Figure.POSITIVE: standing.owed[Party.THEM], Figure.NEGATIVE: standing.owed[Party.US]}
+        signed |= {_OWED[party]: standing.owed_at_default[party] for party in self.ledger.contagious}
+        if self._same_as[Figure.BORROWED] is Figure.BORROWED:
+            signed |= {Figure.BORROWED: standing.cash, Figure.LENT: standing.cash.times(-1.0)}
+        amounts = {figure: amount.above_zero() for figure, amount in signed.items()}
+        if self._csa:
+            amounts[Figure.COLLATERAL] = standing.margin.variation
+            if self._csa.has_margin:
+                amounts[Figure.MARGIN_POSTED] = standing.margin.posted
         return amounts
 
     def _average(self, amounts: Mapping[Figure, Amount], day: Day, row: int) -> None:

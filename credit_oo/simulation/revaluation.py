@@ -24,6 +24,7 @@ from credit_oo.simulation.valuation import Risk, Valuation, total
 
 #: Within the lattice, with room for a margin period and a last step of the grid.
 _LONGEST_YEARS = 80
+_BUMP = 1e-4
 #: The name that claims depend on, the power of its survival that they hold, and whether they are paid at its default.
 Group = tuple[str | None, float, bool]
 Legs = Sequence[tuple[int, ModelLeg]]
@@ -32,8 +33,17 @@ Legs = Sequence[tuple[int, ModelLeg]]
 class Revaluation:
     """A netting set's claims, netted for each name that they depend on, and its legs that need a model."""
 
-    def __init__(self, netting_set: NettingSet, pricer: Pricer, paths: Paths, own: Counterparty | None = None) -> None:
-        self.market, self._paths, self.trades = pricer.market, paths, len(netting_set.trades)
+    def __init__(
+        self,
+        netting_set: NettingSet,
+        pricer: Pricer,
+        paths: Paths,
+        own: Counterparty | None = None,
+        *,
+        every_hazard: bool = False,
+    ) -> None:
+        """With `every_hazard`, a party's stochastic hazard rate has paths even if it is independent of the trades."""
+        self.market, self.paths, self.trades = pricer.market, paths, len(netting_set.trades)
         self._claims: list[tuple[int, Claims]] = []
         self._legs: list[tuple[int, ModelLeg]] = []
         self._options: list[tuple[int, float]] = []
@@ -53,15 +63,15 @@ class Revaluation:
             self._owned.setdefault((name, claims.power, not claims.scheduled), []).append((owner, claims))
         self._groups = {key: NetClaims(owned, self.trades) for key, owned in self._owned.items()}
         # Each reference takes the draws of its place in this order.
-        references = sorted({name for name, _, _ in self._groups if name}, key=self._rank)
+        references = self.references = sorted({name for name, _, _ in self._groups if name}, key=self._rank)
         parties = [
             party.name for party in (netting_set.counterparty, own) if party and party.name in self.market.credit
         ]
         expiries = stock_expiries([leg for _, leg in self._legs], self.market)
-        random = self._random(references, parties, list(expiries))
+        random = self._random([*references, *parties * every_hazard], parties, list(expiries))
         self.drivers = Drivers(self.market, paths, list(expiries), random)
         self.credit = Credit(self.market, paths, self.drivers, references, parties, random)
-        self._stocks = Stocks(expiries, self.market, paths, self.drivers)
+        self.stocks = Stocks(expiries, self.market, paths, self.drivers)
         self.sketch = Sketch(paths.model, [claims for _, claims in self._claims], self._options, self._horizon)
         self._seen: tuple[Day, PathState, dict[tuple[Group, int], Expansion | None]] | None = None
         self._payoffs: dict[date, Valuation] = {}
@@ -105,11 +115,19 @@ class Revaluation:
         if live := [each for each in self._legs if each[1].expiry > state.date]:
             parts.append(self._modelled(live, state))
         parts += map(self._payoff, sorted({leg.expiry for _, leg in self._legs if since < leg.expiry <= state.date}))
-        return total(parts, self._paths.count, self.trades)
+        return total(parts, self.paths.count, self.trades)
+
+    def hedge(self, day: Day) -> Real:
+        """The money in stocks that has the netting set's delta."""
+        state = self.state(day)
+        if not (legs := [each for each in self._legs if each[1].stock and each[1].expiry > state.date]):
+            return 0.0
+        up, down = (self._modelled(legs, state.scaled(1 + side * _BUMP)).values for side in (1, -1))
+        return (up - down) / (2 * _BUMP)
 
     def risks(self, day: Day, years: float) -> list[Risk]:
         """To each Brownian motion. Options are bumped by as far as one moves in so many `years`."""
-        currency, volatility, credit = self.market.currency, self._paths.model.volatility, self.credit
+        currency, volatility, credit = self.market.currency, self.paths.model.volatility, self.credit
         found: dict[str, list[tuple[Valuation, Real]]] = {}
         for group in self._groups:
             if (expansion := self._expansion(group, day, day.day)) is None:
@@ -130,12 +148,12 @@ class Revaluation:
             if legs := [each for each in live if driver in (currency, each[1].stock)]:
                 level = self._modelled(legs, state).values
                 up, down = (self._modelled(legs, state.bumped(driver, side * move)) for side in (1, -1))
-                slope = total([up, down.times(-1.0)], self._paths.count, self.trades).times(0.5 / move)
+                slope = total([up, down.times(-1.0)], self.paths.count, self.trades).times(0.5 / move)
                 found.setdefault(driver, []).append((slope, (up.values + down.values - 2 * level) / years))
         return [
             Risk(
                 driver,
-                total([slope for slope, _ in parts], self._paths.count, self.trades),
+                total([slope for slope, _ in parts], self.paths.count, self.trades),
                 sum(bend for _, bend in parts),
             )
             for driver, parts in found.items()
@@ -143,7 +161,7 @@ class Revaluation:
 
     def _on_day(self, day: Day) -> tuple[Day, PathState, dict[tuple[Group, int], Expansion | None]]:
         if not self._seen or self._seen[0] is not day:
-            self._seen = day, PathState(self._stocks, day), {}
+            self._seen = day, PathState(self.stocks, day), {}
         return self._seen
 
     def _expansion(self, group: Group, day: Day, after: int) -> Expansion | None:
@@ -187,7 +205,7 @@ class Revaluation:
             yield Valuation(unpaid * amounts.sum(), lambda kernels: np.outer(kernels @ unpaid, amounts))
 
     def _modelled(self, legs: Legs, state: PathState) -> Valuation:
-        by_leg = np.array([np.broadcast_to(leg.accept(Model(state)), self._paths.count) for _, leg in legs])
+        by_leg = np.array([np.broadcast_to(leg.accept(Model(state)), self.paths.count) for _, leg in legs])
 
         def allocate(kernels: Floats) -> Floats:
             owners = [owner for owner, _ in legs]
@@ -198,6 +216,6 @@ class Revaluation:
     def _payoff(self, expiry: date) -> Valuation:
         """Of the legs that expire then: their value on its eve, which is the last that a model is asked for."""
         if expiry not in self._payoffs:
-            eve = PathState(self._stocks, Day(self._paths, (expiry - self.market.date).days - 1))
+            eve = PathState(self.stocks, Day(self.paths, (expiry - self.market.date).days - 1))
             self._payoffs[expiry] = self._modelled([each for each in self._legs if each[1].expiry == expiry], eve)
         return self._payoffs[expiry]

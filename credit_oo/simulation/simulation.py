@@ -20,6 +20,7 @@ from credit_oo.simulation.brownian import BATCHES
 from credit_oo.simulation.exposure import Exposure
 from credit_oo.simulation.grid import Grid, default_grid, margined_grid, regular_grid
 from credit_oo.simulation.lattice import LAST_DAY
+from credit_oo.simulation.ledger import Ledger
 from credit_oo.simulation.paths import Day, Paths
 from credit_oo.simulation.recorder import Recorder
 from credit_oo.simulation.revaluation import Revaluation
@@ -99,11 +100,11 @@ class Simulation:
         sets = list(netting_sets)
         for first in range(0, len(sets), _BLOCK):
             recorders = self._recorders(sets[first : first + _BLOCK], own, grid)
-            days = sorted({day for recorder in recorders for day in recorder.days})
+            days = sorted({day for recorder in recorders for day in recorder.ledger.days})
             for day in days:
                 state = Day(self._paths, day)
                 for recorder in recorders:
-                    if day in recorder.days:
+                    if day in recorder.ledger.days:
                         recorder.record(state)
                 progress(len(recorders) / len(sets) / len(days))
             block = [recorder.finish() for recorder in recorders]
@@ -127,17 +128,24 @@ class Simulation:
             state = Day(self._paths, day)
             yield revaluation.on(state).values, state.discount
 
-    def check(self, netting_set: NettingSet) -> None:
-        """Raise what simulating the netting set would, short of drawing a path."""
-        self._recorders([netting_set], None, None)
+    def ledger(
+        self,
+        netting_set: NettingSet,
+        own: Counterparty | None = None,
+        grid: Grid | None = None,
+        *,
+        every_hazard: bool = False,
+    ) -> Ledger:
+        """The netting set made ready for the paths. Making it raises what simulating would, and draws nothing."""
+        revaluation = Revaluation(netting_set, Pricer(self.market), self._paths, own, every_hazard=every_hazard)
+        dates = grid or self._dates(revaluation.sketch, netting_set.margining)
+        return Ledger(netting_set, own, revaluation, dates, paid=self.mpor_flows is MporFlows.PAID)
 
     def _recorders(self, sets: Sequence[NettingSet], own: Counterparty | None, grid: Grid | None) -> list[Recorder]:
-        recorders, faults, paid = [], Faults(), self.mpor_flows is MporFlows.PAID
+        recorders, faults = [], Faults()
         for netting_set in sets:
             with faults.gather():
-                revaluation = Revaluation(netting_set, Pricer(self.market), self._paths, own)
-                dates = grid or self._dates(revaluation.sketch, netting_set.margining)
-                recorders.append(Recorder(netting_set, own, revaluation, dates, self.pfe_quantile, paid=paid))
+                recorders.append(Recorder(self.ledger(netting_set, own, grid), self.pfe_quantile))
         faults.raise_any()
         return recorders
 

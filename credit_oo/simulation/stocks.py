@@ -48,7 +48,8 @@ class Stocks:
 
     def spot(self, name: str, day: Day) -> Floats:
         fitted = self.volatilities[name]
-        variance = fitted.volatilities**2 @ np.diff(np.minimum(fitted.edges, day.time))
+        # The last volatility holds after the last expiry.
+        variance = fitted.volatilities**2 @ np.diff(np.minimum(fitted.edges[:-1], day.time), append=day.time)
         growth = np.exp(self._shock(name, day.time) - variance / 2)
         spots: Floats = self.market.stock(name).prepaid(day.time) * growth / day.discount
         return spots
@@ -56,7 +57,7 @@ class Stocks:
     def _shock(self, name: str, time: float) -> Floats:
         """The integral of the stock's own volatility against its Brownian motion."""
         fitted, done = self.volatilities[name], self._shocks_at_edges[name]
-        piece = max(int(fitted.edges.searchsorted(time)) - 1, 0)
+        piece = int(fitted.edges[1:-1].searchsorted(time))
         while len(done) <= piece:
             done.append(self._shock(name, fitted.edges[len(done)]))
         move = self._driver(name, time) - self._driver(name, fitted.edges[piece])
@@ -85,6 +86,16 @@ class PathState:
             growth = np.exp(self._stocks.volatility(driver, self._day.time) * move)
             state._spots = {**self._spots, driver: self.spot(driver) * growth}
         return state
+
+    def scaled(self, factor: float) -> "PathState":
+        """The state with every stock's price times `factor`."""
+        state = copy.copy(self)
+        state._spots = {stock: self.spot(stock) * factor for stock in self._stocks.volatilities}
+        return state
+
+    def place(self, stock: str, spots: Floats) -> None:
+        """Give the stock these prices, in place of its paths'."""
+        self._spots[stock] = spots
 
     def spot(self, stock: str) -> Floats:
         if stock not in self._spots:

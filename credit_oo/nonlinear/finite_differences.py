@@ -1,0 +1,115 @@
+"""Crank-Nicolson steps with policy iteration, for a netting set with one risk factor.
+
+The factor is the stock's log price about its trend, or else Hull-White's x. Coupons that have begun to fix add a normal
+noise to V that x does not explain, and the driver is averaged over it.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from credit_oo.core.arrays import Floats
+from credit_oo.dates.tenors import DAYS_A_YEAR
+from credit_oo.nonlinear.equation import Equation, State
+from credit_oo.nonlinear.nodes import SHOCKS, Nodes
+from credit_oo.nonlinear.problem import Problem
+from credit_oo.simulation.ledger import Ledger
+from credit_oo.simulation.paths import Day, Paths
+
+_DEVIATIONS = 6.0
+_MOST_POLICIES = 8
+_NOISE_POINTS = 6
+
+
+def obstacle(ledger: Ledger) -> str | None:
+    """Why one factor does not describe the netting set, if it does not."""
+    revaluation, csa = ledger.revaluation, ledger.netting_set.margining
+    if len(revaluation.stocks.volatilities) + bool(revaluation.paths.model.volatility) > 1:
+        return "it has more than one risk factor"
+    if revaluation.references or ledger.dependent:
+        return "it has a reference entity, or a party with a stochastic hazard rate"
+    if csa and (csa.mpor_days or csa.mta):
+        return "a margin period or a minimum transfer makes its collateral depend on the path"
+    return None
+
+
+class _Mesh:
+    """The factor's values `y`, and the state on them, by point of the noise and value."""
+
+    def __init__(self, problem_on: Callable[[Paths], Problem], paths: Paths, size: int) -> None:
+        model = paths.model
+        noise, weights = np.polynomial.hermite_e.hermegauss(_NOISE_POINTS if model.volatility else 1)
+        size = size // 4 * 2 + 1 if model.volatility else size  # swaps have no kink to resolve
+        self.weights, self._nodes = weights / weights.sum(), Nodes(model, paths.curve, size * len(noise), seed=0)
+        self.problem = problem_on(self._nodes)
+        self._ledger = self.problem.ledger
+        self._stock = stock = next(iter(self._ledger.revaluation.stocks.volatilities), None)
+        horizon = float(self.problem.years.sum())
+        self.volatility = self._ledger.revaluation.market.stock(stock).volatility if stock else model.volatility
+        variance = self.volatility**2 * horizon if stock else model.variance(horizon)
+        self.y = np.linspace(-1, 1, size) * max(_DEVIATIONS * math.sqrt(variance) + variance, 0.01)
+        self.x = self.y if model.volatility else 0 * self.y
+        self._nodes.x, self._nodes.moves = np.tile(self.x, len(noise)), noise.repeat(size)[None]
+        self._probe = Nodes(model, paths.curve, SHOCKS + 1, seed=0)
+        self._probe.x = np.zeros(SHOCKS + 1)
+        self._probe.directions, self._probe.moves = np.eye(SHOCKS), np.eye(SHOCKS, SHOCKS + 1)
+        self._probed = problem_on(self._probe).ledger.revaluation if model.volatility else None
+
+    def state(self, number: int) -> State:
+        self._nodes.now = self._probe.now = number
+        if self._probed:
+            # V is linear in the shocks, so one direction among them carries all its noise.
+            values = self._probed.on(Day(self._probe, number)).values
+            slopes = values[:-1] - values[-1]
+            self._nodes.directions = slopes[:, None] / (np.linalg.norm(slopes) or 1.0)
+        day, revaluation = Day(self._nodes, number), self._ledger.revaluation
+        if self._stock:
+            trend = revaluation.market.stock(self._stock).prepaid(day.time) / day.today_discount
+            revaluation.state(day).place(self._stock, trend * np.exp(self.y - self.volatility**2 * day.time / 2))
+        standing = self._ledger.visit(day)
+        assert standing is not None  # with no margin period, each day is on the grid
+        return self.problem.state(day, standing).reshaped(len(self.weights))
+
+
+def solve(
+    problem_on: Callable[[Paths], Problem], paths: Paths, size: int, equations: Sequence[Equation]
+) -> list[float]:
+    """U today, under each equation, on about `size` nodes. `problem_on` sets the netting set up on any paths."""
+    from scipy.linalg.lapack import dgtsv
+
+    mesh, model = _Mesh(problem_on, paths, size), paths.model
+    problem, y, gap = mesh.problem, mesh.y, mesh.y[1] - mesh.y[0]
+    # The ends are too far away to matter, so they neither diffuse nor drift.
+    grid, inside, shape = problem.ledger.grid, np.pad(np.ones(len(y) - 2), 1), (len(mesh.weights), len(y))
+    days, times = grid.days.tolist(), grid.days / DAYS_A_YEAR
+    rates = np.diff(paths.curve.integral(times) + model.integral_variance(times) / 2) / problem.years
+    diffusion = inside * mesh.volatility**2 / 2 / gap**2
+
+    def operator(equation: Equation, state: State, step: int, u: Floats) -> tuple[Floats, ...]:
+        """The source, and the three diagonals that act on U."""
+        theirs, ours = problem.hazards[step]
+        terms = equation.terms(state, theirs, ours, u, np.gradient(u, gap) if problem.treasury else 0.0)
+        source, decay, drift = (mesh.weights @ np.broadcast_to(each, shape) for each in terms)
+        carried = inside * (drift * problem.treasury - model.mean_reversion * mesh.x) / (2 * gap)
+        return source, diffusion - carried, -2 * diffusion - decay - rates[step] - mesh.x, diffusion + carried
+
+    values, later = [np.zeros(len(y)) for _ in equations], mesh.state(days[-1])
+    for step in reversed(range(len(problem.years))):
+        now, years = mesh.state(days[step]), problem.years[step]
+        # A step that is long against the hazard rates leans to its start, or Crank-Nicolson would oscillate.
+        implicit = years * max(0.5, 1 - 1 / max(years * problem.hazards[step].sum(), 1.0))
+        for place, (equation, u) in enumerate(zip(equations, values, strict=True)):
+            source, below, on, above = operator(equation, now if grid.held[step] else later, step, u)
+            known = u + (years - implicit) * (source + below * np.roll(u, 1) + on * u + above * np.roll(u, -1))
+            assumed = None
+            for _ in range(_MOST_POLICIES):
+                source, below, on, above = operator(equation, now, step, u)
+                # The main diagonal shows the signs that were assumed. Once they repeat, they are the solution's.
+                if assumed is not None and np.array_equal(on, assumed):
+                    break
+                bands, assumed = (-implicit * below[1:], 1 - implicit * on, -implicit * above[:-1]), on
+                u = dgtsv(*bands, known + implicit * source)[3]
+            values[place] = u
+        later = now
+    return [float(u[len(y) // 2]) for u in values]

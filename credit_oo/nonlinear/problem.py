@@ -1,0 +1,52 @@
+"""One netting set's inputs to the equation, date by date."""
+
+import numpy as np
+
+from credit_oo.adjustments.parties import Parties
+from credit_oo.core.arrays import Floats, Real
+from credit_oo.core.decay import mean_decay, mean_loading
+from credit_oo.dates.tenors import DAYS_A_YEAR
+from credit_oo.nonlinear.equation import State
+from credit_oo.simulation import Party
+from credit_oo.simulation.grid import Grid, default_grid
+from credit_oo.simulation.ledger import Ledger, Standing
+from credit_oo.simulation.paths import Day
+from credit_oo.simulation.sketch import Sketch
+
+
+def end_weights(decay: Real) -> tuple[Real, Real]:
+    """Of a source at the start and at the end of a step, if it is linear and is discounted by exp(-decay x part)."""
+    start = mean_loading(decay)
+    return start, mean_decay(decay) - start
+
+
+def time_grid(sketch: Sketch, steps: int) -> Grid:
+    """The default exposure dates, with at least so many even `steps`, and closer ones before each expiry."""
+    even = np.linspace(0, sketch.horizon, steps + 1).round().astype(np.int64)
+    before = np.unique(np.geomspace(1, 1 + sketch.horizon / 10, steps // 16).astype(np.int64))
+    near = np.array([max(expiry - gap, 0) for expiry, _ in sketch.options for gap in (0, *before)], np.int64)
+    return Grid.of(np.unique(np.concatenate((default_grid(sketch).days, even, near))), sketch.payments)
+
+
+class Problem:
+    """`treasury` says whether the treasury funds the hedge in stocks."""
+
+    def __init__(self, ledger: Ledger, parties: Parties, *, treasury: bool) -> None:
+        self.ledger, self.treasury = ledger, treasury and bool(ledger.revaluation.stocks.volatilities)
+        days = ledger.grid.days
+        self.years: Floats = np.diff(days) / DAYS_A_YEAR
+        alive = parties.survival()
+        # Where survival has underflowed, nothing later matters.
+        daily = (parties.defaults(party, first=True) / np.maximum(alive, 1e-300) for party in Party)
+        #: By step: the mean rates at which they and we are the first to default.
+        self.hazards: Floats = np.array([np.add.reduceat(each, days[:-1]) for each in daily]).T / self.years[:, None]
+
+    def state(self, day: Day, standing: Standing) -> State:
+        hedge = self.ledger.revaluation.hedge(day) if self.treasury else 0.0
+        return State(
+            owed_by_them=standing.owed_at_default[Party.THEM].values,
+            owed_by_us=standing.owed_at_default[Party.US].values,
+            cash=standing.cash.values - hedge,
+            collateral=standing.margin.variation.values,
+            margin=standing.margin.posted.values,
+        )

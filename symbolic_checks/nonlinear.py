@@ -1,0 +1,58 @@
+"""The nonlinear valuation equation."""
+
+import sympy as sp
+
+from credit_oo.nonlinear.equation import Equation, State
+from credit_oo.nonlinear.problem import end_weights
+from credit_oo.proofs import Proof, on_symbols, with_symbols
+from symbolic_checks.calculus import is_integral
+
+theirs, ours, L_C, L_I, borrow, lend, c, debt, cash, k = sp.symbols(
+    "lambda_C lambda_I L_C L_I b l c d F k", positive=True
+)
+U, Z, C, M = sp.symbols("U Z C M", real=True)
+
+
+def driver(replacement, owing, borrowing):
+    """For one party's debt, of `debt` at close-out, and one sign of a cash account of size `cash`."""
+    spreads = {"borrow_spread": borrow, "lend_spread": lend, "margin_spread": borrow, "collateral_spread": c}
+    equation = with_symbols(
+        Equation, their_loss=L_C, our_loss=L_I, saves_credit=False, replacement=replacement, **spreads
+    )
+    owed = owing * debt - replacement * U
+    state = with_symbols(
+        State, owed_by_them=owed, owed_by_us=-owed, cash=borrowing * cash - U + Z, collateral=C, margin=M
+    )
+    source, decay, drift = on_symbols(equation.terms, state, theirs, ours, U, Z)
+    return source - decay * U + drift * Z
+
+
+def master_equation(replacement, owing, borrowing):
+    """At either default the value jumps to the close-out amount, less what goes unpaid."""
+    jump = (theirs + ours) * (replacement * U - U) + (-theirs * L_C if owing > 0 else ours * L_I) * debt
+    return jump + (-borrow if borrowing > 0 else lend) * cash - c * C - borrow * M
+
+
+CASES = [(replacement, owing, borrowing) for replacement in (0, 1) for owing in (1, -1) for borrowing in (1, -1)]
+CHECKS = [
+    Proof(
+        title="The solvers' linear terms are Brigo's driver, for every sign and close-out",
+        code=Equation.terms,
+        claim=r"""\text{source} - \text{decay} \cdot U + \text{drift} \cdot Z
+= (\lambda_C + \lambda_I)(\varepsilon - \bar V)
+- \lambda_C L_C (\varepsilon - C)^+ + \lambda_I L_I (C - \varepsilon)^+ \\
+- b F^+ + l F^- - c \, C - b M, \qquad \varepsilon = V \text{ or } \bar V""",
+        formulas={f"g_{n}": driver(*case) for n, case in enumerate(CASES)},
+        residuals=lambda *found: [each - master_equation(*case) for each, case in zip(found, CASES, strict=True)],
+    ),
+    Proof(
+        title="A step's weights integrate a linear source exactly",
+        code=end_weights,
+        claim=r"w_0 = \int_0^1 (1 - s) e^{-ks} ds, \quad w_1 = \int_0^1 s e^{-ks} ds",
+        formulas=dict(zip(("w_0", "w_1"), on_symbols(end_weights, k), strict=True)),
+        residuals=lambda start, end: [
+            *is_integral(sp.expand(k * (start + end)), sp.exp(-k), k),
+            *is_integral(sp.expand(k**2 * end), k * sp.exp(-k), k),
+        ],
+    ),
+]
