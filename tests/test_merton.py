@@ -72,3 +72,14 @@ def test_the_frequency_of_simulated_firms_is_found():
     distances = random.uniform(0, 6, 200_000)
     fitted = DefaultFrequency.fit(distances, random.random(200_000) < norm.cdf(-distances / 2))
     assert fitted([1, 2, 4]) == pytest.approx(norm.cdf([-0.5, -1, -2]), rel=0.12)
+
+
+def test_debt_that_is_all_but_worthless_keeps_a_finite_spread():
+    firm = Merton(asset_value=1e3, asset_volatility="900%", debt=1e9, rate=0, horizon=10)
+    deviation = 9 * math.sqrt(10)
+    d2 = math.log(1e-6) / deviation - deviation / 2
+    assert firm.credit_spread == pytest.approx(-math.log(norm.cdf(d2) + 1e-6 * norm.sf(d2 + deviation)) / 10)
+    with pytest.raises(InputError, match="column equity_volatility"):
+        Merton.from_equity(equity=1, equity_volatility=-1, debt=1, rate=0)
+    with pytest.raises(InputError, match="different lengths"):
+        Merton.from_equity(equity=[1, 2], equity_volatility=[0.1, 0.2, 0.3], debt=1, rate=0)

@@ -203,3 +203,49 @@ def test_a_type_with_no_class_gets_a_message_and_every_figure_but_kva(example):
     )
     with pytest.raises(InputError, match="define positions"):
         book.netting_sets[0].accept(KVA(results.simulation))
+
+
+@pytest.mark.parametrize(
+    ("sector", "weight"),
+    [
+        ("Government-backed financials", 0.05),
+        ("Government-backed non-financials", 0.01),
+        ("Local bank", 0.05),
+        ("Central banks", 0.005),
+        ("Public Utilities", 0.015),
+        ("Public administration", 0.01),
+    ],
+)
+def test_a_sector_with_words_of_two_buckets(sector, weight):
+    assert cva_risk_weight(sector, "A") == weight  # MAR50.16
+
+
+def test_a_trade_with_two_positions_counts_once_in_the_maturity():
+    swap = IRS(side="pay", notional=1e6, rate=0.03, start="2025-05-15", maturity="730D", index="EUR-ESTR")
+    bond = Bond(side="buy", notional=1e6, rate=0.03, maturity="3650D", reference=RISKY)
+    exposure = Simulation(flat_market(), paths=16, grid="1Y").exposure(NettingSet("N", ACME, [swap, bond]))
+    assert exposure.maturity[0] == pytest.approx(6)
+
+
+def test_a_minimum_transfer_that_is_never_reached_leaves_the_unmargined_exposure():
+    market = flat_market(volatility=0.01)
+    swap = IRS(side="pay", notional=1e7, rate=0.03, maturity="5Y", index="EUR-ESTR")
+    swap, simulation = evolve(swap, rate=swap.accept(Pricer(market)).par_rate), Simulation(market, paths=64, grid="1Y")
+    bare, uncalled = (simulation.exposure(NettingSet("N", ACME, [swap], csa=csa)) for csa in (None, CSA(mta=1e12)))
+    assert uncalled.ead[:5] == pytest.approx(bare.ead[:5])
+
+
+def test_a_takeover_leaves_capital_alone_and_doubtful_settings_are_named(example):
+    (example / "events.csv").write_text("scenario,event,name,value\nt,succession,ACME,CEDAR\n")
+    (example / "trades.csv").write_text("".join((example / "trades.csv").read_text().splitlines(True)[:3]))
+    names = example / "counterparties.csv"
+    names.write_text(names.read_text().replace(read_book(example).names["ACME"].sector, "Shipping"))
+    results = run_book(read_book(example, settings={"paths": 16, "own_name": "", "funding_policy": "rbb"}))
+    assert results.adjustment_moves["t"]["ACME-RATES"]["kva"].value == 0
+    assert all(any(words in str(each) for each in results.warnings) for words in ("sector Shipping", "no own_name"))
+
+
+def test_a_probability_outside_the_irb_formulas_range_is_refused():
+    for probability in (0, 2e-6, 1):
+        with pytest.raises(InputError, match="column probability"):
+            irb_risk_weight(probability, 0.45, 2.5)

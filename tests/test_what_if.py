@@ -6,11 +6,12 @@ import pytest
 from attrs import evolve
 from typer.testing import CliRunner
 
-from credit_oo import IRS, Call, InputError, NettingSet, Pricer, Simulation, read_book
+from credit_oo import CDS, CSA, IRS, Bond, Call, InputError, NettingSet, Pricer, Simulation, read_book
+from credit_oo.adjustments import MVA
 from credit_oo.analysis import run_book, what_if, what_if_book
 from credit_oo.cli import app
 from credit_oo.portfolio import Settings
-from tests.markets import ACME, BANK, euro_market
+from tests.markets import ACME, BANK, RISKY, euro_market
 
 HELD = IRS(id="held", side="pay", notional=1e7, rate=0.027, maturity="6Y", index="EUR-ESTR")
 SETTINGS = Settings(own=BANK, borrow_spread=0.01)
@@ -35,7 +36,24 @@ def test_a_trade_at_its_break_even_rate_adds_nothing_to_the_value():
     rate = what_if(new, held, simulation, SETTINGS).break_even
     assert what_if(evolve(new, rate=rate), held, simulation, SETTINGS).value == pytest.approx(0, abs=1)
     option = Call(side="buy", notional=1, maturity="1Y", reference="XYZ", strike=100)
-    assert what_if(option, held, simulation, SETTINGS).break_even is None
+    bond = Bond(side="buy", notional=1, maturity="1Y", rate=0.03, reference=RISKY)
+    assert [what_if(each, held, simulation, SETTINGS).break_even for each in (option, bond)] == [None, None]
+
+
+def test_a_longer_trade_keeps_the_independent_amount_posted_for_longer():
+    simulation, settings = Simulation(euro_market(), paths=16), Settings(borrow_spread=0.01)
+    held = NettingSet("N", ACME, [evolve(HELD, maturity="1Y")], csa=CSA(independent_us=1e6))
+    grown = evolve(held, trades=[*held.trades, evolve(HELD, id="new")])
+    before, after = (each.accept(MVA(simulation, borrow_spread=0.01)).value for each in (held, grown))
+    added = what_if(grown.trades[1], held, simulation, settings).adjustments["mva"].value
+    assert (before, added) == pytest.approx((1e4, after - before), rel=0.04)
+
+
+def test_a_trade_of_no_size_on_a_new_name_adds_nothing():
+    protection = CDS(side="sell", notional=1e7, rate=0.1, maturity="3Y", reference=RISKY)
+    held, simulation = NettingSet("N", ACME, [protection]), Simulation(euro_market(), paths=64, grid="1Y")
+    tiny = evolve(protection, notional=1, reference=BANK)
+    assert what_if(tiny, held, simulation).value == pytest.approx(0, abs=1)
 
 
 def test_the_command_gives_the_difference_of_two_runs_and_the_charge_that_keeps_raroc(example, tmp_path):

@@ -22,6 +22,8 @@ _LONGEST_IRB_MATURITY = 5.0
 
 def raroc_charge(*, expected_pnl: Real, capital: Real, added_pnl: Real, added_capital: Real) -> Real:
     """Brigo's reading of KVA: the margin that keeps expected PnL over capital where it was when a trade is added."""
+    if capital == 0:
+        raise InputError("with none, there is no RAROC to keep", column="capital")
     return expected_pnl * added_capital / capital - added_pnl
 
 

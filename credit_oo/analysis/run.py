@@ -15,7 +15,9 @@ from credit_oo.curves import DiscountCurve, PiecewiseHazard
 from credit_oo.events import event_pnl, migration_ladder, portfolio_loss
 from credit_oo.market import Market, RateQuote
 from credit_oo.portfolio import Book
+from credit_oo.portfolio.counterparty import Kind
 from credit_oo.pricing import Pricer
+from credit_oo.regulation.ba_cva import sector_weights
 
 #: Hears the name of a stage, and the fraction of it that has just been done.
 StageProgress = Callable[[str, float], None]
@@ -71,6 +73,7 @@ def run_book(book: Book, progress: StageProgress = unheard) -> Results:
             f"the KVA of {each.exposure.netting_set.id}, and its part of the value,",
             InputError(each.exposure.undeclared),
         )
+    results = evolve(results, warnings=(*results.warnings, *_unknown_sectors(book)))
     for name, scenario in results.scenarios.items():
         try:
             moves[name] = adjustment_moves(book, market, by_set, scenario.outcome)
@@ -78,6 +81,16 @@ def run_book(book: Book, progress: StageProgress = unheard) -> Results:
             results = _left_out(results, f"the move in the adjustments after {name}", error)
         progress("Simulating scenarios", 1 / len(results.scenarios))
     return evolve(results, simulation=simulation, netting_sets=by_set, adjustment_moves=FrozenMap(moves))
+
+
+def _unknown_sectors(book: Book) -> list[Fault]:
+    names = {each.counterparty.sector: each.counterparty for each in book.netting_sets}
+    cause = "BA-CVA does not know the sector {}, so KVA takes its highest weight, that of other"
+    return [
+        name.fault(cause.format(sector), "sector")
+        for sector, name in names.items()
+        if name.kind is not Kind.SOVEREIGN and not sector_weights(sector)
+    ]
 
 
 def _with_loss(results: Results, progress: StageProgress) -> Results:

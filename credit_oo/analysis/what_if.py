@@ -1,9 +1,10 @@
 """Before a trade: what it adds to its netting set's adjustments, and the rate at which it breaks even."""
 
 from collections.abc import Mapping
+from datetime import date
 from math import fsum
 
-from attrs import evolve, fields_dict, frozen
+from attrs import evolve, frozen
 
 from credit_oo.adjustments import KVA, Estimate, raroc_charge
 from credit_oo.analysis.exposure import adjustments_for, changes, charges_of, simulation_for
@@ -12,7 +13,7 @@ from credit_oo.calibration import Calibrator
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, Faults, InputError
 from credit_oo.core.fields import replaced
-from credit_oo.portfolio import Book, NettingSet, Settings, Trade
+from credit_oo.portfolio import Book, NettingSet, Payments, Settings, Trade
 from credit_oo.pricing import Pricer
 from credit_oo.simulation import Simulation
 
@@ -29,7 +30,7 @@ class Increment:
     pv: float
     #: The change in each adjustment, and in their `"net"` sum with signs.
     adjustments: Mapping[str, Estimate]
-    #: The trade's rate, or else its spread, at which `value` is zero. Absent if it has neither, or none does that.
+    #: The trade's rate, or else its spread, at which `value` is zero. Absent if there is none, as for a bond.
     break_even: float | None
     #: What keeps the book's RAROC where it was, if its expected PnL was given.
     raroc_charge: float | None = None
@@ -38,6 +39,14 @@ class Increment:
     def value(self) -> float:
         """The premium at which the trade breaks even as it stands."""
         return self.pv + self.adjustments["net"].value
+
+
+def _quoted_term(trade: Trade, today: date) -> str | None:
+    """One that repays a principal is bought at a price, so no rate makes it fair at none."""
+    repaid = [leg for each in trade.legs(today) if type(leg := getattr(each, "leg", each)) is Payments]
+    if any(leg.amounts.sum() for leg in repaid):
+        return None
+    return next((each for each in _QUOTED_TERMS if getattr(trade, each, None) is not None), None)
 
 
 def what_if(
@@ -51,18 +60,16 @@ def what_if(
         return evolve(netting_set, trades=[*netting_set.trades, candidate])
 
     exposure = simulation.exposure(with_trade(trade), own=terms.own)
-    before = charges_of(adjustments, next(simulation.exposures([netting_set], own=terms.own, grid=exposure.grid)))
+    before = charges_of(adjustments, next(simulation.exposures([netting_set], own=terms.own, like=exposure)))
     added, pv = changes(before, charges_of(adjustments, exposure)), trade.accept(pricer).pv
 
     def value_at(term: str, level: float) -> float:
         candidate = replaced(trade, **{term: level})
-        moved = next(simulation.exposures([with_trade(candidate)], own=terms.own, grid=exposure.grid))
+        moved = next(simulation.exposures([with_trade(candidate)], own=terms.own, like=exposure))
         return candidate.accept(pricer).pv + changes(before, charges_of(adjustments, moved))["net"].value
 
     break_even = None
-    if term := next(
-        (each for each in _QUOTED_TERMS if each in fields_dict(type(trade)) and getattr(trade, each) is not None), None
-    ):
+    if term := _quoted_term(trade, pricer.market.date):
         level, value = float(getattr(trade, term)), pv + added["net"].value
         # The price gives nearly all the slope, and secants then add the adjustments'.
         slope = (replaced(trade, **{term: level + 1e-4}).accept(pricer).pv - pv) / 1e-4

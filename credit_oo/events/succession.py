@@ -5,7 +5,6 @@ from attrs import evolve, field, frozen
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import named
 from credit_oo.portfolio import DefaultPayment
-from credit_oo.portfolio.credit_state import EXIT
 from credit_oo.portfolio.scenario import Event, Outcome, to_name
 
 
@@ -33,4 +32,5 @@ class Succession(Event):
             for label, trade in book.trades_on(name.name).items()
             if any(isinstance(leg, DefaultPayment) and leg.isda and leg.reference == name for leg in trade.legs(today))
         }
-        return evolve(before, book=book.with_trades(moved).renamed(evolve(name, rating=EXIT)))
+        exited = evolve(name, rating=evolve(name.state, exited=True))
+        return evolve(before, book=book.with_trades(moved).renamed(exited))

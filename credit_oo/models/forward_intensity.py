@@ -11,7 +11,7 @@ from credit_oo.core.arrays import Floats, Real
 from credit_oo.core.containers import to_map
 from credit_oo.core.decay import mean_decay
 from credit_oo.core.errors import InputError, hint
-from credit_oo.core.fields import Keyword, named, to_number, to_positive, to_recovery
+from credit_oo.core.fields import Keyword, named, to_date, to_number, to_positive, to_recovery
 from credit_oo.curves import DiscountCurve
 from credit_oo.dates.cds import premium_schedule, standard_maturity, step_in
 from credit_oo.dates.tenors import DAYS_A_YEAR, Tenor, to_term
@@ -45,6 +45,10 @@ def _daily(coefficients: tuple[Coefficient, ...], days: int) -> Floats:
     return np.array([each(np.arange(days) / DAYS_A_YEAR) for each in coefficients]).reshape(-1, days)
 
 
+def _to_numbers(values: Mapping[str, float | str]) -> Mapping[str, float]:
+    return to_map({variable: to_number(value) for variable, value in values.items()})
+
+
 @frozen(kw_only=True, field_transformer=named, unsafe_hash=False)
 class ForwardIntensities:
     """One firm's intensities: the exponential of each exit's coefficients times its `covariates`, by variable."""
@@ -52,7 +56,7 @@ class ForwardIntensities:
     default: Mapping[str, Coefficient] = field(converter=to_map)
     #: If empty, the firm leaves only by default.
     other: Mapping[str, Coefficient] = field(factory=dict, converter=to_map)
-    covariates: Mapping[str, float] = field(factory=dict, converter=to_map)
+    covariates: Mapping[str, float] = field(factory=dict, converter=_to_numbers)
 
     def __attrs_post_init__(self) -> None:
         needed = {*self.default, *self.other} - {INTERCEPT}
@@ -123,7 +127,7 @@ def actuarial_legs(
     firm: ForwardIntensities,
     *,
     successor: ForwardIntensities | None,
-    today: date,
+    today: date | str,
     discount: DiscountCurve,
     recovery: float = 0.4,
     maturity: Tenor | date | str = "5Y",
@@ -132,6 +136,7 @@ def actuarial_legs(
 
     Pass the firm itself as `successor` for a like one. With `None`, any exit ends the contract.
     """
+    today = to_date(today)
     if (last := standard_maturity(to_term(maturity), today)) <= today:
         raise InputError("the contract has matured", column="maturity")
     periods, origin, days = premium_schedule(today, last), np.datetime64(today), (last - today).days

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 
 from credit_oo.core.arrays import Floats, Real, to_floats, to_real
 from credit_oo.core.errors import InputError
-from credit_oo.core.fields import named
+from credit_oo.core.fields import named, to_number
 
 _MOST_ITERATIONS = 500
 
 
 def _to_finite(value: Real) -> Real:
-    return to_floats(value) if np.ndim(value) else float(to_floats(value)[0])
+    return to_floats(value) if np.ndim(value) else to_number(value if isinstance(value, str) else to_floats(value)[0])
 
 
 def _to_positive(value: Real) -> Real:
@@ -46,6 +46,12 @@ class Merton:
     rate: Real = field(converter=_to_finite)
     horizon: Real = field(default=1.0, converter=_to_positive)
 
+    def __attrs_post_init__(self) -> None:
+        try:
+            np.broadcast(self.asset_value, self.asset_volatility, self.debt, self.rate, self.horizon)
+        except ValueError:
+            raise InputError("the arrays have different lengths") from None
+
     @classmethod
     def from_equity(
         cls, *, equity: Real, equity_volatility: Real, debt: Real, rate: Real, horizon: Real = 1.0
@@ -54,7 +60,10 @@ class Merton:
         from scipy.optimize.elementwise import find_root
         from scipy.special import log_ndtr, ndtr
 
-        given = cls(asset_value=equity, asset_volatility=equity_volatility, debt=debt, rate=rate, horizon=horizon)
+        try:
+            given = cls(asset_value=equity, asset_volatility=equity_volatility, debt=debt, rate=rate, horizon=horizon)
+        except InputError as error:
+            raise error.renamed("asset_value", "equity").renamed("asset_volatility", "equity_volatility") from None
         share, swing = given.asset_value / given.safe_debt, given.asset_volatility * np.sqrt(given.horizon)
 
         def solved(d2: Real, share: Real, swing: Real) -> tuple[Real, Real]:
@@ -140,11 +149,13 @@ class Merton:
 
     @property
     def debt_value(self) -> Real:
-        return self.safe_debt * (1 - self._expected_loss)
+        d2 = self.distance_to_default()
+        return self.safe_debt * _normal(d2) + self.asset_value * _normal(-d2 - self._deviation)
 
     @property
     def credit_spread(self) -> Real:
-        return -np.log1p(-self._expected_loss) / self.horizon
+        # In this form it loses no digit for a sound firm, nor for one whose debt is all but worthless.
+        return np.log1p(self._expected_loss * self.safe_debt / self.debt_value) / self.horizon
 
     @property
     def _expected_loss(self) -> Real:

@@ -27,7 +27,7 @@ def obstacle(ledger: Ledger) -> str | None:
     revaluation, csa = ledger.revaluation, ledger.netting_set.margining
     if len(revaluation.stocks.volatilities) + bool(revaluation.paths.model.volatility) > 1:
         return "it has more than one risk factor"
-    if revaluation.references or ledger.dependent:
+    if revaluation.cast.references or ledger.dependent:
         return "it has a reference entity, or a party with a stochastic hazard rate"
     if csa and (csa.mpor_days or csa.mta):
         return "a margin period or a minimum transfer makes its collateral depend on the path"

@@ -63,7 +63,7 @@ def _forward(problem: Problem, paths: Paths) -> list[_Date]:
             variance = float(pulls @ drifts)
         spots = [np.log(revaluation.state(day).spot(name)) for name in stocks]
         hazards = [credit.excess(name, day) for name in drivers.names if credit.is_random(name)]
-        alive = [credit.alive(name, day, None) for name in revaluation.references]
+        alive = [credit.alive(name, day, None) for name in revaluation.cast.references]
         dates.append(
             _Date(
                 state=problem.state(day, standing),

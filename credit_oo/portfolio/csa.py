@@ -73,3 +73,8 @@ class CSA:
     def due(self, value: Real) -> Real:
         """The variation margin that we should hold at this value. It is negative if we should have posted it."""
         return value - np.clip(value, -self.threshold_us, self.threshold_them)
+
+    def called(self, value: Real, held: Real) -> Real:
+        """What we hold after a call at this value, if we `held` so much before it."""
+        due = self.due(value)
+        return np.where(np.abs(due - held) < self.mta, held, due) if self.mta else due

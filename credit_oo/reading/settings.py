@@ -10,7 +10,7 @@ from credit_oo.core.errors import Fault, InputError, hint
 from credit_oo.core.fields import to_currency, to_date
 from credit_oo.curves import DefaultTiming
 from credit_oo.models import FactorCopula
-from credit_oo.portfolio import Counterparty, Settings
+from credit_oo.portfolio import Counterparty, FundingPolicy, Settings
 from credit_oo.ratings.history import Estimator
 from credit_oo.reading.files import tidy
 from credit_oo.reading.reader import Reader, take
@@ -70,6 +70,9 @@ def read_settings(reader: Reader, overrides: Mapping[str, object], names: Mappin
         settings = Settings(own=own, funder=values.pop("funder_name", None), copula=copula, **values)
     except InputError as error:
         reader.faults.add(Fault(error.faults[0].cause, "settings", subject="funder_name"))
+    if settings.funding_policy is not FundingPolicy.SPREADS and not own:
+        cause = "with no own_name we have no credit spread, so we borrow at the liquidity basis alone"
+        reader.warnings.append(Fault(cause, "settings", entries["funding_policy"][0], "funding_policy"))
     for key in ("close_out", "hedge_funding", "solver"):
         if not settings.nonlinear and getattr(settings, key) != getattr(Settings(), key):
             reader.warnings.append(Fault("it is not used unless nonlinear is yes", "settings", entries[key][0], key))

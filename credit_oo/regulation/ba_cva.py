@@ -13,23 +13,29 @@ from credit_oo.regulation.sa_ccr import ALPHA, supervisory_duration
 
 DISCOUNT_SCALAR = 0.65
 _RHO, _BETA, _INDEX_SCALAR = 0.5, 0.25, 0.7
-#: The starts of words that name each sector, and its weights for investment grade and for the rest.
+#: The starts of words that name each sector, and its weights for investment grade and for the rest. The first wins.
 _SECTORS = (
-    ("local|municipal|education|public", 0.01, 0.04),
-    ("sovereign|government|central bank|supranational", 0.005, 0.02),
-    ("financ|bank|insur", 0.05, 0.12),
+    ("central bank|development bank", 0.005, 0.02),
+    (r"(?<!non.)financ|bank|insur", 0.05, 0.12),
+    ("health|utilit|professional", 0.015, 0.05),
+    ("local|municipal|education|public (admin|sector)|government.backed", 0.01, 0.04),
+    ("sovereign|government|supranational", 0.005, 0.02),
     ("basic material|material|energy|industr|agricult|manufactur|mining|oil", 0.03, 0.07),
     ("consumer|transport|retail|administrative", 0.03, 0.085),
     ("tech|telecom|communication|information", 0.02, 0.055),
-    ("health|utilit|professional", 0.015, 0.05),
+    ("other", 0.05, 0.12),
 )
-_OTHER = (0.05, 0.12)
+
+
+def sector_weights(sector: str | None) -> list[float] | None:
+    """For investment grade and for the rest, if the sector is recognised."""
+    words = (sector or "other").casefold().replace("_", " ")
+    return next((weights for starts, *weights in _SECTORS if re.search(rf"\b({starts})", words)), None)
 
 
 def cva_risk_weight(sector: str | None, rating: str | None) -> float:
     """A sector that is not recognised is Basel's "other", and a name with no rating is not investment grade."""
-    words = (sector or "").casefold().replace("_", " ")
-    good, rest = next((weights for starts, *weights in _SECTORS if re.search(rf"\b({starts})", words)), _OTHER)
+    good, rest = sector_weights(sector) or _SECTORS[-1][1:]
     return good if rating and investment_grade(rating) else rest
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from credit_oo.core.arrays import Real
+from credit_oo.core.errors import InputError
 
 PD_FLOOR = 0.0005
 #: Basel gives sovereigns no floor, but the maturity adjustment has a pole just below this.
@@ -21,6 +22,8 @@ def stressed_default_rate(probability: Real, correlation: Real, confidence: Real
 
 def irb_risk_weight(probability: Real, loss_given_default: Real, maturity: Real) -> Real:
     """Risk-weighted assets for each unit of exposure. `probability` is for one year, and is not floored here."""
+    if np.any((probability < SOVEREIGN_PD_FLOOR) | (probability >= 1)):
+        raise InputError(f"must be from {SOVEREIGN_PD_FLOOR:.3%} to below 1", column="probability")
     share = np.expm1(-50 * probability) / np.expm1(-50.0)
     unexpected = stressed_default_rate(probability, 0.12 * share + 0.24 * (1 - share)) - probability
     slope = (0.11852 - 0.05478 * np.log(probability)) ** 2

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats, Real
+from credit_oo.core.arrays import Floats
 from credit_oo.core.errors import Fault, InputError
 from credit_oo.market import Market
 from credit_oo.portfolio import NettingSet
 from credit_oo.regulation import AddOn, Position, exposure_at_default, replacement_cost
 from credit_oo.regulation.sa_ccr import BUSINESS_DAYS_A_YEAR, SHORTEST
+from credit_oo.simulation.margin import Margin
 from credit_oo.simulation.stocks import PathState
 
 
@@ -18,22 +19,26 @@ class RegulatoryExposure:
         self._csa, self._trades = netting_set.csa, len(netting_set.trades)
         self.undeclared: list[Fault] = []
         positions: list[Position] = []
+        largest: list[Position] = []
         self._owners: list[int] = []
         for owner, trade in enumerate(netting_set.trades):
             try:
                 positions += (declared := trade.positions(market))
                 self._owners += [owner] * len(declared)
+                largest += sorted(declared, key=lambda each: abs(each.notional))[-1:]
             except InputError as error:
                 self.undeclared += trade.blame(error).faults
         self.add_on = AddOn(positions)
+        #: By time. A trade with several positions counts once.
+        self.maturity = AddOn(largest).maturity
 
-    def at(self, time: float, state: PathState, value: Floats, independent: Real) -> tuple[Floats, Floats]:
+    def at(self, time: float, state: PathState, value: Floats, margin: Margin) -> tuple[Floats, Floats]:
         """The exposure on each path, and each trade's fraction of it, which is that of the add-ons before netting.
 
         Variation margin is taken as called on this value, since the margin period is in the add-on.
         """
-        csa = self._csa
-        held = independent + csa.due(value) if csa else 0.0
+        csa, independent = self._csa, margin.received.values
+        held = independent + csa.called(value, margin.variation.values) if csa else 0.0
         add_on, sizes = self.add_on.at(time, prices=state.spot)
         exposure = exposure_at_default(value, held, add_on, replacement_cost(value, held))
         if csa and csa.threshold_them < np.inf and sizes.any():

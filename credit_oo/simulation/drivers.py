@@ -1,8 +1,9 @@
 """The correlated Brownian motions of one netting set, from the simulation's independent ones."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
+from attrs import frozen
 
 from credit_oo.core.arrays import Floats
 from credit_oo.market import Market
@@ -18,6 +19,18 @@ def square_root(covariance: Floats) -> Floats:
     variances, vectors = np.linalg.eigh(covariance)
     root: Floats = (vectors * np.sqrt(np.maximum(variances, 0))) @ vectors.T
     return root
+
+
+@frozen(eq=False)
+class Cast:
+    """What moves a netting set's value. Each takes the draws of its place here, so its name changes nothing."""
+
+    #: With the times at which their legs expire.
+    stocks: Mapping[str, set[float]]
+    #: The names that can default on the paths.
+    references: Sequence[str]
+    #: The names whose hazard rate has paths.
+    hazards: Sequence[str]
 
 
 class Drivers:

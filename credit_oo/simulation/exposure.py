@@ -13,6 +13,7 @@ from credit_oo.core.containers import Table
 from credit_oo.core.errors import Fault
 from credit_oo.portfolio import NettingSet
 from credit_oo.simulation.brownian import BATCHES
+from credit_oo.simulation.drivers import Cast
 from credit_oo.simulation.grid import Grid
 
 
@@ -79,6 +80,7 @@ class Exposure:
     netting_set: NettingSet
     today: date
     grid: Grid
+    cast: Cast
     #: The quantile of the positive exposure, undiscounted.
     pfe: Floats
     profiles: Mapping[tuple[Figure, Tilt], Profile]

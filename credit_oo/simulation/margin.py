@@ -84,10 +84,8 @@ class MarginCalls:
         self._held: Floats | None = None
 
     def call(self, day: Day, value: Valuation) -> Margin:
-        csa, due = self._csa, self._csa.due(value.values)
-        if self._held is not None and csa.mta:
-            due = np.where(np.abs(due - self._held) < csa.mta, self._held, due)
-        self._held = due
+        csa, running = self._csa, day.day < self._revaluation.sketch.horizon
+        self._held = due = csa.due(value.values) if self._held is None else csa.called(value.values, self._held)
         received = posted = Amount(0.0)
         years = csa.mpor_days / DAYS_A_YEAR
         if csa.im_quantile and years and (risks := self._revaluation.risks(day, years)):
@@ -95,8 +93,8 @@ class MarginCalls:
             received, posted = _initial_margins(risks, correlations, years, csa.im_quantile)
         return Margin(
             _variation(due, value),
-            (Amount(0.0) if csa.cleared else received).less(Amount(-csa.independent_them)),
-            posted.less(Amount(-csa.independent_us)),
+            (Amount(0.0) if csa.cleared else received).less(Amount(-csa.independent_them * running)),
+            posted.less(Amount(-csa.independent_us * running)),
         )
 
     def given(self, day: Day, value: Valuation, given: Given) -> Amount:

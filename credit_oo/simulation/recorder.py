@@ -59,8 +59,8 @@ class Recorder:
             return
         row, amounts = self.ledger.rows[day.day], self._amounts(standing)
         if not self._regulatory.undeclared:
-            state, received = self._revaluation.state(day), standing.margin.received.values
-            ead, fractions = self._regulatory.at(day.time, state, standing.value.values, received)
+            state = self._revaluation.state(day)
+            ead, fractions = self._regulatory.at(day.time, state, standing.value.values, standing.margin)
             amounts[Figure.EAD] = Amount(ead, [(lambda kernels: np.outer(kernels @ ead, fractions), 1.0)])
             self._ead[row] = ead.mean()
         self._average(amounts, day, row)
@@ -124,12 +124,13 @@ class Recorder:
             netting_set=self._netting_set,
             today=self._revaluation.market.date,
             grid=self._grid,
+            cast=self._revaluation.cast,
             pfe=self._pfe,
             profiles=FrozenMap(
                 ((figure, tilt), self._profiles[self._same_as[figure], tilt]) for figure, tilt in wanted
             ),
             dependent=frozenset(self._dependent),
             ead=None if undeclared else self._ead,
-            maturity=None if undeclared else self._regulatory.add_on.maturity(self._grid.days / DAYS_A_YEAR),
+            maturity=None if undeclared else self._regulatory.maturity(self._grid.days / DAYS_A_YEAR),
             undeclared=undeclared,
         )

@@ -15,7 +15,7 @@ from credit_oo.pricing.model_legs import Model
 from credit_oo.pricing.pricer import check_currency
 from credit_oo.simulation.claims import Claims, Decomposer, Parts
 from credit_oo.simulation.credit import Credit, Given
-from credit_oo.simulation.drivers import Drivers
+from credit_oo.simulation.drivers import Cast, Drivers
 from credit_oo.simulation.expansion import Expansion, NetClaims
 from credit_oo.simulation.paths import Day, Paths
 from credit_oo.simulation.sketch import Sketch
@@ -39,6 +39,7 @@ class Revaluation:
         pricer: Pricer,
         paths: Paths,
         own: Counterparty | None = None,
+        cast: Cast | None = None,
         *,
         every_hazard: bool = False,
     ) -> None:
@@ -62,16 +63,13 @@ class Revaluation:
             name = claims.reference.name if claims.reference else None
             self._owned.setdefault((name, claims.power, not claims.scheduled), []).append((owner, claims))
         self._groups = {key: NetClaims(owned, self.trades) for key, owned in self._owned.items()}
-        # Each reference takes the draws of its place in this order.
-        references = self.references = sorted({name for name, _, _ in self._groups if name}, key=self._rank)
         parties = [
             party.name for party in (netting_set.counterparty, own) if party and party.name in self.market.credit
         ]
-        expiries = stock_expiries([leg for _, leg in self._legs], self.market)
-        random = self._random([*references, *parties * every_hazard], parties, list(expiries))
-        self.drivers = Drivers(self.market, paths, list(expiries), random)
-        self.credit = Credit(self.market, paths, self.drivers, references, parties, random)
-        self.stocks = Stocks(expiries, self.market, paths, self.drivers)
+        self.cast = cast = cast or self._cast(parties, every_hazard=every_hazard)
+        self.drivers = Drivers(self.market, paths, list(cast.stocks), cast.hazards)
+        self.credit = Credit(self.market, paths, self.drivers, cast.references, parties, cast.hazards)
+        self.stocks = Stocks(cast.stocks, self.market, paths, self.drivers)
         self.sketch = Sketch(paths.model, [claims for _, claims in self._claims], self._options, self._horizon)
         self._seen: tuple[Day, PathState, dict[tuple[Group, int], Expansion | None]] | None = None
         self._payoffs: dict[date, Valuation] = {}
@@ -90,6 +88,11 @@ class Revaluation:
             if last > _LONGEST_YEARS * DAYS_A_YEAR:
                 raise InputError(f"the simulation reaches {_LONGEST_YEARS} years at most", column="maturity")
             self._horizon = max(self._horizon, last)
+
+    def _cast(self, parties: list[str], *, every_hazard: bool) -> Cast:
+        references = sorted({name for name, _, _ in self._groups if name}, key=self._rank)
+        expiries = stock_expiries([leg for _, leg in self._legs], self.market)
+        return Cast(expiries, references, self._random([*references, *parties * every_hazard], parties, list(expiries)))
 
     def _rank(self, name: str) -> tuple[float, float, str]:
         """An order that neither renaming nor reordering changes, unless two names cannot be told apart."""

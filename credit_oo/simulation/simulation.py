@@ -94,12 +94,15 @@ class Simulation:
         progress: Progress = silent,
         *,
         own: Counterparty | None = None,
-        grid: Grid | None = None,
+        like: Exposure | None = None,
     ) -> Iterator[Exposure]:
-        """The exposure of each netting set in turn. With the `grid` of another exposure, they have its dates."""
+        """The exposure of each netting set in turn.
+
+        Sets that hold part of the trades of another exposure get its dates and its paths, if they are `like` it.
+        """
         sets = list(netting_sets)
         for first in range(0, len(sets), _BLOCK):
-            recorders = self._recorders(sets[first : first + _BLOCK], own, grid)
+            recorders = self._recorders(sets[first : first + _BLOCK], own, like)
             days = sorted({day for recorder in recorders for day in recorder.ledger.days})
             for day in days:
                 state = Day(self._paths, day)
@@ -108,7 +111,7 @@ class Simulation:
                         recorder.record(state)
                 progress(len(recorders) / len(sets) / len(days))
             block = [recorder.finish() for recorder in recorders]
-            self._latest.update((self._key(each.netting_set, own), each) for each in block if grid is None)
+            self._latest.update((self._key(each.netting_set, own), each) for each in block if like is None)
             for stale in list(self._latest)[:-_BLOCK]:
                 del self._latest[stale]
             yield from block
@@ -132,20 +135,22 @@ class Simulation:
         self,
         netting_set: NettingSet,
         own: Counterparty | None = None,
-        grid: Grid | None = None,
+        like: Exposure | None = None,
         *,
         every_hazard: bool = False,
     ) -> Ledger:
         """The netting set made ready for the paths. Making it raises what simulating would, and draws nothing."""
-        revaluation = Revaluation(netting_set, Pricer(self.market), self._paths, own, every_hazard=every_hazard)
-        dates = grid or self._dates(revaluation.sketch, netting_set.margining)
+        revaluation = Revaluation(
+            netting_set, Pricer(self.market), self._paths, own, like and like.cast, every_hazard=every_hazard
+        )
+        dates = like.grid if like else self._dates(revaluation.sketch, netting_set.margining)
         return Ledger(netting_set, own, revaluation, dates, paid=self.mpor_flows is MporFlows.PAID)
 
-    def _recorders(self, sets: Sequence[NettingSet], own: Counterparty | None, grid: Grid | None) -> list[Recorder]:
+    def _recorders(self, sets: Sequence[NettingSet], own: Counterparty | None, like: Exposure | None) -> list[Recorder]:
         recorders, faults = [], Faults()
         for netting_set in sets:
             with faults.gather():
-                recorders.append(Recorder(self.ledger(netting_set, own, grid), self.pfe_quantile))
+                recorders.append(Recorder(self.ledger(netting_set, own, like), self.pfe_quantile))
         faults.raise_any()
         return recorders
 
