@@ -32,10 +32,13 @@ assert round(clean, 1) == 28.9
 # Our NVA beside his
 # ------------------
 # One rate is 3% and the other 1%. NVA is the value, less the value with both at 2%. Neither party can default here.
+#
+# Without rehypothecation, Brigo leaves collateral out of the cash account, whoever posts it. With no defaults, that is
+# the same as having no agreement. Our own ``rehypothecation=False`` is stricter, as it still funds what we post.
 
 
 def nva(side, borrow, lend, reuse):
-    held = NettingSet("CALL", Counterparty("THEM"), [calls[side]], csa=CSA(mpor_days=0, rehypothecation=reuse))
+    held = NettingSet("CALL", Counterparty("THEM"), [calls[side]], csa=CSA(mpor_days=0) if reuse else None)
     spreads = {"borrow_spread": borrow - 0.01, "lend_spread": lend - 0.01}
     return held.accept(Nonlinear(Simulation(market), hedge_funding="treasury", **spreads)).nva
 
@@ -53,17 +56,15 @@ published = {  # with his low dependence between the defaults
 ours = {case: nva(*case) for case in published}
 print("side  borrow  lend  rehypothecation    ours   Brigo")
 for (side, borrow, lend, reuse), his in published.items():
-    print(
-        f"{side:6}{borrow:6.0%}{lend:6.0%}{'yes' if reuse else 'no':>17}{ours[side, borrow, lend, reuse]:8.2f}{his:8.2f}"
-    )
-assert all(ours[case] * his > 0 for case, his in published.items())
+    figure = ours[side, borrow, lend, reuse]
+    print(f"{side:6}{borrow:6.0%}{lend:6.0%}{'yes' if reuse else 'no':>17}{figure:8.2f}{his:8.2f}")
+    assert figure * his > 0
+    assert not reuse or abs(figure) > abs(ours[side, borrow, lend, False])
 
 # %%
-# **Every sign agrees with his tables, and the levels do not.** Ours are smaller. His slides do not give all his inputs:
-# the default probabilities, the recoveries and the numerical method are not in them. The cause of the gap is not known,
-# and nothing here is tuned to his figures. Defaults do not close it, since they only shorten the time to fund.
-#
-# Rehypothecation changes nothing for our sold call. We post its collateral, and must fund that either way.
+# **The signs and the effect of rehypothecation agree with his tables, and the levels do not.** Ours are smaller. His
+# inputs are not all known: the slides lack the default probabilities and the numerical method. The cause of the gap is
+# not known, and nothing here is tuned to his figures. Defaults do not close it, as they only shorten the time to fund.
 #
 # A check
 # -------

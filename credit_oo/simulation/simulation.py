@@ -141,7 +141,7 @@ class Simulation:
     ) -> Ledger:
         """The netting set made ready for the paths. Making it raises what simulating would, and draws nothing."""
         revaluation = Revaluation(
-            netting_set, Pricer(self.market), self._paths, own, like and like.cast, every_hazard=every_hazard
+            netting_set, Pricer(self.market), self._paths, own, like.cast if like else None, every_hazard=every_hazard
         )
         dates = like.grid if like else self._dates(revaluation.sketch, netting_set.margining)
         return Ledger(netting_set, own, revaluation, dates, paid=self.mpor_flows is MporFlows.PAID)
