@@ -3,6 +3,7 @@
 from symbolic_checks import (
     adjustments,
     affine,
+    currencies,
     hazards,
     hull_white,
     inversions,
@@ -31,6 +32,7 @@ TOPICS = {
     "Bond and accounts measures": measures.CHECKS,
     "Hull-White rates": hull_white.CHECKS,
     "Stocks": stocks.CHECKS,
+    "Currencies and swaptions": currencies.CHECKS,
     "Adjustments": adjustments.CHECKS,
     "Margin and capital": margin_and_capital.CHECKS,
     "The nonlinear value": nonlinear.CHECKS,

@@ -55,7 +55,7 @@ V_\tau = (r - q) S V_S + \tfrac12 \sigma^2 S^2 V_{SS} - r V, \quad \lim_{\tau \t
         claim=r"""\mathrm{own}(\tau, z) + \mathrm{Var}\,I(\tau) - \mathrm{Var}\,I(z)
 = \int_z^\tau \left(\sigma^2 + 2 \rho \sigma \eta B(s) + \eta^2 B(s)^2\right) ds,
 \quad B(s) = \frac{1 - e^{-as}}{a}""",
-        formulas={"own": on_symbols(own_variance, rates, rho, sigma, tau, z)},
+        formulas={"own": on_symbols(own_variance, rates, rho, sigma, v, v - tau, v - z)},
         residuals=lambda own: is_integral(
             own + on_symbols(rates.integral_variance, tau) - on_symbols(rates.integral_variance, z),
             sigma**2 + 2 * rho * sigma * bond_volatility + bond_volatility**2,

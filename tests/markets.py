@@ -3,6 +3,7 @@
 from datetime import date
 
 import QuantLib as ql
+from attrs import evolve
 
 from credit_oo import Counterparty, Market
 from credit_oo.curves import DiscountCurve, PiecewiseHazard
@@ -56,6 +57,38 @@ def euro_market(*, today=TODAY, mean_reversion=0.05, volatility=0.01, correlatio
             "UVW": BlackScholes(spot=40, volatility=0.35),
         },
         correlations={("EUR", "XYZ"): correlation, ("XYZ", "UVW"): 0.5},
+    )
+
+
+def three_currencies(currency):
+    """The euro market, with dollars at 1.1 a euro, and 150 yen a dollar."""
+    market = euro_market()
+    return evolve(
+        market,
+        currency=currency,
+        curves={
+            **market.curves,
+            "USD-SOFR": DiscountCurve([2, 9], [0.045, 0.038]),
+            "JPY-TONA": DiscountCurve.flat(0.005),
+        },
+        rate_models={
+            **market.rate_models,
+            "USD": HullWhite(mean_reversion=0.02, volatility=0.014, steps=[(1, 0.008), (3, 0.011)]),
+            "JPY": HullWhite(mean_reversion=0.01, volatility=0.005),
+        },
+        stocks={
+            **market.stocks,
+            "EURUSD": BlackScholes(spot=1.1, volatility=0.1),
+            "USDJPY": BlackScholes(spot=150, volatility=0.12),
+        },
+        correlations={
+            **market.correlations,
+            ("EUR", "USD"): 0.4,
+            ("EUR", "EURUSD"): 0.5,
+            ("USD", "EURUSD"): -0.2,
+            ("XYZ", "EURUSD"): 0.4,
+            ("JPY", "USDJPY"): -0.6,
+        },
     )
 
 

@@ -104,7 +104,7 @@ def test_what_cannot_be_valued_is_named():
     for terms, words in [
         ({"reference": Counterparty("NOBODY")}, "NOBODY has no survival curve"),
         ({"reference": evolve(ACME, rating="D")}, "ACME is rated D"),
-        ({"currency": "USD"}, "a trade in USD .* not supported"),
+        ({"currency": "USD"}, "there is no exchange rate: give USDEUR"),
     ]:
         with pytest.raises(InputError, match=words):
             evolve(BOND, **terms).accept(pricer)

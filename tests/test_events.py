@@ -263,7 +263,7 @@ class FlightToQuality(Event):
 
 def test_a_users_event_runs_from_a_book_and_may_move_anything(example):
     (example / "events.csv").write_text("scenario,event,name,value\nwide,widening,ACME,100bp\n")
-    outcome = price_book(read_book(example, event_types=[Widening])).scenarios["wide"].outcome
+    outcome = price_book(read_book(example, plugins=[Widening])).scenarios["wide"].outcome
     assert outcome.book.labelled["cedar-cds"].accept(Pricer(outcome.market)).par_rate == pytest.approx(0.022)
     book, market = world([swap("pay"), BOND])
     expected = {each.id: pv(each, flat_market(0.01)) - pv(each, market) for each in book.trades}

@@ -206,7 +206,7 @@ def test_what_cannot_be_simulated_is_named(trade, words):
 
 
 def test_a_missing_rate_model_is_not_guessed():
-    with pytest.raises(InputError, match="needs hull_white rows for EUR"):
+    with pytest.raises(InputError, match="EUR needs hull_white rows"):
         Simulation(evolve(flat_market(), rate_models={}))
 
 

@@ -192,7 +192,7 @@ def test_a_type_with_no_class_gets_a_message_and_every_figure_but_kva(example):
     rows = "id,type,netting_set,notional,rate,start,maturity\n"
     rows += "loan,term_deposit,ACME-RATES,1000000,3%,2025-05-05,2028-05-14\n"
     (example / "trades.csv").write_text(rows)
-    book = read_book(example, settings={"paths": 16}, trade_types=[TermDeposit])
+    book = read_book(example, settings={"paths": 16}, plugins=[TermDeposit])
     results = run_book(book)
     tables = result_tables(results)
     assert (tables["xva"]["kva"], tables["xva"]["cva"][0] > 0) == ([None, 0, 0], True)

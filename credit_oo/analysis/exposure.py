@@ -19,6 +19,7 @@ from credit_oo.portfolio import Book, NettingSet, Settings
 from credit_oo.pricing import Price
 from credit_oo.simulation import Exposure, Simulation
 
+ADJUSTMENTS = ("cva", "dva", "fca", "fba", "colva", "mva", "kva", "treasury")
 #: By name: an adjustment's sign, and its estimate.
 Charges = Mapping[str, tuple[int, Estimate]]
 
@@ -46,6 +47,7 @@ def adjustments_for(simulation: Simulation, settings: Settings) -> dict[str, Adj
         "mva": MVA(simulation, own=own, policy=policy, funder=funder, borrow_spread=settings.borrow_spread),
         "kva": KVA(simulation, own=own, capital_ratio=settings.capital_ratio, hurdle_rate=settings.hurdle_rate),
         "treasury": Treasury(simulation, own=own, policy=policy, funder=funder),
+        **{name: make(simulation, own=own) for name, make in settings.adjustments.items()},
     }
 
 

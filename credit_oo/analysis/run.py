@@ -8,12 +8,13 @@ from attrs import evolve
 from credit_oo.adjustments.parties import parties_of
 from credit_oo.analysis.exposure import adjust_book, adjustment_moves, simulation_for, with_nonlinear
 from credit_oo.analysis.results import Results
-from credit_oo.calibration import Calibrator
+from credit_oo.calibration import Calibration, Calibrator
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, Faults, InputError
 from credit_oo.curves import DiscountCurve, PiecewiseHazard
 from credit_oo.events import event_pnl, migration_ladder, portfolio_loss
-from credit_oo.market import Market, RateQuote
+from credit_oo.market import CreditQuote, Market, RateQuote, SwaptionVolatility
+from credit_oo.models import HullWhite
 from credit_oo.portfolio import Book
 from credit_oo.portfolio.counterparty import Kind
 from credit_oo.pricing import Pricer
@@ -27,23 +28,37 @@ def unheard(stage: str, fraction: float) -> None:
     """The `StageProgress` of a run that nobody watches."""
 
 
+def calibrate(book: Book, progress: StageProgress = unheard) -> Calibration:
+    """By the calibrator that the settings name."""
+    engine: type[Calibrator] = book.settings.calibrator or Calibrator
+    return book.accept(engine(progress=partial(progress, "Calibrating")))
+
+
+def _as_fitted(book: Book, calibration: Calibration) -> Book:
+    """Events refit a curve to its quotes. One that a user's calibrator made in its own way is shocked directly."""
+    if not book.settings.calibrator:
+        return book
+    used = {each.quote for each in calibration.residuals}
+    return evolve(book, quotes=[quote for quote in book.quotes if quote in used or not isinstance(quote, CreditQuote)])
+
+
 def price_book(book: Book, progress: StageProgress = unheard) -> Results:
     """Calibrate the curves, price every trade, and apply the scenarios and the ladder."""
-    calibration = book.accept(Calibrator(progress=partial(progress, "Calibrating")))
+    calibration = calibrate(book, progress)
     market = calibration.market
-    price = book.accept(Pricer(market, progress=partial(progress, "Pricing")))
+    price = book.accept(Pricer.of(market, progress=partial(progress, "Pricing")))
     ended = [
         trade.fault("it has no flows left, so its value is 0", "maturity")
         for label, trade in book.labelled.items()
         if price.parts[label].pv == 0 and not any(len(flows.amount) for flows in price.parts[label].legs)
     ]
-    scenarios, faults = {}, Faults()
+    scenarios, faults, fitted = {}, Faults(), _as_fitted(book, calibration)
     for scenario in book.scenarios:
         with faults.gather():
-            scenarios[scenario.id] = event_pnl(scenario, book, market)
+            scenarios[scenario.id] = event_pnl(scenario, fitted, market)
         progress("Applying events", 1 / len(book.scenarios))
     faults.raise_any()
-    ladder = migration_ladder(book, market, price=price, progress=partial(progress, "Migrating"))
+    ladder = migration_ladder(fitted, market, price=price, progress=partial(progress, "Migrating"))
     shocked = (warning for each in scenarios.values() for warning in each.outcome.warnings)
     warnings = (*book.warnings, *calibration.warnings, *price.warnings, *ended, *shocked, *ladder.warnings)
     return Results(
@@ -127,7 +142,7 @@ def check_book(book: Book) -> tuple[Fault, ...]:
         market, warnings = results.calibration.market, results.warnings
     if faults.found:  # quotes that cannot be fitted must not hide the trades' own faults
         with faults.gather():
-            book.accept(Pricer(market))
+            book.accept(Pricer.of(market))
     with faults.gather():
         if book.netting_sets:
             simulation = simulation_for(market, book.settings)
@@ -141,12 +156,15 @@ def check_book(book: Book) -> tuple[Fault, ...]:
 
 
 def _placeholders(book: Book) -> Market:
-    """The book's market, with a flat curve for each that is quoted."""
+    """The book's market, with a flat curve and a still model for each that is quoted."""
     modelled = (name for name, each in book.names.items() if each.curve_source)
-    names = [*book.intensities, *modelled, *(quote.owner for quote in book.quotes if not isinstance(quote, RateQuote))]
+    names = [*book.intensities, *modelled, *(quote.owner for quote in book.quotes if isinstance(quote, CreditQuote))]
     market = evolve(book.market, correlations={}, default_correlations={}).with_credit(
         dict.fromkeys(names, PiecewiseHazard.flat(0.01))
     )
+    fitted = {*book.rate_fits, *(q.index.currency for q in book.quotes if isinstance(q, SwaptionVolatility))}
+    model = HullWhite(mean_reversion=0, volatility=0)
+    market = evolve(market, rate_models={**dict.fromkeys(fitted, model), **market.rate_models})
     for index in {quote.curve for quote in book.quotes if isinstance(quote, RateQuote)}:
         market = market.with_curve(index, DiscountCurve.flat(0.01))
     return market

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from datetime import date
 from math import fsum
 
+import numpy as np
 from attrs import evolve, frozen
 
 from credit_oo.adjustments import KVA, Estimate, raroc_charge
 from credit_oo.analysis.exposure import adjustments_for, changes, charges_of, simulation_for
-from credit_oo.analysis.run import StageProgress, unheard
-from credit_oo.calibration import Calibrator
+from credit_oo.analysis.run import StageProgress, calibrate, unheard
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, Faults, InputError
 from credit_oo.core.fields import replaced
@@ -43,8 +43,8 @@ class Increment:
 
 def _quoted_term(trade: Trade, today: date) -> str | None:
     """One that repays a principal is bought at a price, so no rate makes it fair at none."""
-    repaid = [leg for each in trade.legs(today) if type(leg := getattr(each, "leg", each)) is Payments]
-    if any(leg.amounts.sum() for leg in repaid):
+    payments = (leg for each in trade.legs(today) if type(leg := each.innermost) is Payments)
+    if any(leg.amounts[leg.dates > np.datetime64(today)].sum() for leg in payments):
         return None
     return next((each for each in _QUOTED_TERMS if getattr(trade, each, None) is not None), None)
 
@@ -53,7 +53,7 @@ def what_if(
     trade: Trade, netting_set: NettingSet, simulation: Simulation, settings: Settings | None = None
 ) -> Increment:
     """Value the set with and without `trade`, on the same paths and dates. `settings` say how it is adjusted."""
-    terms, pricer = settings or Settings(), Pricer(simulation.market)
+    terms, pricer = settings or Settings(), Pricer.of(simulation.market)
     adjustments = adjustments_for(simulation, terms)
 
     def with_trade(candidate: Trade) -> NettingSet:
@@ -90,13 +90,14 @@ class WhatIf:
 
     increments: Mapping[str, Increment]
     warnings: tuple[Fault, ...]
+    settings: Settings
 
 
 def what_if_book(book: Book, progress: StageProgress = unheard) -> WhatIf:
     """Try each of the book's `candidates` in its netting set."""
     if not book.candidates:
         raise InputError([Fault("the book has no such table, with the trades to try", "candidates")])
-    calibration, settings = book.accept(Calibrator()), book.settings
+    calibration, settings = calibrate(book), book.settings
     simulation, sets = simulation_for(calibration.market, settings), {each.id: each for each in book.netting_sets}
     increments, faults, warnings = {}, Faults(), [*book.warnings, *calibration.warnings]
     for place, (holder, trade) in enumerate(book.candidates, 1):
@@ -113,7 +114,7 @@ def what_if_book(book: Book, progress: StageProgress = unheard) -> WhatIf:
         warnings += (Fault(cause, "candidates", subject=label) for label in undeclared)
     elif settings.expected_pnl is not None:
         increments = _with_raroc(increments, book, simulation, settings.expected_pnl)
-    return WhatIf(FrozenMap(increments), tuple(warnings))
+    return WhatIf(FrozenMap(increments), tuple(warnings), settings)
 
 
 def _with_raroc(

@@ -9,11 +9,13 @@ from credit_oo.calibration.rates import fit_rates
 from credit_oo.calibration.results import Calibration, View
 from credit_oo.calibration.sources import MODELLED, bonds_among, for_pricing
 from credit_oo.calibration.survival import SurvivalFit
+from credit_oo.calibration.swaptions import fit_rate_models
+from credit_oo.core.containers import to_map
 from credit_oo.core.errors import Fault, Faults, InputError, hint
 from credit_oo.core.visitor import Progress, Visitor, silent
-from credit_oo.market import CreditQuote, Market, Quote, RateQuote
+from credit_oo.market import CreditQuote, Market, Quote, RateQuote, SwaptionVolatility
 from credit_oo.market.quotes import by_name
-from credit_oo.models import AffineModel, CirFit
+from credit_oo.models import AffineModel, CirFit, HullWhiteFit
 from credit_oo.portfolio import Book, Counterparty, NettingSet, Trade
 from credit_oo.portfolio.book import to_intensities
 from credit_oo.portfolio.counterparty import CurveSource
@@ -23,8 +25,8 @@ from credit_oo.portfolio.settings import GovernmentCurve
 def _to_quotes(quotes: Iterable[Quote]) -> tuple[Quote, ...]:
     found = tuple(quotes)
     for quote in found:
-        if not isinstance(quote, RateQuote | CreditQuote):
-            raise InputError(f"{quote!r} is not a rate quote or a credit quote", column="quotes")
+        if not isinstance(quote, RateQuote | CreditQuote | SwaptionVolatility):
+            raise InputError(f"{quote!r} is not a quote of rates, credit or volatility", column="quotes")
     return found
 
 
@@ -39,6 +41,8 @@ class Calibrator(Visitor[Calibration]):
     quotes: tuple[Quote, ...] = field(default=(), converter=_to_quotes)
     #: Stochastic hazard rates, by name. Each is shifted to fit the name's curve.
     intensities: Mapping[str, AffineModel | CirFit] = field(factory=dict, converter=to_intensities, kw_only=True)
+    #: By currency. One that has swaption quotes and no model is fitted even if it is not here.
+    rate_fits: Mapping[str, HullWhiteFit] = field(factory=dict, converter=to_map, kw_only=True)
     government_curve: GovernmentCurve | None = field(default=None, converter=optional(GovernmentCurve), kw_only=True)
     progress: Progress = field(default=silent, kw_only=True, repr=False)
 
@@ -70,10 +74,11 @@ class Calibrator(Visitor[Calibration]):
         return evolve(view, curve=shifted.curve, warnings=view.warnings + shifted.warnings) if shifted else view
 
     def fit(self, names: Iterable[Counterparty]) -> Calibration:
-        """The rate curves, then a survival curve for each of `names` that has the inputs for one."""
+        """The rate curves and their models, then a survival curve for each of `names` that has the inputs for one."""
         everyone, quoted, views, faults = _distinct(names), by_name(self.quotes), {}, Faults()
         live = [name for name in everyone if not name.state.defaulted or name.name in quoted]
-        rates = self.rates(live)
+        swaptions = [quote for quote in self.quotes if isinstance(quote, SwaptionVolatility)]
+        rates = fit_rate_models(self.rates(live), swaptions, self.rate_fits)
         known = {*quoted, *rates.market.credit, *(name.name for name in everyone)}
         for key in self.intensities.keys() - known:
             faults.add(
@@ -122,6 +127,7 @@ def _calibrate_book(calibrator: Calibrator, book: Book) -> Calibration:
         market=calibrator.market or book.market,
         quotes=book.quotes + calibrator.quotes,
         intensities={**book.intensities, **calibrator.intensities},
+        rate_fits={**book.rate_fits, **calibrator.rate_fits},
         government_curve=calibrator.government_curve or book.settings.government_curve,
     )
     own = filter(None, (book.settings.own, book.settings.funder))

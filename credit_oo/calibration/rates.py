@@ -26,7 +26,9 @@ def fit_rates(
     warnings: list[Fault] = []
     faults = Faults()
     # Overnight curves come first, since term curves are discounted on them.
-    for index in sorted({quote.curve for quote in quotes}, key=lambda index: (index.role.value, index.name)):
+    for index in sorted(
+        {quote.curve for quote in quotes}, key=lambda index: (list(Role).index(index.role), index.name)
+    ):
         own = [quote for quote in quotes if quote.curve == index]
         bonds = [quote for quote in own if isinstance(quote, CurveBond)]
         smooth = method is not GovernmentCurve.BOOTSTRAP if method else bool(issuers) and len(bonds) >= FEWEST_BONDS

@@ -1,11 +1,14 @@
 """The commands and their flags. The work is imported only when one runs, so that `--help` is quick."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from credit_oo import __version__
+
+if TYPE_CHECKING:
+    from credit_oo.cli.jobs import Job
 
 app = typer.Typer(
     help="Prices, exposure, valuation adjustments and credit events, from a book of quotes and trades.",
@@ -21,6 +24,12 @@ Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for 
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a setting. Repeat it for more."),
+]
+Plugins = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--plugin", metavar="MODULE", help="A module or a .py file with your own classes. Repeat it for more."
+    ),
 ]
 Flows = Annotated[bool, typer.Option("--flows", help="Also write flows.csv, with every flow of every trade.")]
 
@@ -41,52 +50,52 @@ def main(
     pass
 
 
+def _job(book: Path, overrides: list[str] | None, plugins: list[str] | None) -> "Job":
+    from credit_oo.cli.jobs import Job
+
+    return Job(book, overrides or [], plugins or [])
+
+
 @app.command()
 def demo(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write.")] = Path("credit-oo-demo"),
     overrides: Overrides = None,
 ) -> None:
     """Write the example book to DIR/book, and run it into DIR/results."""
-    from credit_oo.cli import jobs
-
-    jobs.demo(folder, overrides or [])
+    _job(folder / "book", overrides, None).demo(folder / "results")
 
 
 @app.command()
-def check(book: BookPath, overrides: Overrides = None) -> None:
+def check(book: BookPath, overrides: Overrides = None, plugins: Plugins = None) -> None:
     """List every fault in the book. Simulates and writes nothing."""
-    from credit_oo.cli import jobs
-
-    jobs.check(book, overrides or [])
+    _job(book, overrides, plugins).check()
 
 
 @app.command()
-def price(book: BookPath, out: Out, overrides: Overrides = None, flows: Flows = False) -> None:
+def price(book: BookPath, out: Out, overrides: Overrides = None, plugins: Plugins = None, flows: Flows = False) -> None:
     """Calibrate the curves, price the trades and apply the events, with no simulation."""
-    from credit_oo.cli import jobs
-
-    jobs.compute(book, out, overrides or [], simulate=False, flows=flows)
+    _job(book, overrides, plugins).compute(out, simulate=False, flows=flows)
 
 
 @app.command()
-def run(book: BookPath, out: Out, overrides: Overrides = None, flows: Flows = False) -> None:
+def run(book: BookPath, out: Out, overrides: Overrides = None, plugins: Plugins = None, flows: Flows = False) -> None:
     """All of price, then exposure, every adjustment, and the portfolio's credit loss."""
-    from credit_oo.cli import jobs
-
-    jobs.compute(book, out, overrides or [], simulate=True, flows=flows)
+    _job(book, overrides, plugins).compute(out, simulate=True, flows=flows)
 
 
 @app.command()
-def measure(book: BookPath, out: Out, overrides: Overrides = None) -> None:
+def measure(book: BookPath, out: Out, overrides: Overrides = None, plugins: Plugins = None) -> None:
     """Show each name's credit as CDS, bonds, equity, accounts and ratings see it. Needs no trades."""
-    from credit_oo.cli import jobs
-
-    jobs.measure(book, out, overrides or [])
+    _job(book, overrides, plugins).measure(out)
 
 
 @app.command("what-if")
-def what_if(book: BookPath, out: Out, overrides: Overrides = None) -> None:
+def what_if(book: BookPath, out: Out, overrides: Overrides = None, plugins: Plugins = None) -> None:
     """Try each trade of the candidates table: what it adds to the adjustments, and its break-even rate."""
-    from credit_oo.cli import jobs
+    _job(book, overrides, plugins).what_if(out)
 
-    jobs.what_if(book, out, overrides or [])
+
+@app.command()
+def conform(book: BookPath, overrides: Overrides = None, plugins: Plugins = None) -> None:
+    """Run the conformance check on the first trade of each type in the book."""
+    _job(book, overrides, plugins).conform()

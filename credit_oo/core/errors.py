@@ -89,7 +89,3 @@ def hint(word: str, known: Iterable[str]) -> str:
     if match := nearest(word, choices):
         return f"; did you mean {match}?"
     return f"; use one of {', '.join(choices)}" if 0 < len(choices) <= 16 else ""
-
-
-def not_built(what: str) -> str:
-    return f"{what} is not supported yet"

@@ -8,7 +8,7 @@ import numpy as np
 from attrs import frozen
 
 from credit_oo.core.arrays import Dates
-from credit_oo.core.errors import InputError
+from credit_oo.core.errors import InputError, hint
 
 _YEARS = range(1996, 2101)
 
@@ -21,6 +21,12 @@ def _business_days(centres: tuple[str, ...]) -> np.busdaycalendar:
     for centre in centres:
         if centre == "GBLO":
             closed.update(holidays.country_holidays("GB", subdiv="ENG", years=_YEARS))
+        elif centre == "CHZU":
+            # The stock exchange also closes on the two eves, and the banks do not.
+            exchange = holidays.financial_holidays("XSWX", years=_YEARS)
+            closed.update(day for day in exchange if (day.month, day.day) not in ((12, 24), (12, 31)))
+        elif len(centre) == 2:
+            closed.update(holidays.country_holidays(centre, years=_YEARS))
         else:
             closed.update(holidays.financial_holidays(centre, years=_YEARS))
         if centre == "XSIF":
@@ -66,3 +72,24 @@ TARGET = Calendar("TARGET", ("XECB",))
 LONDON = Calendar("London", ("GBLO",))
 US_SECURITIES = Calendar("US government securities", ("XSIF",))
 NEW_YORK_AND_LONDON = Calendar("New York and London", ("XFED", "GBLO"))
+TOKYO = Calendar("Tokyo", ("XJPX",))
+ZURICH = Calendar("Zurich", ("CHZU",))
+_NAMED = {
+    each.name.upper(): each.centres
+    for each in (WEEKDAYS, TARGET, LONDON, US_SECURITIES, TOKYO, ZURICH, Calendar("New York", ("XFED",)))
+}
+
+
+def to_calendar(value: Calendar | str) -> Calendar:
+    """Centres joined by `+`. Each is one of our names, a country's two letters, or a market's code in `holidays`."""
+    if isinstance(value, Calendar):
+        return value
+    import holidays
+
+    centres: list[str] = []
+    codes = {*holidays.list_supported_countries(include_aliases=False), *holidays.list_supported_financial()}
+    for word in (each.strip().upper() for each in str(value).split("+")):
+        if word not in _NAMED and word not in codes:
+            raise InputError(f"{word!r} is not a calendar, nor a country's or a market's code{hint(word, _NAMED)}")
+        centres += _NAMED.get(word, (word,))
+    return Calendar(str(value).strip(), tuple(centres))

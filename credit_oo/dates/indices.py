@@ -1,7 +1,8 @@
 """Rate indices, each with the conventions of its market."""
 
+import re
+from collections.abc import Mapping
 from datetime import date
-from enum import Enum, auto
 
 import numpy as np
 from attrs import evolve, field, frozen
@@ -9,38 +10,71 @@ from attrs import evolve, field, frozen
 from credit_oo.core.arrays import Dates
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import InputError, hint
-from credit_oo.dates.calendars import LONDON, NEW_YORK_AND_LONDON, TARGET, US_SECURITIES, WEEKDAYS, Calendar
+from credit_oo.core.fields import Keyword, named, to_count, to_flag, to_text
+from credit_oo.dates.calendars import (
+    LONDON,
+    NEW_YORK_AND_LONDON,
+    TARGET,
+    TOKYO,
+    US_SECURITIES,
+    WEEKDAYS,
+    ZURICH,
+    Calendar,
+    to_calendar,
+)
 from credit_oo.dates.day_counts import DayCount
 from credit_oo.dates.schedules import Schedule, roll_back
-from credit_oo.dates.tenors import Tenor, end_of, month_end
+from credit_oo.dates.tenors import Tenor, end_of, month_end, to_frequency
 
 _3M, _6M, _1Y = (Tenor(months=months) for months in (3, 6, 12))
 
 
-class Role(Enum):
+class Role(Keyword):
     """What an index is, which decides how it fixes and what its curve discounts."""
 
-    OVERNIGHT = auto()
-    TERM = auto()
-    GOVERNMENT = auto()
-    ISDA = auto()
+    OVERNIGHT = "overnight"
+    TERM = "term"
+    GOVERNMENT = "government"
+    ISDA = "isda"
 
 
-@frozen(kw_only=True, repr=False)
+def _to_name(value: str) -> str:
+    if not re.fullmatch("[A-Z]{3}-.+", name := to_text(value).upper()):
+        raise InputError(f"an index starts with its currency and a hyphen, as CAD-CORRA does, and {value!r} does not")
+    return name
+
+
+def to_lag(value: int | str) -> int:
+    if (days := to_count(value)) > 30:
+        raise InputError(f"must be 30 business days at most, not {days}")
+    return days
+
+
+def _to_money_market(value: DayCount | str) -> DayCount:
+    if (day_count := DayCount(value)) is DayCount.ACT_ACT:
+        raise InputError("ACT/ACT is for bonds, and no index accrues on it")
+    return day_count
+
+
+@frozen(kw_only=True, repr=False, field_transformer=named)
 class Index:
     """An index, and the terms of the standard swap and deposit on it."""
 
-    name: str
-    role: Role
-    calendar: Calendar
-    fixing_calendar: Calendar = field()
-    spot_lag: int = 2
-    payment_lag: int = 0
-    day_count: DayCount = DayCount.ACT_360
-    frequency: Tenor = _1Y
-    fixed_day_count: DayCount = DayCount.ACT_360
-    fixed_frequency: Tenor = _1Y
-    end_of_month: bool = True
+    name: str = field(converter=_to_name)
+    role: Role = field(converter=Role)
+    calendar: Calendar = field(converter=to_calendar)
+    fixing_calendar: Calendar = field(converter=to_calendar)
+    spot_lag: int = field(default=2, converter=to_lag)
+    payment_lag: int = field(default=0, converter=to_lag)
+    day_count: DayCount = field(default=DayCount.ACT_360, converter=_to_money_market)
+    frequency: Tenor = field(default=_1Y, converter=to_frequency)
+    fixed_day_count: DayCount = field(converter=DayCount)
+    fixed_frequency: Tenor = field(default=_1Y, converter=to_frequency)
+    end_of_month: bool = field(default=True, converter=to_flag)
+
+    @fixed_day_count.default
+    def _same_day_count(self) -> DayCount:
+        return self.day_count
 
     @fixing_calendar.default
     def _same_calendar(self) -> Calendar:
@@ -113,8 +147,9 @@ INDICES = FrozenMap(
             calendar=LONDON,
             spot_lag=0,
             day_count=DayCount.ACT_365F,
-            fixed_day_count=DayCount.ACT_365F,
         ),
+        Index(name="JPY-TONA", role=Role.OVERNIGHT, calendar=TOKYO, payment_lag=2, day_count=DayCount.ACT_365F),
+        Index(name="CHF-SARON", role=Role.OVERNIGHT, calendar=ZURICH, payment_lag=2),
         Index(
             name="USD-LIBOR-3M",
             role=Role.TERM,
@@ -136,13 +171,14 @@ INDICES = FrozenMap(
 )
 
 
-def to_index(value: Index | str) -> Index:
+def to_index(value: Index | str, own: Mapping[str, Index] = FrozenMap()) -> Index:
+    """A standard index, or one of a book's `own`."""
     if isinstance(value, Index):
         return value
     name = str(value).strip().upper()
-    if name not in INDICES:
-        raise InputError(f"{value!r} is not a known index{hint(name, INDICES)}")
-    return INDICES[name]
+    if (index := own.get(name) or INDICES.get(name)) is None:
+        raise InputError(f"{value!r} is not a known index{hint(name, INDICES | own)}")
+    return index
 
 
 def to_floating_index(value: Index | str) -> Index:

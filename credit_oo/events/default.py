@@ -11,12 +11,12 @@ from attrs.converters import optional
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import named, to_recovery
-from credit_oo.core.visitor import Visitor
+from credit_oo.core.visitor import Node, Visitor
 from credit_oo.dates.cds import EXTRA_DAYS_AT_DEFAULT
 from credit_oo.dates.tenors import DAY
 from credit_oo.market import Market
 from credit_oo.models import RecoveryModel
-from credit_oo.portfolio import CSA, Bond, Contingent, Counterparty, DefaultPayment, Leg, NettingSet, Trade
+from credit_oo.portfolio import CSA, Bond, Contingent, Counterparty, DefaultPayment, InCurrency, Leg, NettingSet, Trade
 from credit_oo.portfolio.scenario import Event, Outcome
 from credit_oo.pricing import Pricer
 from credit_oo.ratings.scale import DEFAULT
@@ -34,9 +34,18 @@ class Settlement(Visitor[float]):
     def of(self, trade: Trade, recovery: float) -> float:
         realised = trade if recovery == self.name.recovery else trade.renamed(evolve(self.name, recovery=recovery))
         try:
-            return realised.accept(self)
+            return self.converted(realised, trade.paid_in(self.pricer.market))
         except InputError as error:
             raise trade.blame(error) from None
+
+    def converted(self, node: Node, currency: str) -> float:
+        local = evolve(self, pricer=self.pricer.in_currency(currency))
+        return self.pricer.market.fx_rate(currency) * node.accept(local)
+
+
+@Settlement.register(InCurrency)
+def _settle_abroad(settlement: Settlement, leg: InCurrency) -> float:
+    return settlement.converted(leg.leg, leg.currency)
 
 
 @Settlement.register(Trade)
@@ -108,6 +117,9 @@ class Remainder(Trade):
     def renamed(self, new: Counterparty, old: str | None = None) -> "Remainder":
         return evolve(self, trade=self.trade.renamed(new, old))
 
+    def paid_in(self, market: Market) -> str:
+        return self.trade.paid_in(market)
+
     def positions(self, market: Market) -> list[Position]:
         return [each for each in self.trade.positions(market) if each.factor != self.settled.name]
 
@@ -122,12 +134,12 @@ class Default(Event):
     recovery: float | None = field(default=None, converter=optional(to_recovery))
 
     def effect(self, before: Outcome) -> Outcome:
-        book, pricer, name = before.book, Pricer(before.market), before.book.live_name(self.name)
+        book, pricer, name = before.book, Pricer.of(before.market), before.book.live_name(self.name)
         recovery, payments = name.recovery if self.recovery is None else self.recovery, dict(before.payments)
         left: dict[str, Trade | None] = {}
         for label, trade in book.trades_on(name.name).items():
             payments[label] = payments.get(label, 0.0) + Settlement(pricer, name).of(trade, recovery)
-            rest = Remainder(id=label, row=trade.row, currency=trade.currency, trade=trade, settled=name)
+            rest = Remainder(id=label, row=trade.row, trade=trade, settled=name)
             left[label] = rest if rest.legs(pricer.market.date) else None
         book = book.with_trades(left)
         ours = book.settings.own is not None and book.settings.own.name == name.name
@@ -140,7 +152,7 @@ class Default(Event):
             owed = fsum(amount for label, amount in payments.items() if holders.get(label) == each.id)
             first_book, first_market = before.origin or (before.book, before.market)
             was = next((held for held in first_book.netting_sets if held.id == each.id), each)
-            called = was.accept(Pricer(first_market)).pv if each.csa else 0.0
+            called = was.accept(Pricer.of(first_market)).pv if each.csa else 0.0
             close_outs[each.id] = close_out(each, called, owed, recovery, ours=ours)
         book = evolve(book, netting_sets=_without(book.netting_sets, closed))
         return evolve(

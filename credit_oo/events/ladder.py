@@ -33,7 +33,7 @@ def migration_ladder(book: Book, market: Market, *, price: Price | None = None, 
     `market` has the book's curves. Give the book's `price` if you have it, to save pricing it again.
     """
     book, own = book.with_ids(), book.settings.own
-    values = {label: part.pv for label, part in (price or book.accept(Pricer(market))).parts.items()}
+    values = {label: part.pv for label, part in (price or book.accept(Pricer.of(market))).parts.items()}
     names = [name for name in book.names.values() if not name.state.defaulted and not (own and own.name == name.name)]
     trades: dict[str, dict[str, Trade]] = {name: {} for name in book.names}
     for label, trade in book.labelled.items():
@@ -45,7 +45,7 @@ def migration_ladder(book: Book, market: Market, *, price: Price | None = None, 
         with faults.gather():
             held = trades[name.name]
             rungs = _migrations(name, list(held.values()), quotes.get(name.name, []), market, warnings)
-            default = _default(name, held, sets.get(name.name, ()), values, Pricer(market))
+            default = _default(name, held, sets.get(name.name, ()), values, Pricer.of(market))
             pnl[name.name] = FrozenMap({**rungs, DEFAULT: default})
         progress(1 / len(names))
     faults.raise_any()

@@ -79,8 +79,8 @@ def _moves(before: Outcome, after: Outcome) -> dict[str, float]:
         paid = after.payments.get(label, 0.0) - before.payments.get(label, 0.0)
         if old and new and not paid and not may_differ(old, before.market, new, after.market):
             continue
-        was = old.accept(Pricer(before.market)).pv if old else 0.0
-        move = (new.accept(Pricer(after.market)).pv if new else 0.0) + paid - was
+        was = old.accept(Pricer.of(before.market)).pv if old else 0.0
+        move = (new.accept(Pricer.of(after.market)).pv if new else 0.0) + paid - was
         # A close-out pays each trade its value, and the loss is the netting set's.
         if move or after.holders.get(label) not in after.close_outs:
             moves[label] = move

@@ -4,8 +4,12 @@ from attrs import evolve, field, frozen
 
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import named
-from credit_oo.portfolio import DefaultPayment
+from credit_oo.portfolio import Counterparty, DefaultPayment, Leg
 from credit_oo.portfolio.scenario import Event, Outcome, to_name
+
+
+def _protects(leg: Leg, name: Counterparty) -> bool:
+    return isinstance(leg, DefaultPayment) and leg.isda and leg.reference == name
 
 
 @frozen(field_transformer=named)
@@ -30,7 +34,7 @@ class Succession(Event):
         moved = {
             label: trade.renamed(successor, name.name)
             for label, trade in book.trades_on(name.name).items()
-            if any(isinstance(leg, DefaultPayment) and leg.isda and leg.reference == name for leg in trade.legs(today))
+            if any(_protects(leg.innermost, name) for leg in trade.legs(today))
         }
         exited = evolve(name, rating=evolve(name.state, exited=True))
         return evolve(before, book=book.with_trades(moved).renamed(exited))

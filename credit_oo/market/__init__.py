@@ -15,6 +15,7 @@ from credit_oo.market.quotes import (
     Quote,
     RateQuote,
     Swap,
+    SwaptionVolatility,
     Zero,
     ZeroSpread,
 )
@@ -38,6 +39,7 @@ __all__ = [
     "Quote",
     "RateQuote",
     "Swap",
+    "SwaptionVolatility",
     "Zero",
     "ZeroSpread",
 ]

@@ -7,12 +7,11 @@ from typing import ClassVar
 from attrs import field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.errors import InputError
 from credit_oo.core.fields import (
     Record,
     named,
     not_negative,
-    to_count,
+    positive,
     to_currency,
     to_not_negative,
     to_positive,
@@ -22,7 +21,7 @@ from credit_oo.core.fields import (
 )
 from credit_oo.core.visitor import Node
 from credit_oo.dates.day_counts import DayCount
-from credit_oo.dates.indices import Index, to_floating_index, to_index
+from credit_oo.dates.indices import Index, to_floating_index, to_index, to_lag
 from credit_oo.dates.tenors import Tenor, to_frequency, to_term
 
 
@@ -33,12 +32,6 @@ def _to_spread(value: float | str) -> float:
 
 def _to_zero_spread(value: float | str) -> float:
     return not_negative(to_rate(value))
-
-
-def _to_settlement_days(value: int | str) -> int:
-    if (days := to_count(value)) > 30:
-        raise InputError(f"must be 30 business days at most, not {days}")
-    return days
 
 
 @frozen(kw_only=True, field_transformer=named)
@@ -93,7 +86,7 @@ class BondTerms:
     coupon: float = field(converter=to_rate)
     frequency: Tenor = field(default=Tenor(months=6), converter=to_frequency)
     day_count: DayCount = field(default=DayCount.THIRTY_360, converter=DayCount)
-    settlement_days: int = field(default=0, converter=_to_settlement_days)
+    settlement_days: int = field(default=0, converter=to_lag)
 
 
 @frozen(kw_only=True, field_transformer=named)
@@ -195,6 +188,29 @@ class Hazard(CreditQuote):
     instrument: ClassVar[str] = "hazard"
     source: ClassVar[str] = "hazard"
     quote: float = field(converter=to_not_negative)
+
+
+def _to_normal_volatility(value: float | str) -> float:
+    return positive(to_ratio(value, doubt_from=0.1, unit="bp"))
+
+
+@frozen(kw_only=True, field_transformer=named)
+class SwaptionVolatility(Quote):
+    """The normal volatility of an at-the-money option on the index's standard swap of a `tenor`, from its `expiry`."""
+
+    table: ClassVar[str] = "swaptions"
+    index: Index = field(converter=to_floating_index)
+    expiry: Tenor | date = field(converter=to_term)
+    quote: float = field(converter=_to_normal_volatility)
+    instrument: ClassVar[str] = "swaption"
+
+    @property
+    def owner(self) -> str:
+        return self.index.name
+
+    @property
+    def subject(self) -> str:
+        return f"{self.index} {self.expiry} into {self.tenor}"
 
 
 def by_name(quotes: Iterable[Quote]) -> dict[str, list[CreditQuote]]:

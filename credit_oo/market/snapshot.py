@@ -9,7 +9,7 @@ from attrs import field, frozen
 
 from credit_oo.core.arrays import Dates, Real
 from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import InputError, hint
+from credit_oo.core.errors import Fault, InputError, hint
 from credit_oo.core.fields import named, not_negative, replaced, to_currency, to_date, to_rate, to_ratio
 from credit_oo.core.visitor import Node
 from credit_oo.curves import DefaultTiming, DiscountCurve, SurvivalCurve
@@ -86,6 +86,7 @@ class Market(Node):
     fixings: Mapping[Index, Mapping[dt.date, float]] = field(factory=dict, converter=_to_fixings, repr=False)
     #: By currency.
     rate_models: Mapping[str, HullWhite] = field(factory=dict, converter=_to_rate_models)
+    #: Stocks, and currency pairs such as `EURUSD`, which is dollars for a euro.
     stocks: Mapping[str, BlackScholes] = field(factory=dict, converter=_to_stocks)
     #: By a pair of names from `rate_models`, `stocks` and the stochastic curves of `credit`.
     correlations: Mapping[Pair, float] = field(factory=dict, converter=to_correlations)
@@ -97,6 +98,8 @@ class Market(Node):
     fundamentals: Fundamentals = field(factory=Fundamentals, repr=False)
     #: The engine for bonds and CDS. It is here because survival curves hold only for the engine that fitted them.
     default_timing: DefaultTiming = field(default=DefaultTiming.EXACT, converter=DefaultTiming)
+    #: The subclass of `Pricer` that events, the simulation and whole runs use, if not `Pricer` itself.
+    pricer: type | None = None
 
     def __attrs_post_init__(self) -> None:
         if both := sorted(set(self.rate_models) & set(self.stocks)):
@@ -113,7 +116,9 @@ class Market(Node):
 
     def curve(self, index: Index | str) -> DiscountCurve:
         """The curve that projects `index`."""
-        if (index := to_index(index)) not in self.curves:
+        if isinstance(index, str):
+            index = to_index(index, {each.name: each for each in self.curves})
+        if index not in self.curves:
             raise InputError(f"there is no {index} curve: add its quotes to the rates table", column="index")
         return self.curves[index]
 
@@ -145,6 +150,40 @@ class Market(Node):
             cause = f"{name} has no black_scholes rows in the models table{hint(name, self.stocks)}"
             raise InputError(cause, column="reference")
         return self.stocks[name]
+
+    def rate_model(self, currency: str | None = None) -> HullWhite:
+        if (currency := currency or self.currency) not in self.rate_models:
+            cause = f"{currency} needs hull_white rows, with mean_reversion and volatility (which may be 0)"
+            raise InputError([Fault(cause, "models")])
+        return self.rate_models[currency]
+
+    def currencies_of(self, name: str) -> tuple[str, str] | None:
+        """The two of a currency pair. `None` for a stock."""
+        halves, known = (name[:3], name[3:]), {index.currency for index in self.curves}
+        return halves if halves[0] != halves[1] and known.issuperset(halves) else None
+
+    def pair(self, currency: str) -> tuple[str, int] | None:
+        """The pair of `currency` and the market's, if any, with 1 if it is the price of `currency` and else -1."""
+        names = {currency + self.currency: 1, self.currency + currency: -1}
+        found = [(name, sign) for name, sign in names.items() if name in self.stocks]
+        if len(found) > 1:
+            raise InputError([Fault(f"{' and '.join(names)} are one exchange rate: keep one of them", "models")])
+        if found and self.stocks[found[0][0]].dividend_yield:
+            cause = "a currency pair has no dividend_yield: its carry comes from the two curves"
+            raise InputError([Fault(cause, "models", subject=found[0][0])])
+        return found[0] if found else None
+
+    def fx_rate(self, currency: str) -> float:
+        """The price of `currency` in the market's, from their pair or else through a third currency."""
+        if currency == self.currency:
+            return 1.0
+        if pair := self.pair(currency):
+            return float(self.stocks[pair[0]].spot ** pair[1])
+        for third in sorted({index.currency for index in self.curves} - {currency, self.currency}):
+            if self.pair(third) and (abroad := self.in_currency(third)).pair(currency):
+                return self.fx_rate(third) * abroad.fx_rate(currency)
+        cause = f"there is no exchange rate: give {currency}{self.currency} black_scholes rows in the models table"
+        raise InputError(cause, column="currency")
 
     def with_curve(self, index: Index | str, curve: DiscountCurve) -> "Market":
         return replaced(self, curves=_to_curves({**self.curves, to_index(index): curve}))

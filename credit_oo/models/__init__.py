@@ -6,7 +6,7 @@ from credit_oo.models.cir import CIR, CirFit
 from credit_oo.models.copula import FactorCopula
 from credit_oo.models.default_frequency import DefaultFrequency
 from credit_oo.models.forward_intensity import Coefficient, ForwardIntensities, actuarial_legs
-from credit_oo.models.hull_white import HullWhite
+from credit_oo.models.hull_white import HullWhite, HullWhiteFit
 from credit_oo.models.intensity import IntensityCurve, fit_shift
 from credit_oo.models.merton import Merton, risk_neutral_probability
 from credit_oo.models.nelson_siegel import NelsonSiegel
@@ -24,6 +24,7 @@ __all__ = [
     "FactorCopula",
     "ForwardIntensities",
     "HullWhite",
+    "HullWhiteFit",
     "IntensityCurve",
     "Merton",
     "NelsonSiegel",

@@ -15,10 +15,10 @@ from credit_oo.core.errors import InputError
 from credit_oo.models.hull_white import HullWhite
 
 
-def own_variance(rates: HullWhite, correlation: Real, volatility: Real, far: Real, near: Real) -> Real:
-    """What the stock's own `volatility` adds to its forward's log variance, `far` to `near` years from expiry."""
-    cross = rates.driver_covariance(far) - rates.driver_covariance(near)
-    return volatility**2 * (far - near) + 2 * correlation * volatility * cross
+def own_variance(rates: HullWhite, correlation: Real, volatility: Real, expiry: Real, start: Real, end: Real) -> Real:
+    """What the stock's own `volatility`, from `start` to `end`, adds to the log variance of its forward to `expiry`."""
+    cross = rates.driver_covariance(expiry, start) - rates.driver_covariance(expiry, end)
+    return volatility**2 * (end - start) + 2 * correlation * volatility * cross
 
 
 def volatility_for(variance: Real, years: Real, half_slope: Real) -> Real:
@@ -37,9 +37,9 @@ class StockVolatility:
 
     def forward_variance(self, time: float, expiry: float) -> float:
         """The variance of the log price at `expiry`, seen from `time`."""
-        left = expiry - np.clip(self.edges, time, expiry)
-        own = own_variance(self.rates, self.correlation, self.volatilities, left[:-1], left[1:])
-        return max(0.0, float(self.rates.integral_variance(expiry - time) + own.sum()))
+        edges = np.clip(self.edges, time, expiry)
+        own = own_variance(self.rates, self.correlation, self.volatilities, expiry, edges[:-1], edges[1:])
+        return max(0.0, float(self.rates.integral_variance(expiry, time) + own.sum()))
 
 
 def fit_stock_volatility(
@@ -50,7 +50,7 @@ def fit_stock_volatility(
     for expiry in sorted(set(expiries)):
         step = expiry - fitted.edges[-1]
         missing = implied**2 * expiry - fitted.forward_variance(0.0, expiry)
-        half_slope = correlation * rates.driver_covariance(step)
+        half_slope = correlation * rates.driver_covariance(expiry, fitted.edges[-1])
         if half_slope**2 + step * missing < 0 or (volatility := volatility_for(missing, step, half_slope)) < 0:
             raise InputError(
                 f"at {expiry:.1f} years, rates alone move the stock's forward by more than its volatility of "

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from attrs import evolve
 
 from credit_oo.core.arrays import Floats
 from credit_oo.dates.tenors import DAYS_A_YEAR
@@ -25,10 +26,12 @@ _NOISE_POINTS = 6
 def obstacle(ledger: Ledger) -> str | None:
     """Why one factor does not describe the netting set, if it does not."""
     revaluation, csa = ledger.revaluation, ledger.netting_set.margining
-    if len(revaluation.stocks.volatilities) + bool(revaluation.paths.model.volatility) > 1:
+    if len(revaluation.cast.stocks) + revaluation.paths.model.random > 1 or revaluation.cast.currencies:
         return "it has more than one risk factor"
     if revaluation.cast.references or ledger.dependent:
         return "it has a reference entity, or a party with a stochastic hazard rate"
+    if any(group.option for group in revaluation.groups):
+        return "what an option delivers depends on the path"
     if csa and (csa.mpor_days or csa.mta):
         return "a margin period or a minimum transfer makes its collateral depend on the path"
     return None
@@ -39,22 +42,24 @@ class _Mesh:
 
     def __init__(self, problem_on: Callable[[Paths], Problem], paths: Paths, size: int) -> None:
         model = paths.model
-        noise, weights = np.polynomial.hermite_e.hermegauss(_NOISE_POINTS if model.volatility else 1)
-        size = size // 4 * 2 + 1 if model.volatility else size  # swaps have no kink to resolve
+        noise, weights = np.polynomial.hermite_e.hermegauss(_NOISE_POINTS if model.random else 1)
+        size = size // 4 * 2 + 1 if model.random else size  # swaps have no kink to resolve
         self.weights, self._nodes = weights / weights.sum(), Nodes(model, paths.curve, size * len(noise), seed=0)
         self.problem = problem_on(self._nodes)
         self._ledger = self.problem.ledger
         self._stock = stock = next(iter(self._ledger.revaluation.stocks.volatilities), None)
-        horizon = float(self.problem.years.sum())
-        self.volatility = self._ledger.revaluation.market.stock(stock).volatility if stock else model.volatility
-        variance = self.volatility**2 * horizon if stock else model.variance(horizon)
+        self._volatility = self._ledger.revaluation.market.stock(stock).volatility if stock else 0.0
+        times = self._ledger.grid.days / DAYS_A_YEAR
+        variance = self._volatility**2 * times[-1] + model.variance(times).max()
+        #: By step: the mean of the factor's variance a year.
+        self.variances = np.diff(evolve(model, mean_reversion=0).variance(times)) / np.diff(times) + self._volatility**2
         self.y = np.linspace(-1, 1, size) * max(_DEVIATIONS * math.sqrt(variance) + variance, 0.01)
-        self.x = self.y if model.volatility else 0 * self.y
+        self.x = self.y if model.random else 0 * self.y
         self._nodes.x, self._nodes.moves = np.tile(self.x, len(noise)), noise.repeat(size)[None]
         self._probe = Nodes(model, paths.curve, SHOCKS + 1, seed=0)
         self._probe.x = np.zeros(SHOCKS + 1)
         self._probe.directions, self._probe.moves = np.eye(SHOCKS), np.eye(SHOCKS, SHOCKS + 1)
-        self._probed = problem_on(self._probe).ledger.revaluation if model.volatility else None
+        self._probed = problem_on(self._probe).ledger.revaluation if model.random else None
 
     def state(self, number: int) -> State:
         self._nodes.now = self._probe.now = number
@@ -66,7 +71,7 @@ class _Mesh:
         day, revaluation = Day(self._nodes, number), self._ledger.revaluation
         if self._stock:
             trend = revaluation.market.stock(self._stock).prepaid(day.time) / day.today_discount
-            revaluation.state(day).place(self._stock, trend * np.exp(self.y - self.volatility**2 * day.time / 2))
+            revaluation.state(day).place(self._stock, trend * np.exp(self.y - self._volatility**2 * day.time / 2))
         standing = self._ledger.visit(day)
         assert standing is not None  # with no margin period, each day is on the grid
         return self.problem.state(day, standing).reshaped(len(self.weights))
@@ -84,13 +89,13 @@ def solve(
     grid, inside, shape = problem.ledger.grid, np.pad(np.ones(len(y) - 2), 1), (len(mesh.weights), len(y))
     days, times = grid.days.tolist(), grid.days / DAYS_A_YEAR
     rates = np.diff(paths.curve.integral(times) + model.integral_variance(times) / 2) / problem.years
-    diffusion = inside * mesh.volatility**2 / 2 / gap**2
 
     def operator(equation: Equation, state: State, step: int, u: Floats) -> tuple[Floats, ...]:
         """The source, and the three diagonals that act on U."""
         theirs, ours = problem.hazards[step]
         terms = equation.terms(state, theirs, ours, u, np.gradient(u, gap) if problem.treasury else 0.0)
         source, decay, drift = (mesh.weights @ np.broadcast_to(each, shape) for each in terms)
+        diffusion = inside * mesh.variances[step] / 2 / gap**2
         carried = inside * (drift * problem.treasury - model.mean_reversion * mesh.x) / (2 * gap)
         return source, diffusion - carried, -2 * diffusion - decay - rates[step] - mesh.x, diffusion + carried
 

@@ -24,7 +24,7 @@ class Nodes(Paths):
         if not (variance := model.variance(now)):
             return self.x, 0 * self.x
         when = now * (1 - (_AGES[1:] + _AGES[:-1]) / 2)
-        sizes, since = model.volatility * np.sqrt(now * np.diff(_AGES)), np.maximum(time - when, 0.0)
+        sizes, since = model.volatility_at(when) * np.sqrt(now * np.diff(_AGES)), np.maximum(time - when, 0.0)
         shocked = sizes * np.array([np.exp(-model.mean_reversion * since) * (since > 0), model.loading(since)])
         means = np.array([model.variance(time), model.covariance(time)])
         means *= np.exp(-model.mean_reversion * (now - time)) / variance

@@ -42,7 +42,7 @@ class Problem:
         self.hazards: Floats = np.array([np.add.reduceat(each, days[:-1]) for each in daily]).T / self.years[:, None]
 
     def state(self, day: Day, standing: Standing) -> State:
-        hedge = self.ledger.revaluation.hedge(day) if self.treasury else 0.0
+        hedge = self.ledger.revaluation.options.hedge(self.ledger.revaluation.state(day)) if self.treasury else 0.0
         return State(
             owed_by_them=standing.owed_at_default[Party.THEM].values,
             owed_by_us=standing.owed_at_default[Party.US].values,

@@ -15,6 +15,7 @@ from credit_oo.nonlinear.equation import Equation, State
 from credit_oo.nonlinear.problem import Problem, end_weights
 from credit_oo.simulation import Party
 from credit_oo.simulation.brownian import BATCHES
+from credit_oo.simulation.currencies import local
 from credit_oo.simulation.paths import Day, Paths
 
 #: Paths times dates. Each takes about a hundred bytes.
@@ -64,6 +65,7 @@ def _forward(problem: Problem, paths: Paths) -> list[_Date]:
         spots = [np.log(revaluation.state(day).spot(name)) for name in stocks]
         hazards = [credit.excess(name, day) for name in drivers.names if credit.is_random(name)]
         alive = [credit.alive(name, day, None) for name in revaluation.cast.references]
+        abroad = [local(day, revaluation.market, currency) for currency in revaluation.cast.currencies]
         dates.append(
             _Date(
                 state=problem.state(day, standing),
@@ -72,7 +74,7 @@ def _forward(problem: Problem, paths: Paths) -> list[_Date]:
                 excess=[
                     credit.excess(ledger.dependent[party], day) if party in ledger.dependent else 0.0 for party in Party
                 ],
-                factors=[*spots, day.x, *hazards, *alive],
+                factors=[*spots, day.x, *(f for each in abroad for f in (each.x, each.fx)), *hazards, *alive],
                 tilt=[0.0, variance],
             )
         )

@@ -77,7 +77,7 @@ class Nonlinear(Visitor[NonlinearValue]):
 
     def _solve(self, netting_set: NettingSet, size: tuple[int, int], *, nva: bool) -> NonlinearValue:
         simulation, market, own = self.simulation, self.simulation.market, self.own
-        ledger, pv = simulation.ledger(netting_set, own, every_hazard=True), netting_set.accept(Pricer(market)).pv
+        ledger, pv = simulation.ledger(netting_set, own, every_hazard=True), netting_set.accept(Pricer.of(market)).pv
         obstacle, paths = finite_differences.obstacle(ledger), ledger.revaluation.paths
         if obstacle and self.solver is Solver.FINITE_DIFFERENCES:
             raise InputError([netting_set.fault(f"finite differences cannot solve it, as {obstacle}")])
@@ -102,7 +102,7 @@ class Nonlinear(Visitor[NonlinearValue]):
             grid = time_grid(sketch, size[1])
 
             def problem_on(nodes: Paths) -> Problem:
-                revaluation = Revaluation(netting_set, Pricer(market), nodes, own)
+                revaluation = Revaluation(netting_set, Pricer.of(market), nodes, own)
                 return problem(Ledger(netting_set, own, revaluation, grid, paid=True))
 
             found = [np.full(BATCHES, each) for each in finite_differences.solve(problem_on, paths, size[0], equations)]

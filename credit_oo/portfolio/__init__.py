@@ -8,19 +8,23 @@ from credit_oo.portfolio.counterparty import Counterparty
 from credit_oo.portfolio.credit_state import CreditState
 from credit_oo.portfolio.csa import CSA
 from credit_oo.portfolio.funding import FundingPolicy
-from credit_oo.portfolio.irs import IRS
+from credit_oo.portfolio.irs import IRS, SwapSide
 from credit_oo.portfolio.legs import (
     Contingent,
     DefaultPayment,
     FixedLeg,
     FloatingLeg,
+    InCurrency,
     Leg,
     ModelLeg,
     OptionLeg,
     Payments,
+    RateOption,
 )
 from credit_oo.portfolio.netting_set import NettingSet
+from credit_oo.portfolio.positions import fx_position
 from credit_oo.portfolio.settings import Settings
+from credit_oo.portfolio.terms import Currency, Positive, Rate, Term, terms
 from credit_oo.portfolio.trade import Side, Trade
 
 __all__ = [
@@ -33,16 +37,25 @@ __all__ = [
     "Contingent",
     "Counterparty",
     "CreditState",
+    "Currency",
     "DefaultPayment",
     "FixedLeg",
     "FloatingLeg",
     "FundingPolicy",
+    "InCurrency",
     "Leg",
     "ModelLeg",
     "NettingSet",
     "OptionLeg",
     "Payments",
+    "Positive",
+    "Rate",
+    "RateOption",
     "Settings",
     "Side",
+    "SwapSide",
+    "Term",
     "Trade",
+    "fx_position",
+    "terms",
 ]

@@ -74,9 +74,7 @@ class Bond(Trade):
         """As a total return swap on it: short the issuer's spread, and short rates unless it floats."""
         short, end = -self.side.sign * self.notional, market.time(end_of(self.maturity, self.start or market.date))
         found = (
-            []
-            if self.index
-            else [Position(asset_class="rates", factor=self.currency or market.currency, notional=short, end=end)]
+            [] if self.index else [Position(asset_class="rates", factor=self.paid_in(market), notional=short, end=end)]
         )
         if name := self.reference:
             found.append(

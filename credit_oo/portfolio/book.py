@@ -6,7 +6,7 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
-from credit_oo.core.containers import FrozenMap
+from credit_oo.core.containers import FrozenMap, to_map
 from credit_oo.core.errors import Fault, Faults, InputError, hint
 from credit_oo.core.fields import (
     named,
@@ -14,7 +14,7 @@ from credit_oo.core.fields import (
 )
 from credit_oo.core.visitor import Node
 from credit_oo.market import CreditQuote, Market, Quote
-from credit_oo.models import AffineModel, CirFit
+from credit_oo.models import AffineModel, CirFit, HullWhiteFit
 from credit_oo.portfolio.counterparty import Counterparty
 from credit_oo.portfolio.netting_set import NettingSet, by_label, to_trades
 from credit_oo.portfolio.scenario import Scenario
@@ -47,6 +47,8 @@ class Book(Node):
     trades: tuple[Trade, ...] = field(default=(), converter=to_trades)
     #: The stochastic hazard rates, by name.
     intensities: Mapping[str, AffineModel | CirFit] = field(factory=dict, converter=to_intensities)
+    #: The currencies whose Hull-White model is to be fitted to the swaption quotes.
+    rate_fits: Mapping[str, HullWhiteFit] = field(factory=dict, converter=to_map)
     #: Trades that are being considered, each with the id of its netting set. Only `what_if_book` reads them.
     candidates: tuple[tuple[str, Trade], ...] = field(default=(), converter=_to_tuple)
     scenarios: tuple[Scenario, ...] = field(default=(), converter=_to_tuple)

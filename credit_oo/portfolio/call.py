@@ -8,9 +8,9 @@ from credit_oo.core.fields import named, to_positive, to_text
 from credit_oo.dates import Tenor
 from credit_oo.dates.tenors import end_of, to_term
 from credit_oo.market import Market
-from credit_oo.portfolio.legs import Leg, OptionLeg
+from credit_oo.portfolio.legs import OptionLeg
 from credit_oo.portfolio.trade import Side, Trade
-from credit_oo.regulation import Option, Position
+from credit_oo.regulation import Position
 
 
 @frozen(kw_only=True, field_transformer=named)
@@ -23,11 +23,9 @@ class Call(Trade):
     reference: str = field(converter=to_text)
     strike: float = field(converter=to_positive)
 
-    def legs(self, today: date) -> list[Leg]:
+    def legs(self, today: date) -> list[OptionLeg]:
         shares, expiry = self.side.sign * self.notional, end_of(self.maturity, today)
         return [OptionLeg(stock=self.reference, shares=shares, strike=self.strike, expiry=expiry)]
 
     def positions(self, market: Market) -> list[Position]:
-        shares, end = self.side.sign * self.notional, market.time(end_of(self.maturity, market.date))
-        option = Option(call=True, strike=self.strike, expiry=end)
-        return [Position(asset_class="equity", factor=self.reference, notional=shares, end=end, option=option)]
+        return [leg.position(market) for leg in self.legs(market.date)]

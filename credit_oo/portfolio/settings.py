@@ -1,8 +1,12 @@
 """How a book is calibrated, simulated and adjusted."""
 
+from collections.abc import Callable, Mapping
+from typing import Any
+
 from attrs import field, frozen
 from attrs.converters import optional
 
+from credit_oo.core.containers import to_map
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import (
     Keyword,
@@ -86,6 +90,10 @@ class Settings:
     #: The years at which an expected time to default stops counting.
     life_horizon: float = field(default=100.0, converter=to_positive)
     copula: FactorCopula = field(factory=FactorCopula)
+    #: More adjustments, by column. Each is a subclass of `Adjustment`, or makes one from a simulation and `own`.
+    adjustments: Mapping[str, Callable[..., Any]] = field(factory=dict, converter=to_map, hash=False)
+    #: The subclass of `Calibrator` that whole runs use, if not `Calibrator` itself.
+    calibrator: type | None = None
 
     def __attrs_post_init__(self) -> None:
         check_funder(self.funding_policy, self.funder)

@@ -33,7 +33,7 @@ class Trade(Record, Node):
 
     table: ClassVar[str] = "trades"
     id: str | None = field(default=None, converter=optional(to_text))
-    #: If absent, the market's.
+    #: If absent, that of its `index` if it has one, or else the market's.
     currency: str | None = field(default=None, converter=optional(to_currency))
 
     def legs(self, today: date) -> Sequence[Leg]:
@@ -43,6 +43,11 @@ class Trade(Record, Node):
     def positions(self, market: Market) -> Sequence[Position]:
         """The trade's regulatory class, as SA-CCR sees it. A type that declares none has no KVA."""
         raise InputError(f"{type(self).__name__} does not declare its regulatory class: define positions()")
+
+    def paid_in(self, market: Market) -> str:
+        """The currency of its legs."""
+        index = getattr(self, "index", None)
+        return self.currency or (index.currency if isinstance(index, Index) else market.currency)
 
     def schedule(self, today: date | str) -> Table:
         """The cash-flow schedule: every leg's dates, and the amounts that the terms alone decide."""

@@ -8,9 +8,13 @@ import numpy as np
 from attrs import frozen
 
 from credit_oo.core.arrays import Real
+from credit_oo.core.errors import InputError
 from credit_oo.core.visitor import Visitor
 from credit_oo.market import Market
+from credit_oo.market.correlations import correlation_matrix
+from credit_oo.models import HullWhite
 from credit_oo.models.black_scholes import black
+from credit_oo.models.fx import forward_fx_variance
 from credit_oo.portfolio import ModelLeg, OptionLeg
 from credit_oo.portfolio.legs import Right
 from credit_oo.pricing.price import Flows, Price
@@ -18,7 +22,18 @@ from credit_oo.pricing.pricer import Pricer
 
 
 class MarketState(Protocol):
-    """The market on one date. A figure is a float today, and an array over paths in a simulation."""
+    """The market on one date. A figure is a float today, and an array over paths in a simulation.
+
+    Prices are in the leg's currency. A `stock` may be a currency pair that is quoted in it.
+    """
+
+    @property
+    def market(self) -> Market:
+        """Today's, in the leg's currency."""
+
+    @property
+    def factor(self) -> Real:
+        """Hull-White's x, which is 0 today."""
 
     @property
     def date(self) -> dt.date: ...
@@ -54,9 +69,26 @@ def register_model(leg_type: type[ModelLeg]) -> Callable[[Formula], Formula]:
     return add
 
 
+def base_currency(stock: str, market: Market) -> str | None:
+    """The currency that `stock` is the price of, if it is a pair."""
+    market.stock(stock)
+    if (pair := market.currencies_of(stock)) and pair[1] != market.currency:
+        raise InputError(f"{stock} is a price in {pair[1]}, so a trade on it pays in that currency", column="currency")
+    return pair[0] if pair else None
+
+
+def pair_variance(pair: str, market: Market, time: float, expiry: float) -> float:
+    """A currency with no Hull-White model has rates that are certain."""
+    names, certain = [pair[3:], pair[:3], pair], HullWhite(mean_reversion=0, volatility=0)
+    domestic, foreign = (market.rate_models.get(currency, certain) for currency in names[:2])
+    links = correlation_matrix(market.correlations, names)
+    return forward_fx_variance(domestic, foreign, market.stock(pair).volatility, links, time, expiry)
+
+
 @frozen(eq=False)
 class _Today:
     market: Market
+    factor: float = 0.0
 
     @property
     def date(self) -> dt.date:
@@ -66,9 +98,13 @@ class _Today:
         return self.market.discount_curve().discount(self.market.time(day))
 
     def forward(self, stock: str, day: dt.date) -> Real:
+        if base := base_currency(stock, self.market):
+            return self.market.fx_rate(base) * _Today(self.market.in_currency(base)).discount(day) / self.discount(day)
         return self.market.stock(stock).prepaid(self.market.time(day)) / self.discount(day)
 
     def variance(self, stock: str, day: dt.date) -> float:
+        if base_currency(stock, self.market):
+            return pair_variance(stock, self.market, 0.0, self.market.time(day))
         return float(self.market.stock(stock).volatility ** 2 * self.market.time(day))
 
 

@@ -5,18 +5,18 @@ from math import fsum
 from typing import Any
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from credit_oo.core.arrays import Dates, Floats
 from credit_oo.core.containers import FrozenMap, Table
 from credit_oo.core.errors import Fault
 
-FLOW_COLUMNS = ("leg", "start", "end", "date", "amount", "weight", "discount", "pv")
+FLOW_COLUMNS = ("leg", "start", "end", "date", "amount", "weight", "discount", "pv", "currency", "fx")
 
 
 @frozen(kw_only=True, eq=False)
 class Flows:
-    """The unpaid flows of one leg. Each is worth amount x weight x discount."""
+    """The unpaid flows of one leg. Each is worth amount x weight x discount x fx."""
 
     label: str
     #: Absent for a payment at default.
@@ -27,10 +27,13 @@ class Flows:
     weight: Floats | float = 1.0
     start: Dates | None = None
     end: Dates | None = None
+    #: That of `amount`, and its price in the pricer's. Absent if the two are one.
+    currency: str | None = None
+    fx: float = 1.0
 
     @property
     def pv(self) -> Floats:
-        return self.amount * self.weight * self.discount
+        return self.amount * self.weight * self.discount * self.fx
 
     def rows(self) -> list[tuple[Any, ...]]:
         columns: tuple[Any, ...] = (
@@ -41,6 +44,8 @@ class Flows:
             self.weight,
             self.discount,
             self.pv,
+            self.currency,
+            self.fx,
         )
         return [(self.label, *row) for row in zip(*(c.tolist() for c in np.broadcast_arrays(*columns)), strict=True)]
 
@@ -75,6 +80,16 @@ class Price:
             warnings=tuple(warning for price in prices for warning in price.warnings),
             legs=tuple(flows for price in prices for flows in price.legs),
             parts=FrozenMap(zip(labels, prices, strict=True) if labels else ()),
+        )
+
+    def converted(self, currency: str, rate: float) -> "Price":
+        """This price, which is in `currency`, at that currency's `rate`."""
+        return evolve(
+            self,
+            pv=self.pv * rate,
+            accrued=self.accrued * rate,
+            upfront=self.upfront and self.upfront * rate,
+            legs=tuple(evolve(each, currency=each.currency or currency, fx=each.fx * rate) for each in self.legs),
         )
 
     @property

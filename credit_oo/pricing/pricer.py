@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from math import isfinite
+from typing import Self
 
 from attrs import field, frozen
 
-from credit_oo.core.errors import Faults, InputError, not_built
+from credit_oo.core.errors import Faults, InputError
+from credit_oo.core.fields import replaced
 from credit_oo.core.visitor import Node, Progress, Visitor, silent
 from credit_oo.market import Market
-from credit_oo.portfolio import Book, NettingSet, Trade
+from credit_oo.portfolio import Book, InCurrency, NettingSet, Trade
 from credit_oo.pricing.price import Price
 
 
@@ -19,23 +21,37 @@ class Pricer(Visitor[Price]):
     market: Market
     progress: Progress = field(default=silent, kw_only=True, repr=False)
 
+    @staticmethod
+    def of(market: Market, *, progress: Progress = silent) -> "Pricer":
+        """The engine that the market names."""
+        engine: type[Pricer] = market.pricer or Pricer
+        return engine(market, progress=progress)
+
+    def in_currency(self, currency: str) -> Self:
+        """The pricer of legs that pay in `currency`."""
+        return self if currency == self.market.currency else replaced(self, market=self.market.in_currency(currency))
+
     def visit(self, node: Node) -> Price:
         if not isinstance(node, Trade):
             return super().visit(node)
         try:
-            check_currency(node.currency, self.market, "currency")
-            price = super().visit(node)
+            price = self._converted(node, node.paid_in(self.market))
             if not isfinite(price.pv):
                 raise InputError("its value is not a finite number: check its terms, and the curves that it uses")
         except InputError as error:
             raise node.blame(error) from None
         return price
 
+    def _converted(self, node: Node, currency: str) -> Price:
+        if currency == self.market.currency:
+            return self.rule(node)(self, node)
+        rate = self.market.fx_rate(currency)
+        return self.rule(node)(self.in_currency(currency), node).converted(currency, rate)
 
-def check_currency(currency: str | None, market: Market, column: str) -> None:
-    if currency not in (None, market.currency):
-        what = f"a trade in {currency} when the reporting currency is {market.currency}"
-        raise InputError(not_built(what), column=column)
+
+@Pricer.register(InCurrency)
+def _price_abroad(pricer: Pricer, leg: InCurrency) -> Price:
+    return pricer._converted(leg.leg, leg.currency)
 
 
 @Pricer.register(Trade)

@@ -12,7 +12,6 @@ from credit_oo.dates.indices import Role
 from credit_oo.dates.tenors import DAY
 from credit_oo.market import Market
 from credit_oo.portfolio import FloatingLeg
-from credit_oo.pricing.pricer import check_currency
 
 
 @frozen(kw_only=True, eq=False)
@@ -30,7 +29,8 @@ class Projection:
 
 
 def project(leg: FloatingLeg, market: Market) -> Projection:
-    check_currency(leg.index.currency, market, "index")
+    if leg.index.currency != market.currency:
+        raise InputError(f"{leg.index} is not an index of {market.currency}, in which its leg pays", column="index")
     index, today, unpaid = leg.index, np.datetime64(market.date), leg.schedule.unpaid(market.date)
     periods, notional, curve = leg.schedule[unpaid], leg.notional[unpaid], market.curve(leg.index)
     years = index.day_count.fraction(periods.start, periods.end)

@@ -33,9 +33,10 @@ def values_on_curves(trades: Sequence[Trade], market: Market, name: str, curves:
     """The value of each trade, by trade and curve, were each of `curves` the survival curve of `name`."""
     pricer, values = Pricer(market.with_credit({name: stack(curves)})), np.empty((len(trades), len(curves)))
     for row, trade in zip(values, trades, strict=True):
-        legs = trade.legs(market.date) if pricer.rule(trade) in SUMS_OF_LEGS else None
+        legs = trade.legs(market.date) if not market.pricer and pricer.rule(trade) in SUMS_OF_LEGS else None
         if legs is not None and all(type(leg) in (Contingent, DefaultPayment) or not leg.references for leg in legs):
-            row[:] = leg_values(legs, pricer)[0]
+            currency = trade.paid_in(market)
+            row[:] = leg_values(legs, pricer.in_currency(currency))[0] * market.fx_rate(currency)
         else:  # a rule of the user's own knows one curve only
-            row[:] = [trade.accept(Pricer(market.with_credit({name: curve}))).pv for curve in curves]
+            row[:] = [trade.accept(Pricer.of(market.with_credit({name: curve}))).pv for curve in curves]
     return values

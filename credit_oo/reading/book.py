@@ -7,10 +7,10 @@ from pathlib import Path
 from attrs import evolve
 
 from credit_oo.core.errors import Fault, InputError, hint
-from credit_oo.events import Event
-from credit_oo.market import Market, RateQuote
+from credit_oo.market import CreditQuote, Market, RateQuote
 from credit_oo.market.quotes import CREDIT_QUOTES, RATE_QUOTES
-from credit_oo.portfolio import CDS, IRS, Bond, Book, Call, Counterparty, NettingSet, Trade
+from credit_oo.models import HullWhiteFit
+from credit_oo.portfolio import Book, Counterparty, NettingSet, Trade
 from credit_oo.reading.credit_events import (
     matrix_in_use,
     read_rating_history,
@@ -19,9 +19,17 @@ from credit_oo.reading.credit_events import (
     read_transitions,
 )
 from credit_oo.reading.fundamentals import read_fundamentals
-from credit_oo.reading.market import read_correlations, read_fixings, read_models, read_quotes
+from credit_oo.reading.market import (
+    read_correlations,
+    read_fixings,
+    read_indices,
+    read_models,
+    read_quotes,
+    read_swaptions,
+)
 from credit_oo.reading.netting_sets import read_netting_sets
-from credit_oo.reading.reader import Reader, Unread, choose, type_word, unique
+from credit_oo.reading.plugins import Plugin
+from credit_oo.reading.reader import Reader, Unread, choose, unique
 from credit_oo.reading.records import build, columns_of, look_up
 from credit_oo.reading.settings import read_settings
 
@@ -32,28 +40,27 @@ def read_book(
     path: str | PathLike[str],
     *,
     settings: Mapping[str, object] | None = None,
-    trade_types: Iterable[type[Trade]] = (),
-    event_types: Iterable[type[Event]] = (),
+    plugins: Iterable[Plugin] | Plugin = (),
 ) -> Book:
     """Read a folder of CSV tables, or an `.xlsx` workbook. An `InputError` lists every fault found.
 
-    `settings` override the book's own. Each of `trade_types` becomes a `type` in the trades table, under its
-    class name in snake case, with its fields as columns. Each of `event_types` becomes an `event` likewise.
+    `settings` override the book's own. `plugins` add trade types, events, quotes, adjustments, pricers and
+    calibrators to those installed. Each is a class, a module, a module's name, or the path of a Python file.
     """
-    reader = Reader(Path(path))
+    reader = Reader(Path(path), plugins)
+    reader.indices = read_indices(reader)
     names = _read_names(reader)
     header = read_settings(reader, settings or {}, names)
-    rates = read_quotes(reader, "rates", "curve", RATE_QUOTES, names)
-    credit = read_quotes(reader, "credit", "name", CREDIT_QUOTES, names)
+    rates = read_quotes(reader, "rates", "curve", RATE_QUOTES, RateQuote, names)
+    credit = read_quotes(reader, "credit", "name", CREDIT_QUOTES, CreditQuote, names)
+    swaptions = read_swaptions(reader)
     fixings, models = read_fixings(reader, header.valuation_date), read_models(reader, names)
-    correlations = read_correlations(
-        reader, "correlations", [name for kind in models.values() for name in kind], "models"
-    )
+    modelled = [*(name for kind in models.values() for name in kind), *(each.index.currency for each in swaptions)]
+    correlations = read_correlations(reader, "correlations", modelled, "models")
     default_correlations = read_correlations(reader, "default_correlations", names, "counterparties")
     netting_sets = read_netting_sets(reader, names)
-    types = (Bond, Call, CDS, IRS, *trade_types)
-    trades, candidates = (_read_trades(reader, table, types, names, netting_sets) for table in ("trades", "candidates"))
-    scenarios, rating_spreads = read_scenarios(reader, event_types, names), read_rating_spreads(reader)
+    trades, candidates = (read_trades(reader, table, names, netting_sets) for table in ("trades", "candidates"))
+    scenarios, rating_spreads = read_scenarios(reader, names), read_rating_spreads(reader)
     transitions, history = (
         read_transitions(reader),
         read_rating_history(reader, header.valuation_date, header.history_end),
@@ -68,13 +75,14 @@ def read_book(
     if header.currency not in currencies and (header.currency or len(currencies) > 1):
         cause = f"set it to a currency of the rates table: {' or '.join(currencies)}"
         raise InputError([Fault(cause, "settings", subject="currency")])
+    fits = {name: each for name, each in models["hull_white"].items() if isinstance(each, HullWhiteFit)}
     assert header.valuation_date is not None  # or a fault was raised above
     return Book(
         market=Market(
             date=header.valuation_date,
             currency=header.currency or currencies[0],
             fixings=fixings,
-            rate_models=models["hull_white"],
+            rate_models={name: each for name, each in models["hull_white"].items() if name not in fits},
             stocks=models["black_scholes"],
             correlations=correlations,
             default_correlations=default_correlations,
@@ -82,8 +90,10 @@ def read_book(
             transitions=transitions,
             fundamentals=fundamentals,
             default_timing=header.default_timing,
+            pricer=header.pricer,
         ),
-        quotes=rates + credit,
+        quotes=[*rates, *credit, *swaptions],
+        rate_fits=fits,
         counterparties=[name for name in names.values() if name],
         netting_sets=[evolve(each, trades=trades.get(key, ())) for key, each in netting_sets.items() if each],
         trades=trades.get(None, ()),
@@ -111,11 +121,11 @@ def _read_names(reader: Reader) -> Names:
     return names
 
 
-def _read_trades(
-    reader: Reader, table: str, types: Iterable[type[Trade]], names: Names, sets: Mapping[str, NettingSet | None]
+def read_trades(
+    reader: Reader, table: str, names: Names, sets: Mapping[str, NettingSet | None]
 ) -> dict[str | None, list[Trade]]:
     """The trades, by the id of their netting set."""
-    choices: dict[str, type] = {type_word(kind): kind for kind in types}
+    choices = reader.plugins.of(Trade)
     columns = {"type", "netting_set", *(column for kind in choices.values() for column in columns_of(kind))}
     trades: dict[str | None, list[Trade]] = {}
     for row in unique(reader, table, reader.rows(table, columns, ("id", "type")), "id"):
@@ -125,5 +135,7 @@ def _read_trades(
                 look_up(holder, sets, "netting_sets")
         with reader.at(table, row.number, cells["id"]):
             word, kind = choose(cells, "type", choices)
-            trades.setdefault(holder, []).append(build(kind, cells, names, f"the type {word}", row=row.number))
+            trades.setdefault(holder, []).append(
+                build(kind, cells, names, f"the type {word}", reader.indices, row=row.number)
+            )
     return trades

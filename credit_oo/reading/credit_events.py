@@ -1,7 +1,7 @@
 """The tables of events and of ratings."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import date
 
 from credit_oo.core.errors import Fault, InputError
@@ -12,16 +12,14 @@ from credit_oo.portfolio import Counterparty
 from credit_oo.ratings import RatingHistory, TransitionMatrix, read_matrix
 from credit_oo.ratings.history import Estimator
 from credit_oo.ratings.scale import to_rating_or_none
-from credit_oo.reading.reader import Reader, cell, choose, take, type_word
+from credit_oo.reading.reader import Reader, cell, choose, take
 from credit_oo.reading.records import build, columns_of, look_up
 
 _EVENTS: dict[str, type] = {"default": Default, "migration": RatingMigration, "succession": Succession}
 
 
-def read_scenarios(
-    reader: Reader, types: Iterable[type[Event]], names: Mapping[str, Counterparty | None]
-) -> list[Scenario]:
-    choices = _EVENTS | {type_word(kind): kind for kind in types}
+def read_scenarios(reader: Reader, names: Mapping[str, Counterparty | None]) -> list[Scenario]:
+    choices = _EVENTS | reader.plugins.of(Event)
     scenarios: dict[str, list[Event]] = {}
     for row in reader.rows("events", ("scenario", "event", "name", "value"), ("scenario", "event", "name")):
         cells = dict(row.cells)

@@ -9,13 +9,13 @@ from attrs import asdict
 from credit_oo.core.errors import Fault, InputError, hint
 from credit_oo.core.fields import to_currency, to_date, to_rate
 from credit_oo.dates import Index
-from credit_oo.dates.indices import Role, to_floating_index
-from credit_oo.market import Quote
+from credit_oo.dates.indices import INDICES, Role, to_floating_index, to_index
+from credit_oo.market import Quote, SwaptionVolatility
 from credit_oo.market.correlations import Pair, to_correlation, to_correlations
-from credit_oo.models import CIR, BlackScholes, CirFit, HullWhite
+from credit_oo.models import CIR, BlackScholes, CirFit, HullWhite, HullWhiteFit
 from credit_oo.portfolio import Counterparty
 from credit_oo.reading.files import tidy
-from credit_oo.reading.reader import Reader, cell, choose, take
+from credit_oo.reading.reader import Reader, cell, choose, take, unique
 from credit_oo.reading.records import build, columns_of, look_up
 
 _MODELS: dict[str, type] = {"hull_white": HullWhite, "black_scholes": BlackScholes, "cir": CIR}
@@ -26,10 +26,11 @@ def read_quotes(
     table: str,
     key: str,
     kinds: Sequence[type[Quote]],
+    base: type[Quote],
     names: Mapping[str, Counterparty | None],
 ) -> list[Quote]:
     """`key` is the column that says whose curve a quote is for."""
-    choices: dict[str, type] = {kind.instrument: kind for kind in kinds}
+    choices: Mapping[str, type] = {kind.instrument: kind for kind in kinds} | reader.plugins.of(base)
     columns = {"instrument", *(column for kind in choices.values() for column in columns_of(kind))}
     quotes: list[Quote] = []
     for row in reader.rows(table, columns, (key, "instrument", "tenor", "quote")):
@@ -40,7 +41,31 @@ def read_quotes(
                 look_up(cells["name"], names, "counterparties")
         with reader.at(table, row.number, subject):
             word, kind = choose(cells, "instrument", choices)
-            quotes.append(build(kind, cells, names, f"a {word} quote", row=row.number))
+            quotes.append(build(kind, cells, names, f"a {word} quote", reader.indices, row=row.number))
+    return quotes
+
+
+def read_indices(reader: Reader) -> dict[str, Index]:
+    indices = {}
+    for row in unique(
+        reader, "indices", reader.rows("indices", columns_of(Index), ("name", "role", "calendar")), "name"
+    ):
+        with reader.at("indices", row.number, row.cells["name"]):
+            index = build(Index, row.cells, {}, "an index")
+            if index.name in indices:
+                raise InputError("an earlier row has this name", column="name")
+            if index.name in INDICES:
+                cause = "it takes the place of the standard index of this name"
+                reader.warnings.append(Fault(cause, "indices", row.number, index.name))
+            indices[index.name] = index
+    return indices
+
+
+def read_swaptions(reader: Reader) -> list[SwaptionVolatility]:
+    columns, quotes = columns_of(SwaptionVolatility), []
+    for row in reader.rows("swaptions", columns, columns):
+        with reader.at("swaptions", row.number):
+            quotes.append(build(SwaptionVolatility, row.cells, {}, "a swaption", reader.indices, row=row.number))
     return quotes
 
 
@@ -51,7 +76,10 @@ def read_fixings(reader: Reader, today: date | None) -> dict[Index, dict[date, f
     for row in reader.rows("fixings", columns, columns):
         cells = dict(row.cells)
         with reader.at("fixings", row.number):
-            index, day = cell(cells, "index", to_floating_index), cell(cells, "date", to_date)
+            index, day = (
+                cell(cells, "index", lambda text: to_floating_index(to_index(text, reader.indices))),
+                cell(cells, "date", to_date),
+            )
             rate = cell(cells, "rate", to_rate)
             if fixings.setdefault(index, {}).setdefault(day, rate) != rate:
                 raise InputError(f"{index} has another fixing for {day}", column="rate")
@@ -77,8 +105,8 @@ def read_models(reader: Reader, names: Mapping[str, Counterparty | None]) -> dic
                 raise InputError(f"{name} is not in the counterparties table{hint(name, names)}", column="name")
             given, parameter = parameters.setdefault((word, name), {}), tidy(take(cells, "parameter"))
             rows.setdefault((word, name, None), row.number)
-            if parameter not in columns_of(kind):
-                raise InputError(f"{word} has no {parameter}{hint(parameter, columns_of(kind))}", column="parameter")
+            if parameter not in (known := [each for each in columns_of(kind) if each != "steps"]):
+                raise InputError(f"{word} has no {parameter}{hint(parameter, known)}", column="parameter")
             if rows.setdefault((word, name, parameter), row.number) != row.number:
                 raise InputError(f"row {rows[word, name, parameter]} gives {parameter} already", column="parameter")
             if "value" in cells:
@@ -87,7 +115,8 @@ def read_models(reader: Reader, names: Mapping[str, Counterparty | None]) -> dic
     for (word, name), given in parameters.items():
         models[word][name] = None
         try:
-            models[word][name] = _cir(given) if word == "cir" else build(_MODELS[word], given, {}, f"a {word} model")
+            fittable = _FITTABLE.get(word)
+            models[word][name] = fittable(given) if fittable else build(_MODELS[word], given, {}, f"a {word} model")
         except InputError as error:
             for fault in error.faults:
                 number = rows.get((word, name, fault.column), rows[word, name, None])
@@ -100,6 +129,17 @@ def _cir(given: Mapping[str, str]) -> CIR | CirFit:
     free = [name for name in CirFit().free if tidy(given.get(name, "")) == "fit"]
     model = build(CIR, {**given, **dict.fromkeys(free, "0.1")}, {}, "a cir model")
     return CirFit(**{**asdict(model), **dict.fromkeys(free)}) if free else model
+
+
+def _hull_white(given: Mapping[str, str]) -> HullWhite | HullWhiteFit:
+    free = [name for name, text in given.items() if tidy(text) == "fit"]
+    model = build(HullWhite, {**given, **dict.fromkeys(free, "0")}, {}, "a hull_white model")
+    if free == ["mean_reversion"]:
+        raise InputError("it can be fitted only together with the volatility", column="mean_reversion")
+    return HullWhiteFit(mean_reversion=None if "mean_reversion" in free else model.mean_reversion) if free else model
+
+
+_FITTABLE = {"cir": _cir, "hull_white": _hull_white}
 
 
 def read_correlations(reader: Reader, table: str, names: Iterable[str], listed_in: str) -> dict[Pair, float]:

@@ -1,13 +1,14 @@
 """A pass over a book's tables that gathers every fault."""
 
-import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
 from credit_oo.core.errors import Fault, Faults, InputError, hint, nearest
+from credit_oo.dates import Index
 from credit_oo.reading.files import Line, Row, find_tables, tidy, to_sheet
+from credit_oo.reading.plugins import Plugin, Plugins
 
 Parsed = TypeVar("Parsed")
 
@@ -33,6 +34,8 @@ TABLES = (
     "covariates",
     "intensity_coefficients",
     "spread_history",
+    "indices",
+    "swaptions",
 )
 _REQUIRED = ("settings", "rates")
 
@@ -40,12 +43,14 @@ _REQUIRED = ("settings", "rates")
 class Reader:
     """The tables of one book, and the faults and warnings found in them so far."""
 
-    def __init__(self, path: Path) -> None:
-        self.faults = Faults()
-        self.warnings: list[Fault] = []
+    def __init__(self, path: Path, plugins: Iterable[Plugin] | Plugin, required: Collection[str] = _REQUIRED) -> None:
+        self.faults, self.plugins = Faults(), Plugins(plugins)
+        self.warnings = list(self.plugins.warnings)
+        #: The book's own.
+        self.indices: Mapping[str, Index] = {}
         self._tables = find_tables(path)
         #: Tables that could not be read at all. References into them are not worth reporting.
-        self.broken = {table for table in _REQUIRED if table not in self._tables}
+        self.broken = {table for table in required if table not in self._tables}
         for table in sorted(self.broken):
             self.faults.add(Fault(f"the book {path} has no such table, and every book needs it", table))
         for table in self._tables:
@@ -108,11 +113,6 @@ def cell(cells: dict[str, str], column: str, parse: Callable[[str], Parsed]) -> 
         return parse(take(cells, column))
     except InputError as error:
         raise error.at(column=column) from None
-
-
-def type_word(kind: type) -> str:
-    """What a book calls a class."""
-    return re.sub("(?<=[a-z])(?=[A-Z])", "_", kind.__name__).lower()
 
 
 def choose(cells: dict[str, str], column: str, choices: Mapping[str, type]) -> tuple[str, type]:

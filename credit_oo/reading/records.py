@@ -1,64 +1,54 @@
 """From a row of text to an attrs class. The class's own fields say which columns it takes, and how."""
 
 from collections.abc import Callable, Mapping
-from datetime import date
-from enum import Enum
-from functools import cache
-from typing import Any, TypeVar, cast, get_args, get_type_hints
+from functools import cache, partial
+from typing import Any, TypeVar, cast, get_type_hints
 
 from attrs import NOTHING, fields, frozen
 
+from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, Faults, InputError, hint
-from credit_oo.core.fields import to_count, to_date, to_flag, to_number
+from credit_oo.dates.indices import Index, to_index
 from credit_oo.portfolio import Counterparty
+from credit_oo.portfolio.terms import choices_of, converter_for
 
 Built = TypeVar("Built")
-
-_BY_ANNOTATION: dict[type, Callable[[str], object]] = {
-    float: to_number,
-    int: to_count,
-    bool: to_flag,
-    date: to_date,
-    str: str,
-}
 
 
 @frozen
 class Column:
     required: bool
-    #: Whether the cell names a counterparty.
-    is_name: bool
+    #: The type that it holds, if that is only one.
+    kind: Any
     #: Whether the class converts the text itself.
     takes_text: bool
-    parse: Callable[[str], object]
+    parse: Callable[[Any], object]
+
+    def resolve(self, text: str, names: Mapping[str, Counterparty | None], indices: Mapping[str, Index]) -> object:
+        """What the text stands for, if it refers to another table."""
+        if self.kind is Counterparty:
+            return look_up(text, names, "counterparties")
+        if self.kind == tuple[Counterparty, ...]:
+            return tuple(look_up(each.strip(), names, "counterparties") for each in text.split(";") if each.strip())
+        return to_index(text, indices) if self.kind is Index else text
 
 
 @cache
 def columns_of(cls: type) -> Mapping[str, Column]:
-    hints, columns = get_type_hints(cls), {}
+    hints, columns = get_type_hints(cls, include_extras=True), {}
     for field in fields(cls):
         if field.init and field.name != "row":
-            kinds = [
-                kind for kind in get_args(hints.get(field.name)) or [hints.get(field.name)] if kind is not type(None)
-            ]
-            parse = (
-                field.converter if callable(field.converter) else _parser(cls, field.name, kinds[0] if kinds else str)
-            )
+            annotation, converts = hints.get(field.name, str), callable(field.converter)
+            parse = field.converter if converts else converter_for(annotation) or partial(_unreadable, cls, field.name)
+            kinds = choices_of(annotation)
             columns[field.alias] = Column(
-                field.default is NOTHING, kinds == [Counterparty], callable(field.converter), parse
+                field.default is NOTHING, kinds[0] if len(kinds) == 1 else None, converts, parse
             )
     return columns
 
 
-def _parser(cls: type, name: str, kind: Any) -> Callable[[str], object]:
-    def parse(text: str) -> object:
-        if isinstance(kind, type) and issubclass(kind, Enum):
-            return kind(text)
-        if kind not in _BY_ANNOTATION:
-            raise InputError(f"{cls.__name__}.{name} needs a converter before it can be read from text")
-        return _BY_ANNOTATION[kind](text)
-
-    return parse
+def _unreadable(cls: type, name: str, text: str) -> None:
+    raise InputError(f"{cls.__name__}.{name} needs a converter before it can be read from text")
 
 
 def look_up(name: str, known: Mapping[str, Built | None], table: str) -> Built:
@@ -75,6 +65,7 @@ def build(
     cells: Mapping[str, str],
     names: Mapping[str, Counterparty | None],
     what: str,
+    indices: Mapping[str, Index] = FrozenMap(),
     **given: object,
 ) -> Built:
     """An instance from the cells, or an error with every fault in them. `what` names it in messages: "a bond"."""
@@ -88,9 +79,9 @@ def build(
             if name not in columns:
                 raise InputError(f"it does not apply to {what}: leave it blank")
             column = columns[name]
-            parsed = look_up(text, names, "counterparties") if column.is_name else column.parse(text)
+            parsed = column.parse(resolved := column.resolve(text, names, indices))
             # A converter gets the text again, since one of the user's own may not take its own result.
-            arguments[name] = text if column.takes_text and not column.is_name else parsed
+            arguments[name] = resolved if column.takes_text else parsed
         except InputError as error:
             faults.found.extend(error.at(column=name).faults)
             spoilt = True

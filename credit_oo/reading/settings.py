@@ -2,19 +2,28 @@
 
 from collections.abc import Callable, Mapping
 from datetime import date
+from functools import partial
 from typing import Any
 
 from attrs import frozen
 
+from credit_oo.adjustments import Adjustment
+from credit_oo.analysis.exposure import ADJUSTMENTS
+from credit_oo.calibration import Calibrator
 from credit_oo.core.errors import Fault, InputError, hint
 from credit_oo.core.fields import to_currency, to_date
 from credit_oo.curves import DefaultTiming
 from credit_oo.models import FactorCopula
 from credit_oo.portfolio import Counterparty, FundingPolicy, Settings
+from credit_oo.pricing import Pricer
 from credit_oo.ratings.history import Estimator
 from credit_oo.reading.files import tidy
 from credit_oo.reading.reader import Reader, take
-from credit_oo.reading.records import columns_of, look_up
+from credit_oo.reading.records import Column, columns_of, look_up
+
+_NOT_READ = ("own", "funder", "copula", "adjustments")
+#: The columns that a plugin's adjustment cannot be named after.
+_RESULTS = {*ADJUSTMENTS, "pv", "value", "net", "id", "netting_set", "scenario", "nva", "rating", "sector"}
 
 
 @frozen
@@ -26,7 +35,30 @@ class Header:
     default_timing: DefaultTiming
     rating_estimator: Estimator | None
     history_end: date | None
+    pricer: type | None
     settings: Settings
+
+
+def _engine(choices: Mapping[str, type], text: str) -> type:
+    if tidy(text) not in choices:
+        raise InputError(f"no plugin that is loaded defines {text}{hint(text, choices)}")
+    return choices[tidy(text)]
+
+
+def _terms_of(word: str, kind: type) -> dict[str, tuple[str, Column]]:
+    """An adjustment's own fields, each under its setting's key."""
+    columns = columns_of(kind).items()
+    return {f"{word}_{name}": (name, column) for name, column in columns if name not in ("simulation", "own")}
+
+
+def _term(column: Column, text: str) -> object:
+    try:
+        parsed = column.parse(text)
+    except InputError as error:
+        raise InputError(error.faults[0].cause) from None
+    except (TypeError, ValueError) as error:  # from a converter of the user's own
+        raise InputError(str(error)) from None
+    return text if column.takes_text else parsed
 
 
 def read_settings(reader: Reader, overrides: Mapping[str, object], names: Mapping[str, Counterparty | None]) -> Header:
@@ -39,8 +71,15 @@ def read_settings(reader: Reader, overrides: Mapping[str, object], names: Mappin
         **{key: column.parse for key, column in columns_of(FactorCopula).items()},
         "own_name": lambda name: look_up(name, names, "counterparties"),
         "funder_name": lambda name: look_up(name, names, "counterparties"),
-        **{key: column.parse for key, column in columns_of(Settings).items() if key not in ("own", "funder", "copula")},
+        **{key: column.parse for key, column in columns_of(Settings).items() if key not in _NOT_READ},
+        "pricer": partial(_engine, reader.plugins.of(Pricer)),
+        "calibrator": partial(_engine, reader.plugins.of(Calibrator)),
     }
+    extras = {word: _terms_of(word, kind) for word, kind in reader.plugins.of(Adjustment).items()}
+    for word, terms in extras.items():
+        if taken := ({word} & _RESULTS) | (terms.keys() & parsers.keys()):
+            raise InputError(f"a plugin's adjustment needs another name, as {taken.pop()} is taken")
+        parsers |= {key: partial(_term, column) for key, (_, column) in terms.items()}
     entries: dict[str, tuple[int | None, str]] = {}
     for row in reader.rows("settings", ("key", "value"), ("key", "value")):
         with reader.at("settings", row.number, column="key"):
@@ -65,9 +104,18 @@ def read_settings(reader: Reader, overrides: Mapping[str, object], names: Mappin
     estimator, end, copula = values.pop("rating_estimator", None), values.pop("history_end", None), FactorCopula()
     with reader.at("settings", entries.get("sector_correlation", (None,))[0], "sector_correlation"):
         copula = FactorCopula(**{key: values.pop(key) for key in columns_of(FactorCopula) if key in values})
+    adjustments, pricer = dict[str, Any](), values.pop("pricer", None)
+    for word, kind in reader.plugins.of(Adjustment).items():
+        terms = extras[word]
+        if missing := [key for key, (_, column) in terms.items() if column.required and key not in values]:
+            reader.warnings.append(Fault(f"{word} is not computed, as {missing[0]} is not set", "settings"))
+        given = {name: values.pop(key) for key, (name, _) in terms.items() if key in values}
+        adjustments |= {} if missing else {word: partial(kind, **given)}
     settings = Settings(own=own)
     try:
-        settings = Settings(own=own, funder=values.pop("funder_name", None), copula=copula, **values)
+        settings = Settings(
+            own=own, funder=values.pop("funder_name", None), copula=copula, adjustments=adjustments, **values
+        )
     except InputError as error:
         reader.faults.add(Fault(error.faults[0].cause, "settings", subject="funder_name"))
     if settings.funding_policy is not FundingPolicy.SPREADS and not own:
@@ -76,4 +124,4 @@ def read_settings(reader: Reader, overrides: Mapping[str, object], names: Mappin
     for key in ("close_out", "hedge_funding", "solver"):
         if not settings.nonlinear and getattr(settings, key) != getattr(Settings(), key):
             reader.warnings.append(Fault("it is not used unless nonlinear is yes", "settings", entries[key][0], key))
-    return Header(today, currency, timing, estimator, end, settings)
+    return Header(today, currency, timing, estimator, end, pricer, settings)

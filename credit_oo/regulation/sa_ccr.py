@@ -9,7 +9,7 @@ from attrs.converters import optional
 from credit_oo.core.arrays import Floats, Real
 from credit_oo.core.decay import mean_decay
 from credit_oo.core.errors import InputError
-from credit_oo.core.fields import Keyword, named, to_flag, to_number, to_positive, to_text
+from credit_oo.core.fields import Keyword, named, to_currency, to_flag, to_number, to_positive, to_text
 from credit_oo.ratings.scale import investment_grade, to_rating_or_none
 
 ALPHA = 1.4
@@ -48,6 +48,8 @@ class Position:
     factor: str = field(converter=to_text)
     #: Positive if it gains when the rate, spread or price rises, or if an option is bought. An equity's is in shares.
     notional: float = field(converter=to_number)
+    #: That of the notional, or of a share's price. If absent, the trade's. A rate position's is its `factor`.
+    currency: str | None = field(default=None, converter=optional(to_currency))
     end: float = field(converter=to_number)
     #: Of the period that a rate or credit position refers to.
     start: float = field(default=0.0, converter=to_number)
@@ -100,6 +102,10 @@ def _no_prices(stock: str) -> Real:
     raise InputError(f"the add-on needs the price of {stock}")
 
 
+def _one_currency(currency: str | None) -> Real:
+    return 1.0
+
+
 class AddOn:
     """The aggregate add-on of a netting set's positions, today or as they age."""
 
@@ -111,12 +117,20 @@ class AddOn:
         keys = [(p.asset_class, p.factor) for p in positions]
         self._sets = {key: (place, p) for place, (key, p) in enumerate(dict(zip(keys, positions, strict=True)).items())}
         self._places = np.array([self._sets[key][0] for key in keys], int)
+        # A rate's hedging set has one currency, so it is converted whole.
+        currencies = [None if p.asset_class is AssetClass.RATES else p.currency for p in positions]
+        self._currencies = {each: np.array([c == each for c in currencies]) for each in dict.fromkeys(currencies)}
         self._priced = [n for n, p in enumerate(positions) if p.option or p.asset_class is AssetClass.EQUITY]
 
     def at(
-        self, time: float = 0.0, *, margin_period: float | None = None, prices: Callable[[str], Real] = _no_prices
+        self,
+        time: float = 0.0,
+        *,
+        margin_period: float | None = None,
+        prices: Callable[[str], Real] = _no_prices,
+        fx: Callable[[str], Real] = _one_currency,
     ) -> tuple[Real, Floats]:
-        """The add-on, and the mean size of each position's own. `prices` may give an array over paths for a stock.
+        """The add-on, and each position's mean size in its own currency. `prices` and `fx` may give arrays over paths.
 
         `margin_period` is in years of 250 days, for a margined netting set.
         """
@@ -127,20 +141,28 @@ class AddOn:
         sizes = self._factors * self._notionals * durations * maturity * (left > 1e-9)
         plain, buckets = sizes.copy(), (ends >= 1).astype(int) + (ends > 5)
         plain[self._priced] = 0.0
-        totals: list[Real] = np.bincount(3 * self._places + buckets, plain, 3 * len(self._sets)).tolist()
+        totals: list[Real] = [0.0] * (3 * len(self._sets))
+        for currency, held in self._currencies.items():
+            sums = np.bincount(3 * self._places + buckets, plain * held, len(totals))
+            for place in np.flatnonzero(sums).tolist():
+                totals[place] = totals[place] + float(sums[place]) * (fx(currency) if currency else 1.0)
         for n in self._priced:
             if sizes[n]:
                 size = sizes[n] * self._scale(self._positions[n], time, prices)
-                totals[3 * self._places[n] + buckets[n]] += size
+                position, place = self._positions[n], 3 * self._places[n] + buckets[n]
+                converted = position.currency and position.asset_class is not AssetClass.RATES
+                totals[place] = totals[place] + size * (fx(str(position.currency)) if converted else 1.0)
                 sizes[n] = np.mean(size)
-        return self._aggregate(totals), np.abs(sizes)
+        return self._aggregate(totals, fx), np.abs(sizes)
 
-    def maturity(self, time: Real) -> Real:
-        """The remaining maturity weighted by today's notionals, and at least a year (CRE32)."""
+    def maturity(self, time: Real, fx: Real = 1.0) -> Real:
+        """The remaining maturity weighted by today's notionals, each times its `fx`, and at least a year (CRE32)."""
         left = self._maturities - np.asarray(time)[..., None]
-        weights = np.abs(self._notionals) * [
-            p.option.strike if self._in_shares(p) and p.option else 1.0 for p in self._positions
-        ]
+        weights = (
+            np.abs(self._notionals)
+            * fx
+            * [p.option.strike if self._in_shares(p) and p.option else 1.0 for p in self._positions]
+        )
         live = (left > 0) @ weights
         return np.maximum(np.maximum(left, 0.0) @ weights / np.where(live > 0, live, 1.0), 1.0)
 
@@ -157,16 +179,16 @@ class AddOn:
             delta = supervisory_delta(price, option.strike, variance, 1 if option.call else -1)
         return delta * (price if in_shares else 1.0)
 
-    def _aggregate(self, totals: list[Real]) -> Real:
+    def _aggregate(self, totals: list[Real], fx: Callable[[str], Real]) -> Real:
         add_on = 0.0
         systematic = {AssetClass.CREDIT: 0.0, AssetClass.EQUITY: 0.0}
         own = dict(systematic)
-        for (kind, _), (place, position) in self._sets.items():
+        for (kind, factor), (place, position) in self._sets.items():
             buckets = totals[3 * place : 3 * place + 3]
             if kind is AssetClass.RATES:
-                add_on += np.sqrt(np.array(buckets) @ _BUCKETS @ buckets)
+                add_on = add_on + np.sqrt(np.array(buckets) @ _BUCKETS @ buckets) * fx(factor)
             elif kind is AssetClass.FX:
-                add_on += abs(sum(buckets))
+                add_on = add_on + abs(sum(buckets))
             else:
                 correlation, total = position.supervisory[1], sum(buckets)
                 systematic[kind] = systematic[kind] + correlation * total

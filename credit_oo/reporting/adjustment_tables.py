@@ -1,21 +1,21 @@
 """The result tables of exposure and the adjustments."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from attrs import astuple
 
 from credit_oo.adjustments import Estimate
 from credit_oo.analysis import Results, WhatIf
+from credit_oo.analysis.exposure import ADJUSTMENTS
 from credit_oo.core.containers import Table
 from credit_oo.portfolio import FundingPolicy
 
-#: One that was not computed stays blank.
-ADJUSTMENTS = ("cva", "dva", "fca", "fba", "colva", "mva", "kva", "treasury")
 _NONLINEAR = ("nonlinear_value", "nva", "solver", "nonlinear_stderr", "nva_stderr", "aggregation")
 
 
-def values_of(adjustments: Mapping[str, Estimate]) -> list[float | None]:
-    return [adjustments[column].value + 0.0 if column in adjustments else None for column in ADJUSTMENTS]
+def values_of(adjustments: Mapping[str, Estimate], columns: Iterable[str] = ADJUSTMENTS) -> list[float | None]:
+    """One that was not computed stays blank."""
+    return [adjustments[column].value + 0.0 if column in adjustments else None for column in columns]
 
 
 def exposure(results: Results) -> Table:
@@ -24,7 +24,7 @@ def exposure(results: Results) -> Table:
 
 
 def xva(results: Results) -> Table:
-    rows = []
+    rows, extras = [], tuple(results.book.settings.adjustments)
     for name, each in (results.netting_sets or {}).items():
         party, found = each.exposure.netting_set.counterparty, each.adjustments
         errors = [*(found[column].stderr if column in found else None for column in ADJUSTMENTS), each.net.stderr]
@@ -37,27 +37,28 @@ def xva(results: Results) -> Table:
                 each.value,
                 *errors,
                 *solved,
+                *(figure for column in extras for figure in (found[column].value + 0.0, found[column].stderr)),
                 party.name,
                 party.state.rating,
                 party.sector,
             )
         )
     stderrs = (f"{column}_stderr" for column in (*ADJUSTMENTS, "value"))
+    added = (f"{column}{suffix}" for column in extras for suffix in ("", "_stderr"))
     nonlinear = _NONLINEAR if results.book.settings.nonlinear else ()
     return Table(
-        ("netting_set", "pv", *ADJUSTMENTS, "value", *stderrs, *nonlinear, "counterparty", "rating", "sector"), rows
+        ("netting_set", "pv", *ADJUSTMENTS, "value", *stderrs, *nonlinear, *added, "counterparty", "rating", "sector"),
+        rows,
     )
 
 
 def xva_by_trade(results: Results) -> Table:
-    rows = []
+    rows, columns = [], (*ADJUSTMENTS, *results.book.settings.adjustments)
     for name, each in (results.netting_sets or {}).items():
         for label, net in each.net.shares.items():
             pv, found = results.price.parts[label].pv, each.adjustments
-            rows.append(
-                (label, name, pv, *(found[c].shares[label] if c in found else None for c in ADJUSTMENTS), pv + net)
-            )
-    return Table(("id", "netting_set", "pv", *ADJUSTMENTS, "value"), rows)
+            rows.append((label, name, pv, *(found[c].shares[label] if c in found else None for c in columns), pv + net))
+    return Table(("id", "netting_set", "pv", *columns, "value"), rows)
 
 
 def capital(results: Results) -> Table:
@@ -83,21 +84,23 @@ def funding(results: Results) -> Table | None:
 
 
 def event_xva(results: Results) -> Table | None:
+    columns = (*ADJUSTMENTS, *results.book.settings.adjustments)
     rows = [
-        (name, key, *values_of(moves), moves["net"].value + 0.0, moves["net"].stderr)
+        (name, key, *values_of(moves, columns), moves["net"].value + 0.0, moves["net"].stderr)
         for name, by_set in results.adjustment_moves.items()
         for key, moves in by_set.items()
     ]
-    return Table(("scenario", "netting_set", *ADJUSTMENTS, "net", "net_stderr"), rows) if rows else None
+    return Table(("scenario", "netting_set", *columns, "net", "net_stderr"), rows) if rows else None
 
 
 def what_if(found: WhatIf) -> Table:
+    columns = (*ADJUSTMENTS, *found.settings.adjustments)
     rows = [
         (
             label,
             e.netting_set,
             e.pv,
-            *values_of(e.adjustments),
+            *values_of(e.adjustments, columns),
             e.value,
             e.adjustments["net"].stderr,
             e.break_even,
@@ -105,4 +108,4 @@ def what_if(found: WhatIf) -> Table:
         )
         for label, e in found.increments.items()
     ]
-    return Table(("id", "netting_set", "pv", *ADJUSTMENTS, "value", "value_stderr", "break_even", "raroc_charge"), rows)
+    return Table(("id", "netting_set", "pv", *columns, "value", "value_stderr", "break_even", "raroc_charge"), rows)

@@ -9,7 +9,9 @@ from rich.table import Table
 from rich.text import Text
 
 from credit_oo.analysis import Measures, Results, WhatIf
-from credit_oo.reporting.adjustment_tables import ADJUSTMENTS, values_of
+from credit_oo.analysis.exposure import ADJUSTMENTS
+from credit_oo.portfolio import Settings
+from credit_oo.reporting.adjustment_tables import values_of
 
 _MOST_ROWS = 15
 
@@ -107,25 +109,31 @@ def _print_prices(results: Results, console: Console) -> None:
     _print_table(console, ("Trade", "PV", "Accrued", "Par rate", "Upfront"), rows, total)
 
 
-_TERMS = ("PV", "- CVA", "+ DVA", "- FCA", "+ FBA", "+ ColVA", "- MVA", "- KVA", "+ Treasury", "= Value")
+_TERMS = ("PV", "- CVA", "+ DVA", "- FCA", "+ FBA", "+ ColVA", "- MVA", "- KVA", "+ Treasury")
 
 
 def _print_values(
     console: Console,
     title: str,
+    settings: Settings,
     figures: Mapping[str, Sequence[float | None]],
     totals: Sequence[float | None] | None = None,
 ) -> None:
     """From the price to the value. An adjustment that is zero in every row is left out."""
-    shown = [n for n in range(len(_TERMS)) if n in (0, len(_TERMS) - 1) or any(row[n] != 0 for row in figures.values())]
+    signs = {name: getattr(getattr(make, "func", make), "sign", -1) for name, make in settings.adjustments.items()}
+    terms = (*_TERMS, *(f"{'+' if sign > 0 else '-'} {name}" for name, sign in signs.items()), "= Value")
+    shown = [n for n in range(len(terms)) if n in (0, len(terms) - 1) or any(row[n] != 0 for row in figures.values())]
     rows = [(name, *(_amount(row[n]) for n in shown)) for name, row in figures.items()]
     footer = ("Total", *(_amount(totals[n]) for n in shown)) if totals else [""] * (1 + len(shown))
-    _print_table(console, (title, *(_TERMS[n] for n in shown)), rows, footer)
+    _print_table(console, (title, *(terms[n] for n in shown)), rows, footer)
 
 
 def print_what_if(found: WhatIf, console: Console) -> None:
-    figures = {label: [each.pv, *values_of(each.adjustments), each.value] for label, each in found.increments.items()}
-    _print_values(console, "Candidate", figures)
+    columns = (*ADJUSTMENTS, *found.settings.adjustments)
+    figures = {
+        label: [each.pv, *values_of(each.adjustments, columns), each.value] for label, each in found.increments.items()
+    }
+    _print_values(console, "Candidate", found.settings, figures)
     for label, each in list(found.increments.items())[:_MOST_ROWS]:
         if each.break_even is not None:
             console.print(plain(f"{label} breaks even in {each.netting_set} at {each.break_even:.4%}."))
@@ -135,12 +143,13 @@ def print_what_if(found: WhatIf, console: Console) -> None:
 
 def _print_adjustments(results: Results, console: Console) -> None:
     sets = sorted((results.netting_sets or {}).items(), key=lambda item: -item[1].adjustments["cva"].value)
-    figures = {name: [each.pv, *values_of(each.adjustments), each.value] for name, each in sets}
+    columns = (*ADJUSTMENTS, *results.book.settings.adjustments)
+    figures = {name: [each.pv, *values_of(each.adjustments, columns), each.value] for name, each in sets}
     if results.book.trades:
         loose = results.price.pv - fsum(each.pv for _, each in sets)
-        figures["(not netted)"] = [loose, *(0.0 for _ in ADJUSTMENTS), loose]
+        figures["(not netted)"] = [loose, *(0.0 for _ in columns), loose]
     totals = [None if None in column else fsum(filter(None, column)) for column in zip(*figures.values(), strict=True)]
-    _print_values(console, "Netting set", figures, totals)
+    _print_values(console, "Netting set", results.book.settings, figures, totals)
     if simulation := results.simulation:
         error = _amount(results.total("cva").stderr)
         console.print(

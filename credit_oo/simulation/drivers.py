@@ -6,12 +6,14 @@ import numpy as np
 from attrs import frozen
 
 from credit_oo.core.arrays import Floats
+from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.market import Market
 from credit_oo.market.correlations import correlation_matrix
+from credit_oo.models.fx import seen_abroad
 from credit_oo.simulation.paths import Paths
 
-#: Hazard rates have slots of their own, so that a new stock leaves their draws alone.
-_FIRST_CREDIT_SLOT = 1000
+#: Hazard rates and currencies have slots of their own, so that a new stock leaves their draws alone.
+_FIRST_CREDIT_SLOT, _FIRST_CURRENCY_SLOT = 1000, 100_000
 
 
 def square_root(covariance: Floats) -> Floats:
@@ -21,12 +23,14 @@ def square_root(covariance: Floats) -> Floats:
     return root
 
 
-@frozen(eq=False)
+@frozen(kw_only=True, eq=False)
 class Cast:
-    """What moves a netting set's value. Each takes the draws of its place here, so its name changes nothing."""
+    """What moves a netting set's value. A stock or a name takes the draws of its place here, whatever it is called."""
 
-    #: With the times at which their legs expire.
-    stocks: Mapping[str, set[float]]
+    #: Other than the reporting one.
+    currencies: Sequence[str]
+    #: With the currency of each, and the times at which its legs expire.
+    stocks: Mapping[str, tuple[str, set[float]]]
     #: The names that can default on the paths.
     references: Sequence[str]
     #: The names whose hazard rate has paths.
@@ -34,28 +38,47 @@ class Cast:
 
 
 class Drivers:
-    """Rates come first, then stocks, then hazard rates, and each group's draws ignore the groups after it."""
+    """Rates come first, then each other currency, then stocks, then hazard rates. No group sees those after it.
 
-    def __init__(self, market: Market, paths: Paths, stocks: Sequence[str], names: Sequence[str]) -> None:
-        self._paths, self._places = paths, {name: n for n, name in enumerate([market.currency, *stocks, *names])}
-        self.names = list(self._places)
-        self._matrix = correlation_matrix(market.correlations, self.names)
-        self._slots = [*range(1 + len(stocks)), *range(_FIRST_CREDIT_SLOT, _FIRST_CREDIT_SLOT + len(names))]
-        loadings = self._loadings = np.zeros_like(self._matrix)
-        loadings[0, 0] = 1.0
-        for first, last in ((1, 1 + len(stocks)), (1 + len(stocks), len(loadings))):
-            earlier = np.linalg.lstsq(loadings[:first, :first], self._matrix[:first, first:last], rcond=1e-7)[0].T
-            loadings[first:last, :first] = earlier
-            loadings[first:last, first:last] = square_root(self._matrix[first:last, first:last] - earlier @ earlier.T)
+    So every netting set has the same currencies, and can share their paths.
+    """
+
+    def __init__(self, market: Market, paths: Paths, stocks: Sequence[str] = (), names: Sequence[str] = ()) -> None:
+        self._paths, groups = paths, [{market.currency: 0}]
+        #: By other currency: its pair, and the volatility of its price on that pair's Brownian motion.
+        self.exchanges: dict[str, tuple[str, float]] = {}
+        for currency in sorted(market.rate_models):
+            if currency != market.currency and (pair := market.pair(currency)):
+                self.exchanges[currency] = pair[0], pair[1] * market.stock(pair[0]).volatility
+                slot = _FIRST_CURRENCY_SLOT + 2 * int(currency, 36)
+                groups += [{currency: slot}, {pair[0]: slot + 1}]
+        for first, group in ((1, stocks), (_FIRST_CREDIT_SLOT, names)):
+            groups.append({name: slot for slot, name in enumerate(group, first)})
+        self.names = [name for group in groups for name in group]
+        self._slots = [slot for group in groups for slot in group.values()]
+        self._places = {name: place for place, name in enumerate(self.names)}
+        matrix = self._matrix = correlation_matrix(market.correlations, self.names)
+        loadings, first = np.eye(len(matrix)), 1
+        for size in filter(None, map(len, groups[1:])):
+            own = slice(first, first + size)
+            earlier = loadings[own, :first] = np.linalg.lstsq(loadings[:first, :first], matrix[:first, own], 1e-7)[0].T
+            loadings[own, own], first = square_root(matrix[own, own] - earlier @ earlier.T), first + size
+        # A rounding error must not cost a Brownian motion.
+        self._loadings = np.where(np.abs(loadings) > 1e-13, loadings, 0.0)
 
     def correlations(self, names: Sequence[str]) -> Floats:
         places = [self._places[name] for name in names]
         return self._matrix[np.ix_(places, places)]
 
     def slot(self, name: str) -> int:
-        return int(self._slots[self._places[name]])
+        return self._slots[self._places[name]]
 
-    def at(self, name: str, day: int) -> Floats:
+    def at(self, name: str, day: int, currency: str | None = None) -> Floats:
+        """A Brownian motion under the bank-account measure of a `currency`, or else of the reporting one."""
         loadings = self._loadings[self._places[name]]
         moves = (loadings[n] * self._paths.brownian(self._slots[n]).at(day) for n in np.flatnonzero(loadings))
-        return sum(moves, np.zeros(self._paths.count))
+        driver: Floats = sum(moves, np.zeros(self._paths.count))
+        if currency in self.exchanges:
+            pair, volatility = self.exchanges[currency]
+            driver = seen_abroad(driver, self.correlations([name, pair])[0, 1], volatility, day / DAYS_A_YEAR)
+        return driver

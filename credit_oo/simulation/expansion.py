@@ -15,7 +15,7 @@ from scipy.sparse import csr_array
 
 from credit_oo.core.arrays import Floats, Ints
 from credit_oo.dates.tenors import DAYS_A_YEAR
-from credit_oo.simulation.claims import Claims
+from credit_oo.pricing.claims import Claims
 from credit_oo.simulation.credit import Outlook
 from credit_oo.simulation.lattice import LAST_DAY, node_before, nodes
 from credit_oo.simulation.paths import Day

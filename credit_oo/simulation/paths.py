@@ -1,12 +1,13 @@
 """Simulated rates: the paths, and the state of all of them on one day."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats
+from credit_oo.core.arrays import Floats, Real
 from credit_oo.curves import DiscountCurve
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.models import HullWhite
@@ -30,11 +31,17 @@ class Paths:
         self._thresholds: dict[int, Floats] = {}
         self._lattice = {0: (np.zeros(count), np.zeros(count))}
         self._between: dict[int, tuple[Floats, Floats]] = {}
+        #: By other currency: what gives its day beside one of these paths'.
+        self.abroad: dict[str, Callable[[Day], Day]] = {}
 
     def brownian(self, slot: int) -> Brownian:
         if slot not in self._brownians:
             self._brownians[slot] = Brownian(self._seed, slot, self.count)
         return self._brownians[slot]
+
+    def driver(self, day: int) -> Floats:
+        """The Brownian motion of the rates."""
+        return self.brownian(0).at(day)
 
     def thresholds(self, slot: int) -> Floats:
         if slot not in self._thresholds:
@@ -62,17 +69,13 @@ class Paths:
 
     def _step(self, node: int, day: int) -> tuple[Floats, Floats]:
         """One draw a step gives x its exact variance, and its exact covariance with its integral."""
-        model, years, (x, integral) = self.model, (day - node) / DAYS_A_YEAR, self._lattice[node]
-        if not model.volatility:
+        model, (x, integral) = self.model, self._lattice[node]
+        since, time, years = node / DAYS_A_YEAR, day / DAYS_A_YEAR, (day - node) / DAYS_A_YEAR
+        x, integral = math.exp(-model.mean_reversion * years) * x, integral + model.loading(years) * x
+        if (deviation := math.sqrt(model.variance(time, since))) < 1e-12:
             return x, integral
-        move, deviation = (
-            self.brownian(0).at(day) - self.brownian(0).at(node),
-            math.sqrt(model.variance(years)),
-        )
-        return (
-            math.exp(-model.mean_reversion * years) * x + deviation / math.sqrt(years) * move,
-            integral + model.loading(years) * x + model.covariance(years) / deviation / math.sqrt(years) * move,
-        )
+        normals = (self.driver(day) - self.driver(node)) / math.sqrt(years)
+        return x + deviation * normals, integral + model.covariance(time, since) / deviation * normals
 
 
 class Day:
@@ -88,6 +91,9 @@ class Day:
         )
         #: Today's discount factor to this day.
         self.today_discount = float(paths.curve.discount(self.time))
+        #: The currency's price in the reporting one, and the same day in other currencies.
+        self.fx: Real = 1.0
+        self.abroad: dict[str, Day] = {}
         self._histories: dict[tuple[tuple[int, ...], bool], Floats] = {}
 
     @cached_property

@@ -36,7 +36,7 @@ def _to_whole_batches(value: int | str) -> int:
 
 @frozen(eq=False, field_transformer=named)
 class Simulation:
-    """Hull-White rates, lognormal stocks and affine hazard rates, on a calibrated market.
+    """Hull-White rates, lognormal stocks and exchange rates, and affine hazard rates, on a calibrated market.
 
     The same seed gives the same paths, whatever the netting sets and the grid.
     """
@@ -54,12 +54,7 @@ class Simulation:
 
     def __attrs_post_init__(self) -> None:
         market = self.market
-        if market.currency not in market.rate_models:
-            cause = (
-                f"the simulation needs hull_white rows for {market.currency}, "
-                "with mean_reversion and volatility (which may be 0)"
-            )
-            raise InputError([Fault(cause, "models")])
+        model = market.rate_model()
         modelled = [
             *market.rate_models,
             *market.stocks,
@@ -77,7 +72,7 @@ class Simulation:
                         else "names two models: rename the stock"
                     )
                     raise InputError([Fault(f"{name} {cause}", table)])
-        paths = Paths(market.rate_models[market.currency], market.discount_curve(), self.paths, self.seed)
+        paths = Paths(model, market.discount_curve(), self.paths, self.seed)
         object.__setattr__(self, "_paths", paths)
 
     def exposure(self, netting_set: NettingSet, *, own: Counterparty | None = None) -> Exposure:
@@ -124,7 +119,7 @@ class Simulation:
 
     def values(self, netting_set: NettingSet, dates: Iterable[date | str]) -> Iterator[tuple[Floats, Floats]]:
         """For each date, the netting set's value on every path, and every path's discount factor."""
-        revaluation = Revaluation(netting_set, Pricer(self.market), self._paths)
+        revaluation = Revaluation(netting_set, Pricer.of(self.market), self._paths)
         for each in dates:
             if not 0 <= (day := (to_date(each) - self.market.date).days) <= LAST_DAY:
                 raise InputError(f"{each} is before the valuation date, or past the longest simulation")
@@ -141,7 +136,12 @@ class Simulation:
     ) -> Ledger:
         """The netting set made ready for the paths. Making it raises what simulating would, and draws nothing."""
         revaluation = Revaluation(
-            netting_set, Pricer(self.market), self._paths, own, like.cast if like else None, every_hazard=every_hazard
+            netting_set,
+            Pricer.of(self.market),
+            self._paths,
+            own,
+            like.cast if like else None,
+            every_hazard=every_hazard,
         )
         dates = like.grid if like else self._dates(revaluation.sketch, netting_set.margining)
         return Ledger(netting_set, own, revaluation, dates, paid=self.mpor_flows is MporFlows.PAID)

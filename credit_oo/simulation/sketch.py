@@ -9,15 +9,29 @@ from attrs import frozen
 from credit_oo.core.arrays import Floats, Ints, Real
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.models import HullWhite
-from credit_oo.simulation.claims import Claims
+from credit_oo.pricing.claims import Claims
+
+
+@frozen(eq=False, slots=False)
+class Tranche:
+    """The claims of one currency, with its price today and the volatility of that."""
+
+    model: HullWhite
+    claims: Sequence[Claims]
+    fx: float
+    fx_volatility: float
+
+    @cached_property
+    def arrays(self) -> tuple[Floats, Ints]:
+        pv = np.concatenate([np.zeros(0), *(claims.pv for claims in self.claims)])
+        return pv * self.fx, np.hstack([np.zeros((4, 0), np.int64), *(claims.days for claims in self.claims)])
 
 
 @frozen(eq=False, slots=False)
 class Sketch:
     """Takes the discounted value as normal, with today's value of the unpaid flows as its mean."""
 
-    model: HullWhite
-    claims: Sequence[Claims]
+    tranches: Sequence[Tranche]
     #: The expiry day and value today of each leg that needs a model.
     options: Sequence[tuple[int, float]]
     #: The last day on which anything is paid.
@@ -27,13 +41,13 @@ class Sketch:
     def payments(self) -> Ints:
         """The days on which exposure can jump."""
         expiries = np.array([day for day, _ in self.options], np.int64)
-        return np.unique(np.concatenate([expiries, *(claims.days[0] for claims in self.claims if claims.scheduled)]))
+        paid = (claims.days[0] for tranche in self.tranches for claims in tranche.claims if claims.scheduled)
+        return np.unique(np.concatenate([expiries, *paid]))
 
     def profiles(self) -> Floats:
         """Positive and negative exposure with no collateral, each by day from 0 to the horizon."""
-        mean, by_rate, by_options = self._moments
-        times = np.arange(self.horizon + 1) / DAYS_A_YEAR
-        return _expected_excess(mean, by_rate * self.model.variance(times) + by_options * times, 0.0)
+        mean, variance, _ = self._moments
+        return _expected_excess(mean, variance, 0.0)
 
     def margined(self, days: int, quantile: float, *, paid: bool, noise: float = 0.0) -> Floats:
         """The same over a margin period of so many `days`, beyond initial margin, up to that long after the horizon.
@@ -45,37 +59,36 @@ class Sketch:
         def later(figures: Floats, lag: int) -> Floats:
             return np.concatenate((np.full(lag, figures[0]), figures, np.zeros(days - lag)))
 
-        mean, by_rate, by_options = self._moments
-        times = np.arange(self.horizon + days + 1) / DAYS_A_YEAR
-        a_year = later(by_rate * self.model.volatility**2 + by_options, days)
+        def within(figures: Floats) -> Floats:
+            return paid * (later(figures, 0) - later(figures, days))
+
+        times, a_year = np.arange(self.horizon + days + 1) / DAYS_A_YEAR, later(self._moments[2], days)
         variance = a_year * np.minimum(times, days / DAYS_A_YEAR) + noise * (a_year > 0)
-        pv, (pay, start, end, _) = self._arrays
-        floating = self._unpaid(pay, pv * (end - start) / DAYS_A_YEAR)
-        flows, coupons = (paid * (later(each, 0) - later(each, days)) for each in (mean, floating))
+        for tranche in self.tranches:
+            pv, (pay, start, end, _) = tranche.arrays
+            coupons = within(self._unpaid(pay, pv * (end - start) / DAYS_A_YEAR))
+            variance += coupons**2 * tranche.model.variance(times)
         margin = ndtri(quantile) * np.sqrt(a_year * days / DAYS_A_YEAR)
-        return _expected_excess(flows, variance + coupons**2 * self.model.variance(times), margin)
+        return _expected_excess(within(self._moments[0]), variance, margin)
 
     @cached_property
-    def _arrays(self) -> tuple[Floats, Ints]:
-        pv = np.concatenate([np.zeros(0), *(claims.pv for claims in self.claims)])
-        return pv, np.hstack([np.zeros((4, 0), np.int64), *(claims.days for claims in self.claims)])
-
-    @cached_property
-    def _moments(self) -> tuple[Floats, Floats, Floats]:
-        """By day: the mean value, its squared slope in x, and the variance a year that options add."""
-        pv, (pay, start, end, _) = self._arrays
-        times, mean = np.arange(self.horizon + 1) / DAYS_A_YEAR, self._unpaid(pay, pv)
-        a = min(max(self.model.mean_reversion, 1e-3), 3.0)  # keeps the next line's exponentials in range
-        decayed = np.exp(a * times) * self._unpaid(pay, pv * np.exp(-a * (start + pay - end) / DAYS_A_YEAR))
-        by_rate = ((mean - decayed) / a) ** 2
-        if not self.options:
-            return mean, by_rate, 0 * mean
-        expiries, values = (np.array(column) for column in zip(*self.options, strict=True))
-        return (
-            mean + self._unpaid(expiries, values),
-            by_rate,
-            self._unpaid(expiries, values**2 * DAYS_A_YEAR / expiries),
-        )
+    def _moments(self) -> Floats:
+        """By day: the mean value, its variance, and its variance a year from then on."""
+        times = np.arange(self.horizon + 1) / DAYS_A_YEAR
+        moments = np.zeros((3, len(times)))
+        for tranche in self.tranches:
+            (pv, (pay, start, end, _)), model = tranche.arrays, tranche.model
+            mean = self._unpaid(pay, pv)
+            a = min(max(model.mean_reversion, 1e-3), 3.0)  # keeps the next line's exponentials in range
+            decayed = np.exp(a * times) * self._unpaid(pay, pv * np.exp(-a * (start + pay - end) / DAYS_A_YEAR))
+            by_rate, by_fx = ((mean - decayed) / a) ** 2, (mean * tranche.fx_volatility) ** 2
+            a_year = by_rate * model.volatility_at(times) ** 2 + by_fx
+            moments += (mean, by_rate * model.variance(times) + by_fx * times, a_year)
+        if self.options:
+            expiries, values = (np.array(column) for column in zip(*self.options, strict=True))
+            a_year = self._unpaid(expiries, values**2 * DAYS_A_YEAR / expiries)
+            moments += (self._unpaid(expiries, values), a_year * times, a_year)
+        return moments
 
     def _unpaid(self, days: Ints, amounts: Floats) -> Floats:
         """For each day, the sum of the amounts whose own days are later."""

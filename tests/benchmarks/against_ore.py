@@ -31,6 +31,15 @@ def measure(*command):
     return time.perf_counter() - started, megabytes(usage)
 
 
+def compare(books, out):
+    """Run two books in turn, five times, and print the median time of each."""
+    runs = [[measure(sys.executable, "-m", "credit_oo", "run", "--out", out, book) for book in books] for _ in range(5)]
+    seconds = [statistics.median(each[place][0] for each in runs) for place in (0, 1)]
+    for place, book in enumerate(books):
+        print(f"{book.name:18}{seconds[place]:8.2f} s{max(each[place][1] for each in runs):8.0f} MB")
+    print(f"{seconds[1] / seconds[0]:.1f} times as long")
+
+
 def total_cva(results):
     with (results / "xva.csv").open(newline="") as file:
         return sum(float(row["cva"]) for row in csv.DictReader(file))

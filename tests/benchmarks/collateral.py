@@ -4,12 +4,11 @@ python -m tests.benchmarks.collateral
 """
 
 import csv
-import statistics
 import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks.against_ore import HERE, measure
+from tests.benchmarks.against_ore import HERE, compare, measure
 
 
 def add_margin_and_stochastic_credit(book):
@@ -29,12 +28,7 @@ def main():
         for book, flags in ((plain, []), (full, ["--csa"])):
             measure(sys.executable, HERE / "make_book.py", "--trades", 1000, "--netting-sets", 10, *flags, book)
         add_margin_and_stochastic_credit(full)
-        command = (sys.executable, "-m", "credit_oo", "run", "--out", Path(scratch, "out"))
-        runs = [[measure(*command, book) for book in (plain, full)] for _ in range(5)]
-    seconds = [statistics.median(each[place][0] for each in runs) for place in (0, 1)]
-    for place, label in enumerate(("plain", "in full")):
-        print(f"{label:10}{seconds[place]:8.2f} s{max(each[place][1] for each in runs):8.0f} MB")
-    print(f"{seconds[1] / seconds[0]:.1f} times as long")
+        compare((plain, full), Path(scratch, "out"))
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ paths reprice the `Pricer` by construction.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from attrs import evolve, frozen
@@ -19,12 +20,13 @@ from credit_oo.portfolio import (
     DefaultPayment,
     FixedLeg,
     FloatingLeg,
+    InCurrency,
     ModelLeg,
     Payments,
     Trade,
 )
-from credit_oo.pricing import Pricer
 from credit_oo.pricing.legs import promised
+from credit_oo.pricing.pricer import Pricer
 from credit_oo.pricing.projection import project
 
 
@@ -33,6 +35,8 @@ class Claims:
     """Claims of one leg. Days count from the valuation date."""
 
     pv: Floats
+    #: That of `pv`.
+    currency: str
     #: A row each for the day paid, the growth period's start and end, and the day that the growth is fixed.
     #: A claim of fixed size has the day paid in all four.
     days: Ints
@@ -45,7 +49,14 @@ class Claims:
     amounts: Floats | None = None
 
 
-Parts = Sequence[Claims | ModelLeg]
+class Modelled(NamedTuple):
+    """A leg that needs a model."""
+
+    leg: ModelLeg
+    currency: str
+
+
+Parts = Sequence[Claims | Modelled]
 
 
 @frozen(eq=False)
@@ -56,8 +67,11 @@ class Decomposer(Visitor[Parts]):
 
     def visit(self, node: Node) -> Parts:
         if isinstance(node, ModelLeg):
-            return [node] if node.expiry > self.pricer.market.date else []
+            return [Modelled(node, self.pricer.market.currency)] if node.expiry > self.pricer.market.date else []
         return super().visit(node)
+
+    def claims(self, pv: Floats, days: Ints) -> Claims:
+        return Claims(pv=pv, currency=self.pricer.market.currency, days=days)
 
     def days(self, *dates: Dates | None) -> Ints:
         """The four rows of `Claims.days`, from four arrays of dates, or from the dates paid alone."""
@@ -68,13 +82,20 @@ class Decomposer(Visitor[Parts]):
 
 @Decomposer.register(Trade)
 def _trade(decomposer: Decomposer, trade: Trade) -> Parts:
-    return [part for leg in trade.legs(decomposer.pricer.market.date) for part in leg.accept(decomposer)]
+    market = decomposer.pricer.market
+    local = Decomposer(decomposer.pricer.in_currency(trade.paid_in(market)))
+    return [part for leg in trade.legs(market.date) for part in leg.accept(local)]
+
+
+@Decomposer.register(InCurrency)
+def _abroad(decomposer: Decomposer, leg: InCurrency) -> Parts:
+    return leg.leg.accept(Decomposer(decomposer.pricer.in_currency(leg.currency)))
 
 
 @Decomposer.register(Payments, FixedLeg)
 def _fixed(decomposer: Decomposer, leg: Payments | FixedLeg) -> Parts:
     [flows] = leg.accept(decomposer.pricer).legs
-    return [Claims(pv=flows.pv, days=decomposer.days(flows.date))]
+    return [decomposer.claims(flows.pv, decomposer.days(flows.date))]
 
 
 @Decomposer.register(FloatingLeg)
@@ -85,8 +106,8 @@ def _floating(decomposer: Decomposer, leg: FloatingLeg) -> Parts:
     discount = market.discount_curve().discount(market.time(pay))
     growth = decomposer.days(pay, coupons.opens, end, coupons.fixes)
     return [
-        Claims(pv=(coupons.amounts - coupons.growing) * discount, days=decomposer.days(pay)),
-        Claims(pv=coupons.growing * discount, days=np.where(coupons.growing != 0, growth, growth[0])),
+        decomposer.claims((coupons.amounts - coupons.growing) * discount, decomposer.days(pay)),
+        decomposer.claims(coupons.growing * discount, np.where(coupons.growing != 0, growth, growth[0])),
     ]
 
 
@@ -94,7 +115,7 @@ def _floating(decomposer: Decomposer, leg: FloatingLeg) -> Parts:
 def _contingent(decomposer: Decomposer, leg: Contingent) -> Parts:
     price, terms = promised(decomposer.pricer, leg)
     [flows] = price.legs
-    certain = [Claims(pv=flows.pv, days=decomposer.days(flows.date))] if leg.isda else leg.leg.accept(decomposer)
+    certain = [decomposer.claims(flows.pv, decomposer.days(flows.date))] if leg.isda else leg.leg.accept(decomposer)
     return [
         evolve(claims, pv=claims.pv * weights, reference=leg.reference, power=power)
         for claims in certain
@@ -119,6 +140,7 @@ def _default_payment(decomposer: Decomposer, leg: DefaultPayment) -> Parts:
     return [
         Claims(
             pv=pv,
+            currency=decomposer.pricer.market.currency,
             days=decomposer.days(dates[1:]),
             reference=leg.reference,
             power=1,

@@ -1,0 +1,11 @@
+"""Trade types that are a plugin like any other: each is one file, and uses public names only."""
+
+from credit_oo.products.cds_index import CDSIndex
+from credit_oo.products.credit_linked_note import CreditLinkedNote
+from credit_oo.products.cross_currency_swap import CrossCurrencySwap
+from credit_oo.products.fx_forward import FXForward
+from credit_oo.products.loan import Loan
+from credit_oo.products.put import Put
+from credit_oo.products.swaption import Swaption
+
+__all__ = ["CDSIndex", "CreditLinkedNote", "CrossCurrencySwap", "FXForward", "Loan", "Put", "Swaption"]

@@ -1,0 +1,39 @@
+"""Credit-linked notes."""
+
+from datetime import date
+
+import numpy as np
+
+from credit_oo import Counterparty, Market, Trade
+from credit_oo.dates import Tenor, end_of, roll_back
+from credit_oo.portfolio import Contingent, DefaultPayment, FixedLeg, Leg, Payments, Positive, Rate, Side, Term, terms
+from credit_oo.regulation import Position
+
+
+@terms
+class CreditLinkedNote(Trade):
+    """A note that pays `rate`, ACT/360, until `reference` defaults, and then its recovery and the accrued coupon.
+
+    Put it in its issuer's netting set, and the issuer's default is its CVA.
+    """
+
+    side: Side
+    notional: Positive
+    rate: Rate
+    maturity: Term
+    reference: Counterparty
+    start: date | None = None
+    frequency: Tenor = Tenor(months=3)
+
+    def legs(self, today: date) -> list[Leg]:
+        start, face, name = self.start or today, self.side.sign * self.notional, self.reference
+        periods = roll_back(start, end := end_of(self.maturity, start), self.frequency, "ACT/360")
+        promised = FixedLeg(schedule=periods, notional=face, rate=self.rate), Payments(dates=end, amounts=face)
+        edges, daily = np.append(periods.start[:1], periods.end), face * self.rate / 360
+        recovered = DefaultPayment(reference=name, dates=edges, amounts=name.recovery * face, daily=daily)
+        return [*(Contingent(leg=leg, reference=name) for leg in promised), recovered]
+
+    def positions(self, market: Market) -> list[Position]:
+        name, short = self.reference, -self.side.sign * self.notional
+        end = market.time(end_of(self.maturity, self.start or market.date))
+        return [Position(asset_class="credit", factor=name.name, rating=name.state.rating, notional=short, end=end)]

@@ -1,0 +1,143 @@
+"""A netting set's trades, broken into groups of claims that net, and legs that need a model."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from attrs import astuple, evolve
+
+from credit_oo.core.errors import Faults, InputError
+from credit_oo.dates.tenors import DAYS_A_YEAR
+from credit_oo.market.correlations import correlation_matrix
+from credit_oo.portfolio import ModelLeg, NettingSet, RateOption
+from credit_oo.pricing import Pricer
+from credit_oo.pricing.claims import Claims, Decomposer, Modelled
+from credit_oo.pricing.model_legs import base_currency
+from credit_oo.pricing.rate_options import delivered
+from credit_oo.simulation.currencies import check_simulated
+from credit_oo.simulation.drivers import Cast
+from credit_oo.simulation.sketch import Sketch, Tranche
+
+#: Within the lattice, with room for a margin period and a last step of the grid.
+_LONGEST_YEARS = 80
+
+
+class Group(NamedTuple):
+    """What claims must share to be netted."""
+
+    currency: str
+    #: The name that they depend on, the power of its survival that they hold, and whether its default pays them.
+    name: str | None = None
+    power: float = 0.0
+    at_default: bool = False
+    #: The option that delivers them, if any. They count only where it has been exercised.
+    option: RateOption | None = None
+
+
+class Option(NamedTuple):
+    """A leg that needs a model, with the place of its trade, and the currencies whose paths it needs."""
+
+    owner: int
+    leg: ModelLeg
+    currency: str
+    #: The other half of a currency pair.
+    base: str | None
+
+    @property
+    def stock(self) -> str | None:
+        return None if self.base else self.leg.stock
+
+
+class Holdings:
+    """Each of `claims` comes with the place of its trade."""
+
+    def __init__(self, netting_set: NettingSet, pricer: Pricer) -> None:
+        self._pricer, self._market = pricer, pricer.market
+        self.claims: dict[Group, list[tuple[int, Claims]]] = {}
+        self.options: list[Option] = []
+        self._stocks: dict[str, tuple[str, set[float]]] = {}
+        self._currencies = {self._market.currency}
+        self._premiums: list[tuple[int, float]] = []
+        self._horizon = 0
+        faults, decomposer = Faults(), Decomposer(pricer)
+        for owner, trade in enumerate(netting_set.trades):
+            with faults.gather():
+                try:
+                    for part in trade.accept(decomposer):
+                        self._need(part.currency)
+                        self._add_claims(owner, part) if isinstance(part, Claims) else self._add_option(owner, part)
+                except InputError as error:
+                    raise trade.blame(error) from None
+        faults.raise_any()
+
+    def _need(self, currency: str) -> None:
+        if currency not in self._currencies:
+            check_simulated(currency, self._market)
+            self._currencies.add(currency)
+
+    def _reach(self, day: int) -> None:
+        if day > _LONGEST_YEARS * DAYS_A_YEAR:
+            raise InputError(f"the simulation reaches {_LONGEST_YEARS} years at most", column="maturity")
+        self._horizon = max(self._horizon, day)
+
+    def _add_claims(self, owner: int, claims: Claims, option: RateOption | None = None) -> None:
+        if len(claims.pv):
+            name = claims.reference.name if claims.reference else None
+            group = Group(claims.currency, name, claims.power, not claims.scheduled, option)
+            self.claims.setdefault(group, []).append((owner, claims))
+            self._reach(int(claims.days.max()))
+
+    def _add_option(self, owner: int, part: Modelled) -> None:
+        (leg, currency), market, pricer = part, self._market, self._pricer.in_currency(part.currency)
+        option = Option(owner, leg, currency, base_currency(leg.stock, pricer.market) if leg.stock else None)
+        if option.base:
+            if market.currency not in (currency, option.base):
+                cause = f"the simulation has only pairs with {market.currency}, and {leg.stock} is not one"
+                raise InputError(cause, column="reference")
+            self._need(option.base)
+        elif leg.stock:
+            quoted, expiries = self._stocks.setdefault(leg.stock, (currency, set()))
+            if quoted != currency:
+                raise InputError(f"another trade has {leg.stock} priced in {quoted}", column="currency")
+            expiries.add(market.time(leg.expiry))
+        self.options.append(option)
+        self._premiums.append(((leg.expiry - market.date).days, leg.accept(pricer).pv * market.fx_rate(currency)))
+        self._reach(self._premiums[-1][0])
+        if isinstance(leg, RateOption) and leg.physical:
+            for claims in delivered(leg, pricer.market):
+                self._add_claims(owner, claims if leg.bought else evolve(claims, pv=-claims.pv), leg)
+
+    def sketch(self) -> Sketch:
+        market, tranches = self._market, []
+        for currency in sorted(self._currencies):
+            held = [each for group, owned in self.claims.items() if group.currency == currency for _, each in owned]
+            pair = market.pair(currency) if currency != market.currency else None
+            volatility = market.stock(pair[0]).volatility if pair else 0.0
+            tranches.append(Tranche(market.rate_model(currency), held, market.fx_rate(currency), volatility))
+        return Sketch(tranches, self._premiums, self._horizon)
+
+    def cast(self, parties: Sequence[str], *, every_hazard: bool) -> Cast:
+        """A party's stochastic hazard rate has paths if it moves with anything here, or with `every_hazard`."""
+        market = self._market
+        references = sorted({group.name for group in self.claims if group.name}, key=self._rank)
+        stocks = sorted(self._stocks, key=lambda s: (astuple(market.stock(s)), sorted(self._stocks[s][1]), s))
+        foreign = sorted(self._currencies - {market.currency})
+        pairs = [pair[0] for pair in map(market.pair, foreign) if pair]
+        names = [name for name in dict.fromkeys([*parties, *references]) if market.survival_curve(name).stochastic]
+        links = correlation_matrix(market.correlations, [*names, *self._currencies, *pairs, *stocks])
+        return Cast(
+            currencies=foreign,
+            stocks={stock: self._stocks[stock] for stock in stocks},
+            references=references,
+            hazards=[
+                name
+                for name, row in zip(names, links, strict=False)
+                if every_hazard or name in references or np.count_nonzero(row) > 1
+            ],
+        )
+
+    def _rank(self, name: str) -> tuple[float, float, str]:
+        """An order that neither renaming nor reordering changes, unless two names cannot be told apart."""
+        held = (claims for group, owned in self.claims.items() if group.name == name for _, claims in owned)
+        size = sum(float(np.abs(claims.pv).sum()) for claims in held)
+        return float(self._market.survival_curve(name).cumulative_hazard(10.0)), round(size, 2), name
