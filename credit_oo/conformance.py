@@ -88,6 +88,8 @@ def _repriced(trade: Trade, market: Market) -> str | None:
     [(values, _)] = Simulation(market, paths=BATCHES).values(held, [market.date])
     if cause := _differs(float(values.mean()), pv, size):
         return f"today, {cause}"
+    # No path may reach an option that is far from the money, and it is then worth nothing on them.
+    size = max(size, abs(getattr(trade, "notional", 0.0)) * abs(getattr(trade, "strike", 1.0)))
     safe = market.without_credit(list(market.credit)).with_credit(dict.fromkeys(market.credit, ConstantHazard(0.0)))
     flows = trade.accept(Pricer.of(safe)).flows
     dated = [(day, value) for day, value in zip(flows["date"], flows["pv"], strict=True) if day]

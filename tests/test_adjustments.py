@@ -48,7 +48,7 @@ def test_a_claim_that_keeps_its_sign_has_closed_forms(hazard, days):
 
 def test_a_bought_calls_cva_is_its_price_times_the_expected_loss():
     market, call = euro_market(), Call(side="buy", notional=1000, maturity="1825D", reference="XYZ", strike=90)
-    estimate = NettingSet("N", ACME, [call]).accept(CVA(Simulation(market)))
+    estimate = NettingSet("N", ACME, [call]).accept(CVA(Simulation(market, paths=2**15)))
     expected = 0.6 * call.accept(Pricer(market)).pv * (1 - math.exp(-0.01 - 4 * 0.025))
     assert estimate.value == pytest.approx(expected, abs=4 * estimate.stderr)
     assert estimate.stderr < 0.003 * expected
@@ -148,7 +148,7 @@ def test_the_standard_error_is_honest():
 )
 def test_the_default_grid_is_within_half_a_percent_of_a_daily_one(trades):
     netting_set = NettingSet("N", ACME, trades)
-    coarse, daily = (Simulation(euro_market(), paths=1024, grid=grid) for grid in (None, "1D"))
+    coarse, daily = (Simulation(euro_market(), paths=2048, grid=grid) for grid in (None, "1D"))
     for kind in (CVA, DVA):
         expected = netting_set.accept(kind(daily, own=BANK)).value
         assert netting_set.accept(kind(coarse, own=BANK)).value == pytest.approx(expected, rel=0.005)

@@ -51,7 +51,7 @@ def exchange_option(market, variance):
 @pytest.mark.parametrize(("currency", "per_dollar"), [("USD", 1.0), ("EUR", 1 / 1.1)])
 def test_an_fx_forwards_exposure_is_the_price_of_an_option(currency, per_dollar):
     market = three_currencies(currency)
-    exposure = Simulation(market, paths=2**15, grid="365D").exposure(NettingSet("N", ACME, [FORWARD]))
+    exposure = Simulation(market, paths=2**16, grid="365D").exposure(NettingSet("N", ACME, [FORWARD]))
     for year in (1, 2, 3, 4):
         option, forward = exchange_option(market, forward_variance(market, year, 5))
         for profile, price in ((exposure.positive, option), (exposure.negative, option - forward)):
@@ -201,3 +201,12 @@ def test_a_book_defines_an_index_of_its_own(example):
     (example / "indices.csv").write_text(header + "EUR-MINE,term,Londn,6M,30/360\n")
     with pytest.raises(InputError, match=r"indices, row 2 \(EUR-MINE\), column calendar: .* did you mean LONDON"):
         read_book(example)
+
+
+def test_a_cross_rate_and_a_stocks_currency_must_be_consistent():
+    market = three_currencies("USD")
+    with pytest.raises(InputError, match="its spot is 170, and the pairs with USD give 165"):
+        evolve(market, stocks={**market.stocks, "EURJPY": BlackScholes(spot=170, volatility=0.1)})
+    puts = [Put(side="buy", notional=1, maturity="1Y", reference="XYZ", strike=90, currency=c) for c in ("EUR", "JPY")]
+    with pytest.raises(InputError, match="another trade has XYZ priced in EUR"):
+        Book(market=market, trades=puts).accept(Pricer(market))

@@ -12,7 +12,19 @@ from attrs import evolve, frozen
 from attrs.exceptions import FrozenInstanceError
 from scipy.special import ndtr
 
-from credit_oo import CVA, Adjustment, Bond, Counterparty, InputError, NettingSet, Pricer, Simulation, Trade, read_book
+from credit_oo import (
+    CVA,
+    Adjustment,
+    Bond,
+    Calibrator,
+    Counterparty,
+    InputError,
+    NettingSet,
+    Pricer,
+    Simulation,
+    Trade,
+    read_book,
+)
 from credit_oo.analysis import run_book
 from credit_oo.core.visitor import Visitor
 from credit_oo.portfolio import Leg, ModelLeg, Payments
@@ -111,6 +123,11 @@ def test_a_new_adjustment():
 
     levy = NettingSet("N", ACME, [LOAN]).accept(Levy(Simulation(flat_market(), paths=16)))
     assert dict(levy.shares) == {"N#1": pytest.approx(0.001 * 3 * LOAN_PV)}
+
+
+def test_a_whole_book_and_its_market_survive_pickling(example):
+    market = (book := read_book(example)).accept(Calibrator()).market
+    assert pickle.loads(pickle.dumps((book, market))) == (book, market)
 
 
 def test_objects_are_frozen_and_survive_pickling():

@@ -141,3 +141,22 @@ def test_annotations_convert_and_check():
     for column, value in (("notional", -1), ("rate", "4"), ("side", "lend"), ("maturity", "soon"), ("index", "X")):
         with pytest.raises(InputError, match=f"column {column}"):
             evolve(LOAN, **{column: value})
+
+
+def test_options_far_from_the_money_conform():
+    for trade in (evolve(PUT, strike=20, maturity="1Y"), evolve(TRADES[-1], rate=-0.03)):
+        assert len(check_trade(trade, three_currencies("EUR"))) == 4
+
+
+def test_capital_sees_a_loans_dates_and_has_no_jump_at_a_swaptions_forward_rate():
+    market = flat_market(volatility=0.01)
+    simulation = Simulation(market, paths=64, grid="1Y")
+    floating = simulation.exposure(NettingSet("N", ACME, [evolve(LOAN, index="EUR-ESTR")]))
+    assert floating.maturity[0] == pytest.approx(4, abs=0.01)
+    [later], [last] = (evolve(LOAN, start=start).positions(market) for start in ("2030-05-15", "2021-11-15"))
+    assert (later.start, later.notional, last.notional) == pytest.approx((5, -625_000, -250_000), abs=0.01)
+    swaption = evolve(TRADES[-1], side="buy", index="EUR-ESTR")
+    forward = swaption.positions(market)[0].option.underlying
+    sets = (NettingSet("N", ACME, [evolve(swaption, rate=forward + gap)]) for gap in (-1e-5, 1e-5))
+    below, above = (each.accept(KVA(simulation)).value for each in sets)
+    assert below == pytest.approx(above, rel=0.01)

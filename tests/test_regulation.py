@@ -168,7 +168,7 @@ def test_margin_and_clearing_cut_the_exposure_and_its_weight():
 
 def test_each_trade_type_declares_its_class_and_direction():
     market = flat_market()
-    simulation = Simulation(market, paths=2**15, grid="365D")
+    simulation = Simulation(market, paths=2**18, grid="365D")
 
     def add_on(*trades):
         return AddOn([each for trade in trades for each in trade.positions(market)]).at(prices=lambda stock: 100)[0]

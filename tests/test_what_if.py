@@ -6,12 +6,13 @@ import pytest
 from attrs import evolve
 from typer.testing import CliRunner
 
-from credit_oo import CDS, CSA, IRS, Bond, Call, InputError, NettingSet, Pricer, Simulation, read_book
+from credit_oo import CDS, CSA, CVA, IRS, Bond, Call, InputError, NettingSet, Pricer, Simulation, read_book
 from credit_oo.adjustments import MVA
-from credit_oo.analysis import run_book, what_if, what_if_book
+from credit_oo.analysis import SimulatedSet, price_book, run_book, what_if, what_if_book
 from credit_oo.cli import app
 from credit_oo.portfolio import Settings
 from tests.markets import ACME, BANK, RISKY, euro_market
+from tests.portfolios import MIXED
 
 HELD = IRS(id="held", side="pay", notional=1e7, rate=0.027, maturity="6Y", index="EUR-ESTR")
 SETTINGS = Settings(own=BANK, borrow_spread=0.01)
@@ -85,3 +86,18 @@ def test_a_candidates_fault_is_placed_in_its_own_table(example, old, new, words)
     file.write_text(file.read_text().replace(old, new))
     with pytest.raises(InputError, match=words):
         what_if_book(read_book(example, settings=QUICK))
+
+
+def test_a_default_may_close_the_set_of_a_candidate(example):
+    (example / "events.csv").write_text("scenario,event,name,value\nx,default,ACME,\n")
+    assert "ACME-RATES" in price_book(read_book(example)).scenarios["x"].by_netting_set
+
+
+@pytest.mark.parametrize("csa", [None, CSA(im_quantile=0.9, threshold_them=1e5, mta=1e4)])
+def test_a_simulated_set_gives_what_simulating_the_larger_one_does(csa):
+    simulation, held = Simulation(euro_market(), paths=64, grid="6M"), evolve(MIXED, csa=csa)
+    simulated, cva = SimulatedSet(held, simulation, SETTINGS), CVA(simulation, own=BANK)
+    for trade in (evolve(HELD, maturity="1Y"), evolve(MIXED.trades[2], id="more"), HELD):
+        grown = evolve(held, trades=[*held.trades, trade])
+        added = simulated.add(trade).adjustments["cva"].value
+        assert added == pytest.approx(grown.accept(cva).value - held.accept(cva).value, rel=1e-9)

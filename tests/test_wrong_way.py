@@ -99,7 +99,7 @@ def test_credit_trades_are_revalued_on_the_simulated_spreads(recovery_model):
         evolve(PROTECTION, side="sell"),
     ]
     day, curve = TODAY + timedelta(730), today.credit["RISKY"]
-    [(found, _)] = Simulation(today, paths=2**14).values(NettingSet("N", ACME, trades), [day])
+    [(found, _)] = Simulation(today, paths=2**16).values(NettingSet("N", ACME, trades), [day])
     factors = np.append(0, np.geomspace(1e-3, 3, 40))
     later = [evolve(today.with_credit({"RISKY": curve.given(2.0, x)}), date=day) for x in factors]
     prices = [sum(trade.accept(Pricer(each)).pv for trade in trades) for each in later]

@@ -1,22 +1,22 @@
 """The visitor that turns exposure into a charge."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 from attrs import field, frozen
 from attrs.converters import optional
 
-from credit_oo.adjustments.estimate import Estimate
+from credit_oo.adjustments.estimate import Estimate, Shares
 from credit_oo.adjustments.parties import Parties, parties_of
 from credit_oo.core.arrays import Floats, Real
-from credit_oo.core.containers import FrozenMap
 from credit_oo.core.fields import named
 from credit_oo.core.visitor import Visitor
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.portfolio import Book, Counterparty, NettingSet
 from credit_oo.portfolio.counterparty import to_counterparty
 from credit_oo.simulation import Exposure, Figure, Party, Profile, Simulation
+from credit_oo.simulation.brownian import BATCHES
 
 
 def day_ends(exposure: Exposure) -> Floats:
@@ -41,6 +41,8 @@ class Adjustment(Visitor[Estimate], ABC):
 
     def while_alive(self, exposure: Exposure, figure: Figure, rate: Real) -> Estimate:
         """The value of a `rate` a year on a figure, until either party defaults. The rate may differ by day."""
+        if not np.any(rate):
+            return Estimate(np.zeros(BATCHES), Shares(exposure.labels))
         daily = rate / DAYS_A_YEAR * self._parties(exposure).survival()
         return self.integrate(exposure, exposure.profile(figure, frozenset(Party)), daily)
 
@@ -61,14 +63,16 @@ class Adjustment(Visitor[Estimate], ABC):
         )
 
     def _parties(self, exposure: Exposure) -> Parties:
-        return parties_of(exposure.netting_set, self.own, self.simulation.market, int(exposure.grid.days[-1]))
+        if (key := (exposure, self.own)) not in (known := self.simulation.memo):  # each adjustment asks in turn
+            known.clear()
+            known[key] = parties_of(exposure.netting_set, self.own, self.simulation.market, int(exposure.grid.days[-1]))
+        return cast(Parties, known[key])
 
     @staticmethod
     def integrate(exposure: Exposure, profile: Profile, daily: Floats) -> Estimate:
         """The sum over days of a `profile` times `daily`, which has a figure for each day of the exposure."""
         weights = exposure.grid.weights(daily)
-        shares = zip(exposure.netting_set.labelled, (weights @ profile.shares + 0.0).tolist(), strict=True)
-        return Estimate(weights @ profile.batches, FrozenMap(shares))
+        return Estimate(weights @ profile.batches, Shares(exposure.labels, weights @ profile.shares))
 
 
 @Adjustment.register(NettingSet)

@@ -1,5 +1,7 @@
 """The chances, day by day, that each party to a netting set defaults, and that both survive."""
 
+from functools import cache
+
 import numpy as np
 
 from credit_oo.core.arrays import Floats, Real
@@ -29,8 +31,9 @@ class Parties:
     def __init__(self, theirs: Floats, ours: Floats, correlation: float) -> None:
         self._hazards = {Party.THEM: (theirs, ours), Party.US: (ours, theirs)}
         self._correlation = correlation
+        self.defaults, self.survival = cache(self._defaults), cache(self._survival)
 
-    def defaults(self, party: Party, *, first: bool) -> Floats:
+    def _defaults(self, party: Party, *, first: bool) -> Floats:
         """The chance that it defaults on each day, and if `first`, that the other has not."""
         own, other = self._hazards[party]
         if first and self._correlation:
@@ -40,7 +43,7 @@ class Parties:
             chances = first_default(own[:-1], own[1:], first * other[:-1], first * other[1:])
         return chances
 
-    def survival(self, party: Party | None = None) -> Floats:
+    def _survival(self, party: Party | None = None) -> Floats:
         """The mean over each day, of one party or of both."""
         own, other = self._hazards[party or Party.THEM]
         if party is None and self._correlation:

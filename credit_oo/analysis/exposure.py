@@ -1,15 +1,18 @@
 """Every netting set's adjustments, today and after each scenario."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from math import fsum
-from typing import cast
+from typing import Any, cast
 
+import numpy as np
 from attrs import evolve
 
 from credit_oo.adjustments import CVA, DVA, FBA, FCA, KVA, MVA, Adjustment, ColVA, Estimate, Treasury
 from credit_oo.analysis.results import SetResults
+from credit_oo.analysis.workers import Workers
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Faults
+from credit_oo.core.fields import replaced
 from credit_oo.core.visitor import Progress
 from credit_oo.events import Outcome
 from credit_oo.events.pnl import may_differ
@@ -18,6 +21,8 @@ from credit_oo.nonlinear import Nonlinear
 from credit_oo.portfolio import Book, NettingSet, Settings
 from credit_oo.pricing import Price
 from credit_oo.simulation import Exposure, Simulation
+from credit_oo.simulation.recorder import Recorder, record_all
+from credit_oo.simulation.simulation import BLOCK
 
 ADJUSTMENTS = ("cva", "dva", "fca", "fba", "colva", "mva", "kva", "treasury")
 #: By name: an adjustment's sign, and its estimate.
@@ -64,33 +69,18 @@ def changes(before: Charges | None, after: Charges | None) -> dict[str, Estimate
     """The change in each adjustment that both have, and in their `"net"` sum. A netting set that is absent has none."""
     sides = [(side, charges) for side, charges in ((-1, before), (1, after)) if charges is not None]
     names = [name for name in sides[0][1] if name in sides[-1][1]]
-    moves = {name: Estimate.combine((side, charges[name][1]) for side, charges in sides) for name in names}
+    moves = {name: Estimate(np.sum([side * each[name][1].batches for side, each in sides], axis=0)) for name in names}
     return {**moves, "net": Estimate.combine((sides[0][1][name][0], moves[name]) for name in names)}
 
 
-def adjust_book(book: Book, price: Price, simulation: Simulation, progress: Progress) -> Mapping[str, SetResults]:
-    adjustments, by_set, faults = adjustments_for(simulation, book.settings), {}, Faults()
-    kva = cast(KVA, adjustments["kva"])
-    for exposure in simulation.exposures(book.netting_sets, progress, own=book.settings.own):
-        with faults.gather():
-            charges, ead = charges_of(adjustments, exposure), exposure.ead
-            by_set[exposure.netting_set.id] = SetResults(
-                exposure=exposure,
-                pv=fsum(price.parts[label].pv for label in exposure.netting_set.labelled),
-                adjustments=FrozenMap((name, charge) for name, (_, charge) in charges.items()),
-                net=Estimate.combine(charges.values()),
-                capital=None
-                if ead is None
-                else {risk: ead * rate for risk, rate in kva.capital_rates(exposure).items()},
-            )
-    faults.raise_any()
-    return FrozenMap(by_set)
+def in_blocks(sets: Sequence[NettingSet], workers: Workers) -> list[Sequence[NettingSet]]:
+    """As large as memory allows, since a block shares each day's paths, and the same number for each worker."""
+    count = min(-(-len(sets) // (BLOCK * workers.count)) * workers.count, len(sets))
+    return [sets[len(sets) * place // count : len(sets) * (place + 1) // count] for place in range(count)]
 
 
-def with_nonlinear(
-    by_set: Mapping[str, SetResults], simulation: Simulation, settings: Settings, progress: Progress
-) -> Mapping[str, SetResults]:
-    nonlinear = Nonlinear(
+def _nonlinear(simulation: Simulation, settings: Settings) -> Nonlinear:
+    return Nonlinear(
         simulation,
         own=settings.own,
         borrow_spread=settings.borrow_spread,
@@ -100,26 +90,55 @@ def with_nonlinear(
         hedge_funding=settings.hedge_funding,
         solver=settings.solver,
     )
-    solved, faults = {}, Faults()
-    for name, each in by_set.items():
+
+
+def _adjust_block(job: tuple[Simulation, Settings], sets: Sequence[NettingSet]) -> list[dict[str, Any]]:
+    """The fields of each one's `SetResults`. Its trades are taken out, so that they need not be sent back."""
+    (simulation, settings), found, faults = job, [], Faults()
+    adjustments = adjustments_for(simulation, settings)
+    for exposure in simulation.exposures(sets, own=settings.own):
         with faults.gather():
-            value = each.exposure.netting_set.accept(nonlinear)
-            aggregation = nonlinear.aggregation(each.exposure.netting_set, value) if settings.aggregation else None
-            solved[name] = evolve(each, nonlinear=value, aggregation=aggregation)
-        progress(1 / len(by_set))
+            held, charges = exposure.netting_set, charges_of(adjustments, exposure)
+            kva, ead = cast(KVA, adjustments["kva"]), exposure.ead
+            solved = held.accept(nonlinear := _nonlinear(simulation, settings)) if settings.nonlinear else None
+            found.append(
+                {
+                    "exposure": evolve(exposure.without_shares(), netting_set=replaced(held, trades=())),
+                    "adjustments": FrozenMap((name, charge) for name, (_, charge) in charges.items()),
+                    "net": Estimate.combine(charges.values()),
+                    "capital": None
+                    if ead is None
+                    else {risk: ead * rate for risk, rate in kva.capital_rates(exposure).items()},
+                    "nonlinear": solved,
+                    "aggregation": nonlinear.aggregation(held, solved) if solved and settings.aggregation else None,
+                }
+            )
     faults.raise_any()
-    return FrozenMap(solved)
+    return found
+
+
+def adjust_book(
+    book: Book, price: Price, simulation: Simulation, progress: Progress, workers: Workers
+) -> Mapping[str, SetResults]:
+    sets, by_set = {each.id: each for each in book.netting_sets}, {}
+    for block in workers.map(_adjust_block, (simulation, book.settings), in_blocks(book.netting_sets, workers)):
+        for figures in block:
+            held = sets[figures["exposure"].netting_set.id]
+            figures["exposure"] = evolve(figures["exposure"], netting_set=held)
+            by_set[held.id] = SetResults(pv=fsum(price.parts[label].pv for label in held.labelled), **figures)
+        progress(len(block) / len(sets))
+    return FrozenMap(by_set)
 
 
 def adjustment_moves(
-    book: Book, market: Market, today: Mapping[str, SetResults], after: Outcome
+    book: Book, before: Simulation, today: Mapping[str, SetResults], after: Outcome, workers: Workers
 ) -> Mapping[str, Mapping[str, Estimate]]:
     """For each netting set that a scenario touches, the change in each adjustment, and in their `"net"` sum.
 
     The paths are the same. A set is simulated again only if its exposure can change, and is released if closed out.
     """
     olds, settings = {each.id: each for each in book.with_ids().netting_sets}, after.book.settings
-    simulation, exposures, again = simulation_for(after.market, settings), {}, []
+    market, simulation, exposures, again = before.market, before.on(after.market), {}, []
     linked = {name for pair in market.default_correlations for name in pair}
     for each in after.book.netting_sets:
         if each.id not in olds or _revalued(olds[each.id], market, each, after.market):
@@ -130,15 +149,26 @@ def adjustment_moves(
                 again.append(each)
             else:
                 exposures[each.id] = evolve(today[each.id].exposure, netting_set=each)
-    exposures |= {each.netting_set.id: each for each in simulation.exposures(again, own=settings.own)}
     adjustments, moves = adjustments_for(simulation, settings), {}
-    for key in {**today, **exposures}:
-        if key in exposures or key in after.close_outs:
-            before = (
+    charges = {key: charges_of(adjustments, each) for key, each in exposures.items()}
+    for block in workers.map(_charge_block, (simulation, settings), in_blocks(again, workers)):
+        charges |= block
+    for key in {**today, **charges}:
+        if key in charges or key in after.close_outs:
+            was = (
                 {n: (adjustments[n].sign, each) for n, each in today[key].adjustments.items()} if key in today else None
             )
-            moves[key] = changes(before, charges_of(adjustments, exposures[key]) if key in exposures else None)
+            moves[key] = changes(was, charges.get(key))
     return FrozenMap(moves)
+
+
+def _charge_block(job: tuple[Simulation, Settings], sets: Sequence[NettingSet]) -> dict[str, Charges]:
+    simulation, settings = job
+    recorders, adjustments = (
+        [Recorder(simulation.ledger(each, settings.own), ()) for each in sets],
+        adjustments_for(*job),
+    )
+    return {each.netting_set.id: charges_of(adjustments, each) for each in record_all(recorders, simulation.day)}
 
 
 def _revalued(old: NettingSet, before: Market, new: NettingSet, after: Market) -> bool:

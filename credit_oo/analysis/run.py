@@ -6,8 +6,9 @@ from functools import partial
 from attrs import evolve
 
 from credit_oo.adjustments.parties import parties_of
-from credit_oo.analysis.exposure import adjust_book, adjustment_moves, simulation_for, with_nonlinear
+from credit_oo.analysis.exposure import adjust_book, adjustment_moves, simulation_for
 from credit_oo.analysis.results import Results
+from credit_oo.analysis.workers import Workers
 from credit_oo.calibration import Calibration, Calibrator
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, Faults, InputError
@@ -71,17 +72,19 @@ def price_book(book: Book, progress: StageProgress = unheard) -> Results:
     )
 
 
-def run_book(book: Book, progress: StageProgress = unheard) -> Results:
-    """All of `price_book`, then the portfolio's loss, and every netting set's exposure and adjustments."""
+def run_book(book: Book, progress: StageProgress = unheard, *, workers: Workers | None = None) -> Results:
+    """All of `price_book`, then the portfolio's loss, and every netting set's exposure and adjustments.
+
+    `workers` share out the netting sets. If absent, this process takes them all.
+    """
+    workers = workers or Workers()
     results = _with_loss(price_book(book, progress), progress)
     if not book.netting_sets:
         nothing = Fault("there are no netting sets, so there is no counterparty risk to simulate")
         return evolve(results, netting_sets=FrozenMap(), warnings=(*results.warnings, nothing))
     market, moves = results.calibration.market, {}
     simulation = simulation_for(market, book.settings)
-    by_set = adjust_book(book, results.price, simulation, partial(progress, "Simulating"))
-    if book.settings.nonlinear:
-        by_set = with_nonlinear(by_set, simulation, book.settings, partial(progress, "Solving"))
+    by_set = adjust_book(book, results.price, simulation, partial(progress, "Simulating"), workers)
     for each in by_set.values():
         results = _left_out(
             results,
@@ -91,7 +94,7 @@ def run_book(book: Book, progress: StageProgress = unheard) -> Results:
     results = evolve(results, warnings=(*results.warnings, *_unknown_sectors(book)))
     for name, scenario in results.scenarios.items():
         try:
-            moves[name] = adjustment_moves(book, market, by_set, scenario.outcome)
+            moves[name] = adjustment_moves(book, simulation, by_set, scenario.outcome, workers)
         except InputError as error:
             results = _left_out(results, f"the move in the adjustments after {name}", error)
         progress("Simulating scenarios", 1 / len(results.scenarios))

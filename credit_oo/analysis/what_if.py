@@ -2,20 +2,22 @@
 
 from collections.abc import Mapping
 from datetime import date
+from functools import lru_cache
 from math import fsum
 
 import numpy as np
 from attrs import evolve, frozen
 
 from credit_oo.adjustments import KVA, Estimate, raroc_charge
-from credit_oo.analysis.exposure import adjustments_for, changes, charges_of, simulation_for
+from credit_oo.analysis.exposure import Charges, adjustments_for, changes, charges_of, simulation_for
 from credit_oo.analysis.run import StageProgress, calibrate, unheard
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, Faults, InputError
 from credit_oo.core.fields import replaced
 from credit_oo.portfolio import Book, NettingSet, Payments, Settings, Trade
 from credit_oo.pricing import Pricer
-from credit_oo.simulation import Simulation
+from credit_oo.simulation import Exposure, Simulation
+from credit_oo.simulation.kept import Kept
 
 #: The terms that can be solved for, in order of preference.
 _QUOTED_TERMS = ("rate", "spread")
@@ -49,39 +51,50 @@ def _quoted_term(trade: Trade, today: date) -> str | None:
     return next((each for each in _QUOTED_TERMS if getattr(trade, each, None) is not None), None)
 
 
-def what_if(
-    trade: Trade, netting_set: NettingSet, simulation: Simulation, settings: Settings | None = None
-) -> Increment:
-    """Value the set with and without `trade`, on the same paths and dates. `settings` say how it is adjusted."""
-    terms, pricer = settings or Settings(), Pricer.of(simulation.market)
-    adjustments = adjustments_for(simulation, terms)
+class SimulatedSet:
+    """A netting set that has been simulated, and keeps its values for trying one trade after another.
 
-    def with_trade(candidate: Trade) -> NettingSet:
-        return evolve(netting_set, trades=[*netting_set.trades, candidate])
+    `settings` say how it is adjusted.
+    """
 
-    exposure = simulation.exposure(with_trade(trade), own=terms.own)
-    before = charges_of(adjustments, next(simulation.exposures([netting_set], own=terms.own, like=exposure)))
-    added, pv = changes(before, charges_of(adjustments, exposure)), trade.accept(pricer).pv
+    def __init__(self, netting_set: NettingSet, simulation: Simulation, settings: Settings | None = None) -> None:
+        terms, self._id, self._pricer = settings or Settings(), netting_set.id, Pricer.of(simulation.market)
+        self._adjustments, self._kept = adjustments_for(simulation, terms), Kept(netting_set, simulation, terms.own)
+        self._before: tuple[Exposure, Charges] | None = None
 
-    def value_at(term: str, level: float) -> float:
-        candidate = replaced(trade, **{term: level})
-        moved = next(simulation.exposures([with_trade(candidate)], own=terms.own, like=exposure))
-        return candidate.accept(pricer).pv + changes(before, charges_of(adjustments, moved))["net"].value
+    def add(self, trade: Trade, *, break_even: bool = False) -> Increment:
+        """Value the set with and without `trade`, on the same paths and dates. `break_even` takes a few more such."""
+        exposure, pv = self._kept.with_trade(trade), trade.accept(self._pricer).pv
+        added, term = self._changes(exposure), _quoted_term(trade, self._pricer.market.date) if break_even else None
+        rate = self._break_even(trade, term, pv + added["net"].value, exposure) if term else None
+        return Increment(netting_set=self._id, pv=pv, adjustments=FrozenMap(added), break_even=rate)
 
-    break_even = None
-    if term := _quoted_term(trade, pricer.market.date):
-        level, value = float(getattr(trade, term)), pv + added["net"].value
+    def _changes(self, exposure: Exposure) -> dict[str, Estimate]:
+        alone = self._kept.alone(exposure)
+        if not self._before or self._before[0] is not alone:
+            self._before = alone, charges_of(self._adjustments, alone)
+        return changes(self._before[1], charges_of(self._adjustments, exposure))
+
+    def _break_even(self, trade: Trade, term: str, value: float, like: Exposure) -> float | None:
+        level = float(getattr(trade, term))
         # The price gives nearly all the slope, and secants then add the adjustments'.
-        slope = (replaced(trade, **{term: level + 1e-4}).accept(pricer).pv - pv) / 1e-4
+        slope = (replaced(trade, **{term: level + 1e-4}).accept(self._pricer).pv - trade.accept(self._pricer).pv) / 1e-4
         for _ in range(_MOST_STEPS):
             if not slope:
                 break
             if abs(step := -value / slope) < 1e-8:
-                break_even = level + step
-                break
-            found = value_at(term, level := level + step)
+                return level + step
+            trial = replaced(trade, **{term: (level := level + step)})
+            found = trial.accept(self._pricer).pv + self._changes(self._kept.with_trade(trial, like))["net"].value
             slope, value = (found - value) / step, found
-    return Increment(netting_set=netting_set.id, pv=pv, adjustments=FrozenMap(added), break_even=break_even)
+        return None
+
+
+def what_if(
+    trade: Trade, netting_set: NettingSet, simulation: Simulation, settings: Settings | None = None
+) -> Increment:
+    """What one trade adds to a netting set, and its break-even rate. For several, keep a `SimulatedSet`."""
+    return SimulatedSet(netting_set, simulation, settings).add(trade, break_even=True)
 
 
 @frozen(eq=False, repr=False)
@@ -100,10 +113,11 @@ def what_if_book(book: Book, progress: StageProgress = unheard) -> WhatIf:
     calibration, settings = calibrate(book), book.settings
     simulation, sets = simulation_for(calibration.market, settings), {each.id: each for each in book.netting_sets}
     increments, faults, warnings = {}, Faults(), [*book.warnings, *calibration.warnings]
+    simulated = lru_cache(maxsize=1)(lambda holder: SimulatedSet(sets[holder], simulation, settings))
     for place, (holder, trade) in enumerate(book.candidates, 1):
         with faults.gather():
             try:
-                increments[trade.id or f"#{place}"] = what_if(trade, sets[holder], simulation, settings)
+                increments[trade.id or f"#{place}"] = simulated(holder).add(trade, break_even=True)
             except InputError as error:
                 ours = ((each, each.table == "trades" and each.subject == trade.id) for each in error.faults)
                 raise InputError(evolve(each, table="candidates") if mine else each for each, mine in ours) from None

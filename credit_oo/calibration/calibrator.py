@@ -1,6 +1,6 @@
 """The visitor that fits the curves that something needs."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from attrs import evolve, field, frozen
 from attrs.converters import optional
@@ -8,6 +8,7 @@ from attrs.converters import optional
 from credit_oo.calibration.rates import fit_rates
 from credit_oo.calibration.results import Calibration, View
 from credit_oo.calibration.sources import MODELLED, bonds_among, for_pricing
+from credit_oo.calibration.strips import StripFit
 from credit_oo.calibration.survival import SurvivalFit
 from credit_oo.calibration.swaptions import fit_rate_models
 from credit_oo.core.containers import to_map
@@ -73,6 +74,14 @@ class Calibrator(Visitor[Calibration]):
         shifted = intensity and SurvivalFit(market.with_credit({name.name: view.curve}), plain, ()).view(intensity)
         return evolve(view, curve=shifted.curve, warnings=view.warnings + shifted.warnings) if shifted else view
 
+    def _strips(
+        self, market: Market, names: Iterable[Counterparty], quoted: Mapping[str, Sequence[CreditQuote]]
+    ) -> Iterator[StripFit]:
+        """The names that can be fitted together. A subclass with a `view` of its own has none."""
+        if type(self).view is Calibrator.view:
+            plain = (name for name in names if name.name not in self.intensities)
+            yield from StripFit.of(market, [(name, quoted.get(name.name, ())) for name in plain])
+
     def fit(self, names: Iterable[Counterparty]) -> Calibration:
         """The rate curves and their models, then a survival curve for each of `names` that has the inputs for one."""
         everyone, quoted, views, faults = _distinct(names), by_name(self.quotes), {}, Faults()
@@ -84,11 +93,16 @@ class Calibrator(Visitor[Calibration]):
             faults.add(
                 Fault(f"{key} has an intensity, and is no known name{hint(key, known)}", "models", column="name")
             )
+        strips = tuple(self._strips(rates.market, live, quoted))
+        together = {key: view for fit in strips for key, view in fit.views().items()}
+        self.progress(len(together) / max(len(live), 1))
         for name in live:
-            with faults.gather():
-                if view := self.view(rates.market, name, quoted.get(name.name, [])):
-                    views[name.name] = view
-            self.progress(1 / len(live))
+            if (view := together.get(name.name)) is None:
+                with faults.gather():
+                    view = self.view(rates.market, name, quoted.get(name.name, []))
+                self.progress(1 / len(live))
+            if view:
+                views[name.name] = view
         faults.raise_any()
         parts: list[Calibration | View] = [rates, *views.values()]
         return Calibration(
@@ -97,6 +111,7 @@ class Calibrator(Visitor[Calibration]):
             tuple(each for part in parts for each in part.warnings),
             tuple(each for part in parts for each in part.parameters),
             views,
+            strips,
         )
 
 
@@ -156,6 +171,6 @@ def _references(trades: Iterable[Trade], market: Market) -> list[Counterparty]:
 def _distinct(names: Iterable[Counterparty]) -> list[Counterparty]:
     found: dict[str, Counterparty] = {}
     for name in names:
-        if found.setdefault(name.name, name) != name:
+        if (first := found.setdefault(name.name, name)) is not name and first != name:
             raise InputError([name.fault("two counterparties with different terms have this name", "name")])
     return list(found.values())

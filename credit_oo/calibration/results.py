@@ -1,6 +1,7 @@
 """What calibration finds."""
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from attrs import field, frozen
 
@@ -9,6 +10,9 @@ from credit_oo.core.containers import to_map
 from credit_oo.core.errors import Fault
 from credit_oo.curves import SurvivalCurve
 from credit_oo.market import Market
+
+if TYPE_CHECKING:
+    from credit_oo.calibration.strips import StripFit
 
 
 @frozen
@@ -47,3 +51,5 @@ class Calibration:
     parameters: tuple[Parameter, ...] = ()
     #: By name: what made its curve.
     views: Mapping[str, View] = field(factory=dict, converter=to_map, repr=False)
+    #: The names that were fitted together, which can give their Jacobians.
+    strips: "tuple[StripFit, ...]" = field(default=(), repr=False)

@@ -51,6 +51,12 @@ class _Swaption:
         return float(normal_volatility(self._underlying.option(model), self._annuity, self.time))
 
 
+def implied_volatility(quote: SwaptionVolatility, market: Market) -> float:
+    """What the market's curves and model give for the quote."""
+    local = market.in_currency(quote.index.currency)
+    return _Swaption(quote, local).implied(local.rate_model())
+
+
 def _flat(swaptions: Sequence[_Swaption], reversion: float) -> tuple[HullWhite, float]:
     """The constant volatility that fits best, and the sum of its squared errors."""
     model = HullWhite(mean_reversion=reversion, volatility=0.01)

@@ -1,7 +1,9 @@
 """The commands and their flags. The work is imported only when one runs, so that `--help` is quick."""
 
+import gc
+import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -31,6 +33,12 @@ Plugins = Annotated[
         "--plugin", metavar="MODULE", help="A module or a .py file with your own classes. Repeat it for more."
     ),
 ]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Share the netting sets out on this Dask cluster.")
+]
+WorkerCount = Annotated[
+    int | None, typer.Option("--workers", metavar="N", min=1, help="Start a Dask cluster of N workers on loopback.")
+]
 Flows = Annotated[bool, typer.Option("--flows", help="Also write flows.csv, with every flow of every trade.")]
 
 
@@ -50,10 +58,14 @@ def main(
     pass
 
 
-def _job(book: Path, overrides: list[str] | None, plugins: list[str] | None) -> "Job":
+def _job(book: Path, overrides: list[str] | None, plugins: list[str] | None, *cluster: Any) -> "Job":
+    # Threads only slow products this small, and each core has a process. It must be said before numpy loads.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    # Loading and reading make many objects that last, and the collector would keep going over them.
+    gc.set_threshold(200_000, 20, 100)
     from credit_oo.cli.jobs import Job
 
-    return Job(book, overrides or [], plugins or [])
+    return Job(book, overrides or [], plugins or [], *cluster)
 
 
 @app.command()
@@ -78,9 +90,35 @@ def price(book: BookPath, out: Out, overrides: Overrides = None, plugins: Plugin
 
 
 @app.command()
-def run(book: BookPath, out: Out, overrides: Overrides = None, plugins: Plugins = None, flows: Flows = False) -> None:
+def run(
+    book: BookPath,
+    out: Out,
+    overrides: Overrides = None,
+    plugins: Plugins = None,
+    flows: Flows = False,
+    scheduler: Scheduler = None,
+    workers: WorkerCount = None,
+) -> None:
     """All of price, then exposure, every adjustment, and the portfolio's credit loss."""
-    _job(book, overrides, plugins).compute(out, simulate=True, flows=flows)
+    _job(book, overrides, plugins, scheduler, workers).compute(out, simulate=True, flows=flows)
+
+
+@app.command()
+def risk(
+    book: BookPath,
+    out: Out,
+    overrides: Overrides = None,
+    plugins: Plugins = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option("--only", metavar="RISK", help="rate, credit, recovery, spot, volatility or jump_to_default."),
+    ] = None,
+    prices_only: Annotated[bool, typer.Option("--prices-only", help="Leave out the adjustments.")] = False,
+    scheduler: Scheduler = None,
+    workers: WorkerCount = None,
+) -> None:
+    """Sensitivities of price, CVA, DVA and FVA to each quote, and the jump to default."""
+    _job(book, overrides, plugins, scheduler, workers).risk(out, only or [], adjustments=not prices_only)
 
 
 @app.command()

@@ -3,7 +3,7 @@
 import io
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
@@ -14,14 +14,16 @@ from attrs import frozen
 from rich.console import Console
 from rich.progress import Progress, TaskID
 
-from credit_oo.analysis import check_book, measure_book, price_book, run_book, what_if_book
+from credit_oo.analysis import Cores, check_book, cluster, measure_book, price_book, run_book, what_if_book
 from credit_oo.analysis.run import StageProgress, calibrate
+from credit_oo.analysis.workers import WorkerError
 from credit_oo.conformance import check_trade
 from credit_oo.core.errors import Fault, Faults, InputError
 from credit_oo.portfolio import Book
 from credit_oo.reading import read_book
-from credit_oo.reporting import write_measures, write_results, write_what_if
-from credit_oo.reporting.summary import counted, plain, print_measures, print_summary, print_what_if
+from credit_oo.reporting import write_measures, write_results, write_risk, write_what_if
+from credit_oo.reporting.summary import counted, plain, print_measures, print_risk, print_summary, print_what_if
+from credit_oo.risk import RiskKind, sensitivities
 
 Found = TypeVar("Found")
 #: `check` lists them all.
@@ -50,8 +52,8 @@ def _exit_status(most: int | None = _MOST_FAULTS) -> Iterator[None]:
     except InputError as error:
         _list(error.faults, "error", "bold red", most)
         raise typer.Exit(2) from None
-    except (OSError, MemoryError) as error:
-        cause = str(error) if isinstance(error, OSError) else "out of memory: use fewer paths"
+    except (OSError, MemoryError, WorkerError) as error:
+        cause = "out of memory: use fewer paths" if isinstance(error, MemoryError) else str(error)
         _list([Fault(cause)], "error", "bold red", most)
         raise typer.Exit(1) from None
 
@@ -69,6 +71,8 @@ class Job:
     path: Path
     overrides: Sequence[str]
     plugins: Sequence[str]
+    scheduler: str | None = None
+    workers: int | None = None
 
     def _read(self) -> Book:
         if wrong := [text for text in self.overrides if "=" not in text]:
@@ -93,6 +97,21 @@ class Job:
             advance("Reading", 1)
             return analyse(book, advance)
 
+    def _shared_out(self, analyse: Callable[..., Found]) -> Callable[[Book, StageProgress], Found]:
+        if self.scheduler and self.workers:
+            raise InputError("give --scheduler to join a cluster, or --workers to start one, and not both")
+
+        def on_workers(book: Book, progress: StageProgress) -> Found:
+            distributed = self.scheduler or self.workers
+            with (
+                cluster(scheduler=self.scheduler, workers=self.workers)
+                if distributed
+                else nullcontext(Cores()) as found
+            ):
+                return analyse(book, progress, workers=found)
+
+        return on_workers
+
     def check(self) -> None:
         with _exit_status(most=None):
             book = self._read()
@@ -113,8 +132,14 @@ class Job:
 
     def compute(self, out: Path, *, simulate: bool, flows: bool = False) -> None:
         with _exit_status():
-            results = self._work(out, run_book if simulate else price_book)
+            results = self._work(out, self._shared_out(run_book) if simulate else price_book)
             _report(out, write_results(results, out, flows=flows), results.warnings, partial(print_summary, results))
+
+    def risk(self, out: Path, risks: Sequence[str], *, adjustments: bool) -> None:
+        with _exit_status():
+            analyse = partial(sensitivities, risks=list(map(RiskKind, risks or RiskKind)), adjustments=adjustments)
+            found = self._work(out, self._shared_out(analyse))
+            _report(out, write_risk(found, out), found.warnings, partial(print_risk, found))
 
     def measure(self, out: Path) -> None:
         with _exit_status():

@@ -1,5 +1,6 @@
 """Array types, and converters that make an array safe to keep in a frozen object."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,7 +26,7 @@ def to_floats(values: ArrayLike) -> Floats:
         array = np.array(values, dtype=float, ndmin=1)
     except (TypeError, ValueError):
         raise InputError(f"{values!r} is not a list of numbers") from None
-    if not np.isfinite(array).all():
+    if not (math.isfinite(values) if type(values) is float else np.isfinite(array).all()):
         raise InputError("every number must be finite")
     array.flags.writeable = False
     return array

@@ -1,14 +1,15 @@
 """Converters for attrs fields. Each takes the value itself or the text of a cell, and validates it."""
 
-import copy
 import math
 import re
 from collections.abc import Callable
 from datetime import date, datetime, time
 from decimal import Decimal
 from enum import StrEnum
+from functools import cache
 from typing import Any, ClassVar, Self, TypeVar
 
+import attrs
 from attrs import Attribute, field, frozen
 
 from credit_oo.core.errors import Fault, InputError, hint
@@ -33,7 +34,9 @@ _LARGEST = 1e18
 
 def to_number(value: float | str) -> float:
     """A finite number. `5%` and `500bp` mean 0.05."""
-    if isinstance(value, str):
+    if type(value) is float:
+        number = value
+    elif isinstance(value, str):
         if not (match := _NUMBER.fullmatch(value.strip())):
             raise InputError(f"{value!r} is not a number; write it like 1000000, 0.05, 5% or 500bp")
         digits, unit = match.groups()
@@ -133,6 +136,8 @@ def to_currency(value: str) -> str:
 
 
 def to_date(value: date | str) -> date:
+    if type(value) is date and 1900 <= value.year < 2200:
+        return value
     if isinstance(value, datetime) and value.time() == time():
         value = value.date()
     text = str(value).strip()
@@ -180,10 +185,17 @@ def named(cls: type, fields: "list[Attribute[Any]]") -> "list[Attribute[Any]]":
 
 def replaced(instance: Frozen, **changes: object) -> Frozen:
     """`attrs.evolve` for changes known to be valid. No converter runs, so it is quick, and a user's need not repeat."""
-    changed = copy.copy(instance)
-    for name, value in changes.items():
-        object.__setattr__(changed, name, value)
+    changed = object.__new__(kind := type(instance))
+    for name in _field_names(kind):  # type: ignore[arg-type]
+        object.__setattr__(changed, name, changes[name] if name in changes else getattr(instance, name))
+    for name, value in getattr(instance, "__dict__", {}).items():  # a subclass may have more than its fields
+        vars(changed).setdefault(name, value)
     return changed
+
+
+@cache
+def _field_names(kind: type) -> tuple[str, ...]:
+    return tuple(each.name for each in attrs.fields(kind))
 
 
 @frozen(kw_only=True)

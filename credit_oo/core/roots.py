@@ -25,9 +25,7 @@ def solve_from(gap: Callable[[float], float], guess: float, lowest: float, highe
 
     `gap` should rise with its argument. If it does not, the other direction is searched too.
     """
-    from scipy.optimize import brentq
-
-    gap = cache(gap)  # brentq asks again for the ends of the bracket
+    gap = cache(gap)  # the ends of the bracket are asked for again
     if abs(gap(guess)) <= _CLOSE_ENOUGH:
         return guess
     sign = 1 if gap(guess) > 0 else -1
@@ -37,9 +35,25 @@ def solve_from(gap: Callable[[float], float], guess: float, lowest: float, highe
             if abs(gap(far)) <= _CLOSE_ENOUGH:
                 return far
             if sign * gap(far) < 0:
-                return float(brentq(gap, near, far, xtol=1e-14, rtol=1e-14))
+                return _between(gap, near, far)
             near, step = far, 2 * step
     raise NoRootError(sign)
+
+
+def _between(gap: Callable[[float], float], near: float, far: float) -> float:
+    """Secants settle a smooth gap in a few steps. Brent's method, whose import is slow, is for any other."""
+    last, x = near, far
+    for _ in range(8):
+        if not abs(rise := gap(x) - gap(last)) > 0:
+            break
+        last, x = x, x - gap(x) * (x - last) / rise
+        if not min(near, far) < x < max(near, far):
+            break
+        if abs(x - last) <= 1e-14 * (1 + abs(x)) or gap(x) == 0:
+            return x
+    from scipy.optimize import brentq
+
+    return float(brentq(gap, near, far, xtol=1e-14, rtol=1e-14))
 
 
 def solve_rising(gap: Callable[[Floats], Floats], guesses: Floats, highest: float) -> tuple[Floats, Floats]:

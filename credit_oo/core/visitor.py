@@ -1,7 +1,8 @@
 """Open double dispatch: anyone can add a kind of node, or a kind of visitor, from their own file."""
 
 from collections.abc import Callable
-from typing import Any, ClassVar, Generic, TypeVar, cast
+from functools import cache
+from typing import Any, ClassVar, Generic, TypeVar
 
 from credit_oo.core.errors import InputError
 
@@ -49,6 +50,7 @@ class Visitor(Generic[Result]):
 
         def add(handler: Handler) -> Handler:
             cls._handlers.update(dict.fromkeys(node_types, handler))
+            _rule.cache_clear()
             return handler
 
         return add
@@ -56,14 +58,23 @@ class Visitor(Generic[Result]):
     def visit(self, node: Node) -> Result:
         return self.rule(node)(self, node)
 
+    def rule_for(self, kind: type[Node]) -> Callable[..., Result] | None:
+        return _rule(type(self), kind)  # type: ignore[arg-type]
+
     def rule(self, node: Node) -> Callable[..., Result]:
         """The handler that serves `node`."""
-        for node_type in (type(node), node.visited_as()):
-            for visitor_type in type(self).__mro__:
-                if handler := vars(visitor_type).get("_handlers", {}).get(node_type):
-                    return cast("Callable[..., Result]", handler)
+        if handler := self.rule_for(type(node)):
+            return handler
         visitor, kind = type(self).__name__, type(node).__name__
         raise InputError(
             f"{visitor} has no rule for {kind}: register one with @{visitor}.register({kind}), "
             "or, for a trade, define legs() in its own class"
         )
+
+
+@cache
+def _rule(visitor: type[Visitor[Any]], node: type[Node]) -> Callable[..., Any] | None:
+    handlers = (
+        vars(each).get("_handlers", {}).get(kind) for kind in (node, node.visited_as()) for each in visitor.__mro__
+    )
+    return next(filter(None, handlers), None)

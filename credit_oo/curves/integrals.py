@@ -42,6 +42,14 @@ def default_chances(curve: SurvivalCurve, edges: Floats) -> Floats:
     return chances
 
 
+def period_integrals(rates: Floats, hazards: Floats, times: Floats) -> tuple[Floats, Floats]:
+    """As `default_integrals`, from the integrals of the two rates at `times` between which both are flat."""
+    opening = np.exp(-rates[:-1] - hazards[..., :-1])
+    interest, hazard = rates[1:] - rates[:-1], hazards[..., 1:] - hazards[..., :-1]
+    accrual = opening * accrual_at_default(interest, hazard) * (times[1:] - times[:-1])
+    return opening * unit_at_default(interest, hazard), accrual
+
+
 def default_integrals(
     discount: DiscountCurve, curve: SurvivalCurve, edges: Floats, timing: DefaultTiming
 ) -> tuple[Floats, Floats]:
@@ -55,11 +63,7 @@ def default_integrals(
         return unit, unit * halves
     knots = np.concatenate((discount.times, curve.knots(float(edges[-1]))))
     times = np.sort(np.concatenate((edges, knots[(knots > edges[0]) & (knots < edges[-1])])))
-    rates, hazards = discount.integral(times), curve.cumulative_hazard(times)
-    opening = np.exp(-rates[:-1] - hazards[..., :-1])
-    interest, hazard = rates[1:] - rates[:-1], hazards[..., 1:] - hazards[..., :-1]
-    unit = opening * unit_at_default(interest, hazard)
-    accrual = opening * accrual_at_default(interest, hazard) * (times[1:] - times[:-1])
+    unit, accrual = period_integrals(discount.integral(times), curve.cumulative_hazard(times), times)
     firsts = times.searchsorted(edges[:-1])
     window = edges.searchsorted(times[:-1], "right") - 1
     elapsed = accrual + unit * (times[:-1] - edges[window])

@@ -7,7 +7,7 @@ from attrs import cmp_using, field, frozen
 
 from credit_oo.core.arrays import Floats, Real, to_floats
 from credit_oo.core.errors import InputError
-from credit_oo.core.fields import named
+from credit_oo.core.fields import named, replaced
 
 #: Years past the last pillar that interpolation covers: beyond any date that a field accepts.
 _FAR = 1000.0
@@ -21,6 +21,13 @@ def check_pillars(times: Floats, values: Floats) -> None:
         raise InputError("times must be above zero, and rising", column="times")
 
 
+def _integrals(times: Floats, rates: Floats) -> tuple[Floats, Floats]:
+    """Times from 0 on, and the integral of each row of `rates` up to them."""
+    edges, areas = np.concatenate(([0.0], times[:-1], times[-1:] + _FAR)), np.zeros((len(rates), len(times) + 1))
+    np.cumsum(rates * (edges[1:] - edges[:-1]), axis=1, out=areas[:, 1:])
+    return edges, areas
+
+
 @frozen(field_transformer=named, unsafe_hash=False)
 class Steps:
     """`rates[i]` holds up to and including `times[i]`, and the last rate holds for ever."""
@@ -32,10 +39,16 @@ class Steps:
 
     def __attrs_post_init__(self) -> None:
         check_pillars(self.times, self.rates)
-        edges = np.concatenate(([0.0], self.times[:-1], self.times[-1:] + _FAR))
-        areas = np.concatenate(([0.0], np.cumsum(self.rates * (edges[1:] - edges[:-1]))))
+        edges, [areas] = _integrals(self.times, self.rates[None])
         object.__setattr__(self, "_edges", edges)
         object.__setattr__(self, "_areas", areas)
+
+    @classmethod
+    def many(cls, times: Floats, rates: Floats) -> list[Self]:
+        """A curve for each row of `rates`. Only the first is checked, so they are much quicker to make."""
+        first, rates = cls(times, rates[0]), to_floats(rates)
+        areas = _integrals(first.times, rates)[1]
+        return [replaced(first, rates=row, _areas=area) for row, area in zip(rates, areas, strict=True)]
 
     @classmethod
     def flat(cls, rate: float) -> Self:

@@ -11,6 +11,7 @@ from credit_oo.core.arrays import Dates
 from credit_oo.core.errors import InputError, hint
 
 _YEARS = range(1996, 2101)
+_LAST_DAY = np.datetime64(f"{_YEARS[-1]}-12-31")
 
 
 @cache
@@ -52,8 +53,8 @@ class Calendar:
         return np.busday_offset(days, count, roll, busdaycal=_business_days(self.centres))
 
     def modified_following(self, days: Dates) -> Dates:
-        """The next business day, or the last one before if the next is in another month."""
-        if self.centres and days.max() > np.datetime64(f"{_YEARS[-1]}-12-31"):
+        """For rising days: the next business day, or the last one before if the next is in another month."""
+        if self.centres and days[-1] > _LAST_DAY:
             raise InputError(f"{self.name} holidays are known up to {_YEARS[-1]} only", column="maturity")
         return np.busday_offset(days, 0, "modifiedfollowing", busdaycal=_business_days(self.centres))
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from credit_oo.core.arrays import Dates, Floats, Ints
+from credit_oo.core.arrays import Dates, Floats
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import Keyword
-from credit_oo.dates.tenors import DAY
+from credit_oo.dates.tenors import month_and_day
 
 
 class DayCount(Keyword):
@@ -22,14 +22,9 @@ class DayCount(Keyword):
         if self is DayCount.ACT_ACT:
             raise InputError("ACT/ACT needs the coupon period: take the fractions of a schedule")
         if self in (DayCount.ACT_360, DayCount.ACT_365F):
-            return (end - start) / DAY / (360 if self is DayCount.ACT_360 else 365)
-        (first_month, first_day), (last_month, last_day) = _month_and_day(start), _month_and_day(end)
+            return (end.view(np.int64) - start.view(np.int64)) / (360 if self is DayCount.ACT_360 else 365)
+        (first_month, first_day), (last_month, last_day) = month_and_day(start), month_and_day(end)
         capped = (first_day >= 30) | (self is DayCount.THIRTY_E_360)
         days = np.where(capped, np.minimum(last_day, 30), last_day) - np.minimum(first_day, 30)
         fraction: Floats = (30 * (last_month - first_month) + days) / 360
         return fraction
-
-
-def _month_and_day(days: Dates) -> tuple[Ints, Ints]:
-    months = days.astype("datetime64[M]")
-    return months.astype(np.int64), (days - months).astype(np.int64) + 1

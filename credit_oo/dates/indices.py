@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 from attrs import evolve, field, frozen
@@ -119,16 +120,14 @@ class Index:
         return adjusted
 
     def swap_schedule(self, start: date, term: Tenor | date, frequency: Tenor, day_count: DayCount) -> Schedule:
-        end, rolls = self._maturity(start, term)
-        return roll_back(
-            start,
-            end,
-            frequency,
-            day_count,
-            calendar=self.calendar,
-            payment_lag=self.payment_lag,
-            month_ends=rolls,
-        )
+        return _swap_schedule(self, start, term, frequency, day_count)
+
+
+@lru_cache(maxsize=4096)  # a swap's legs are asked for by each visitor, and a schedule is immutable
+def _swap_schedule(index: Index, start: date, term: Tenor | date, frequency: Tenor, day_count: DayCount) -> Schedule:
+    end, rolls = index._maturity(start, term)
+    calendar, lag = index.calendar, index.payment_lag
+    return roll_back(start, end, frequency, day_count, calendar=calendar, payment_lag=lag, month_ends=rolls)
 
 
 _EURIBOR = Index(

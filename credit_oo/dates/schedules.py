@@ -9,7 +9,7 @@ from credit_oo.core.arrays import Dates, Floats
 from credit_oo.core.errors import InputError
 from credit_oo.dates.calendars import Calendar
 from credit_oo.dates.day_counts import DayCount
-from credit_oo.dates.tenors import Tenor, add_months, to_frequency
+from credit_oo.dates.tenors import Tenor, add_months, to_day, to_frequency
 
 
 @frozen(eq=False)
@@ -35,11 +35,11 @@ class Schedule:
 
     def unpaid(self, today: date) -> slice:
         """The periods paid after `today`."""
-        return slice(int(self.pay.searchsorted(np.datetime64(today), "right")), None)
+        return slice(int(self.pay.searchsorted(to_day(today), "right")), None)
 
     def accrued(self, day: date) -> Floats:
         """The fraction of a year that each period has accrued by `day`."""
-        until = np.minimum(np.maximum(np.datetime64(day), self.start), self.end)
+        until = np.minimum(np.maximum(to_day(day), self.start), self.end)
         if self.day_count is DayCount.ACT_ACT:
             return self.fraction * ((until - self.start) / (self.end - self.start))
         return self.day_count.fraction(self.start, until)
@@ -65,12 +65,12 @@ def roll_back(
         raise InputError(f"the maturity {maturity} is not after the start {start}", column="maturity")
     months, day_count = to_frequency(frequency).months, DayCount(day_count)
     steps = (12 * (maturity.year - start.year) + maturity.month - start.month) // months + 1
-    rolls = add_months(maturity, months * np.arange(-steps, 1), month_ends=month_ends)
-    rolls = rolls[int(rolls.searchsorted(np.datetime64(start), "right")) - 1 :]
-    dates = rolls.copy()
-    if not whole_first_period:
-        dates[0] = start
-    first_share = (dates[1] - dates[0]) / (rolls[1] - rolls[0])
+    rolls = add_months(maturity, np.arange(-steps * months, 1, months), month_ends=month_ends)
+    first = to_day(start)
+    dates = rolls[int(rolls.searchsorted(first, "right")) - 1 :]
+    first_share = 1.0
+    if not whole_first_period and dates[0] != first:
+        first_share, dates[0] = float((dates[1] - first) / (dates[1] - dates[0])), first
     pay = dates
     if calendar:
         dates = calendar.modified_following(dates)

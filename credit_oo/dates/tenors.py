@@ -3,6 +3,7 @@
 import re
 from calendar import monthrange
 from datetime import date, timedelta
+from functools import lru_cache
 
 import numpy as np
 from attrs import frozen
@@ -17,9 +18,13 @@ DAYS_A_YEAR = 365
 
 _TENOR = re.compile(r"([0-9]{1,5})\s*([DWMY])", re.IGNORECASE)
 _LONGEST_YEARS = 150
+_EPOCH, _FIRST_YEAR = date(1970, 1, 1).toordinal(), 1700
+# numpy's own conversions between months and days are slow. The table covers any date and tenor that a field accepts.
+_MONTH_STARTS = np.arange(f"{_FIRST_YEAR}-01", "2520-01", dtype="datetime64[M]").astype("datetime64[D]").view(np.int64)
+_MONTH_ENDS = _MONTH_STARTS[1:] - 1
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, cache_hash=True)
 class Tenor:
     """A length of time: whole months, or whole days."""
 
@@ -42,7 +47,12 @@ class Tenor:
 
 
 def to_tenor(value: Tenor | str) -> Tenor:
-    if not (match := _TENOR.fullmatch(str(value).strip())):
+    return _read_tenor(str(value))
+
+
+@lru_cache(maxsize=1024)
+def _read_tenor(value: str) -> Tenor:
+    if not (match := _TENOR.fullmatch(value.strip())):
         raise InputError(f"{value!r} is not a tenor such as 1W, 6M or 5Y")
     count, unit = int(match[1]), match[2].upper()
     tenor = Tenor(months=count * {"M": 1, "Y": 12}.get(unit, 0), days=count * {"D": 1, "W": 7}.get(unit, 0))
@@ -60,6 +70,8 @@ def to_frequency(value: Tenor | str) -> Tenor:
 
 def to_term(value: Tenor | date | str) -> Tenor | date:
     """A maturity, as a tenor or as a date."""
+    if type(value) is date:
+        return to_date(value)
     if isinstance(value, Tenor) or (isinstance(value, str) and value.strip()[-1:].isalpha()):
         return to_tenor(value)
     return to_date(value)
@@ -74,9 +86,20 @@ def month_end(day: date) -> date:
     return day.replace(day=monthrange(day.year, day.month)[1])
 
 
+def to_day(day: date) -> np.datetime64:
+    """As `np.datetime64(day)`, which takes ten times as long."""
+    return np.datetime64(day.toordinal() - _EPOCH, "D")
+
+
 def add_months(day: date, months: Ints, *, month_ends: bool = False) -> Dates:
     """`day` plus each number of months, or the last days of those months."""
-    month = np.datetime64(day, "M") + months
-    last: Dates = (month + 1).astype("datetime64[D]") - DAY
-    same_day: Dates = np.minimum(month.astype("datetime64[D]") + (day.day - 1), last)
-    return last if month_ends else same_day
+    month = months + (12 * (day.year - _FIRST_YEAR) + day.month - 1)
+    last = _MONTH_ENDS[month]
+    return (last if month_ends else np.minimum(_MONTH_STARTS[month] + (day.day - 1), last)).view("datetime64[D]")
+
+
+def month_and_day(days: Dates) -> tuple[Ints, Ints]:
+    """The months since a fixed one, and the days of the month."""
+    numbers = days.view(np.int64)
+    months = _MONTH_ENDS.searchsorted(numbers)
+    return months, numbers - _MONTH_STARTS[months] + 1

@@ -147,8 +147,8 @@ class Default(Event):
         close_outs = dict(before.close_outs)
         holders = {**before.holders, **{label: each.id for each in before.book.netting_sets for label in each.labelled}}
         for each in closed:
-            for label, price in each.accept(pricer).parts.items():
-                payments[label] = payments.get(label, 0.0) + price.pv
+            for label, trade in each.labelled.items():  # one by one, as the PnL prices them, so that they cancel
+                payments[label] = payments.get(label, 0.0) + trade.accept(pricer).pv
             owed = fsum(amount for label, amount in payments.items() if holders.get(label) == each.id)
             first_book, first_market = before.origin or (before.book, before.market)
             was = next((held for held in first_book.netting_sets if held.id == each.id), each)

@@ -72,6 +72,15 @@ def _migrations(
     }
 
 
+def after_default(name: Counterparty, trades: Mapping[str, Trade], pricer: Pricer) -> dict[str, float]:
+    """What each trade pays at the name's default, and what is left of it."""
+    return {
+        label: Settlement(pricer, name).of(trade, name.recovery)
+        + Remainder(trade=trade, settled=name).accept(pricer).pv
+        for label, trade in trades.items()
+    }
+
+
 def _default(
     name: Counterparty,
     trades: Mapping[str, Trade],
@@ -80,11 +89,7 @@ def _default(
     pricer: Pricer,
 ) -> float:
     """As `Default` gives, without building a new book for each name."""
-    after = {
-        label: Settlement(pricer, name).of(trade, name.recovery)
-        + Remainder(trade=trade, settled=name).accept(pricer).pv
-        for label, trade in trades.items()
-    }
+    after = after_default(name, trades, pricer)
     pnl = [after[label] - values[label] for label in after]
     for each in sets:
         before, owed = (fsum(moved.get(label, values[label]) for label in each.labelled) for moved in ({}, after))

@@ -14,12 +14,15 @@ from credit_oo.core.fields import named, not_negative, replaced, to_currency, to
 from credit_oo.core.visitor import Node
 from credit_oo.curves import DefaultTiming, DiscountCurve, SurvivalCurve
 from credit_oo.dates.indices import Index, Role, to_index
-from credit_oo.dates.tenors import DAY, DAYS_A_YEAR
+from credit_oo.dates.tenors import DAYS_A_YEAR, to_day
 from credit_oo.market.correlations import Pair, to_correlations
 from credit_oo.market.fundamentals import Fundamentals
 from credit_oo.models import BlackScholes, HullWhite
 from credit_oo.ratings import TransitionMatrix
 from credit_oo.ratings.scale import DEFAULT, best_first, to_rating
+
+#: How far a cross rate may be from the two that it crosses, for rounding.
+_TRIANGLE = 5e-4
 
 
 def _of_type(items: Mapping[Any, Any], kind: type) -> FrozenMap[Any, Any]:
@@ -104,12 +107,20 @@ class Market(Node):
     def __attrs_post_init__(self) -> None:
         if both := sorted(set(self.rate_models) & set(self.stocks)):
             raise InputError(f"{both[0]} names both a currency and a stock", column="stocks")
+        for name, cross in self.stocks.items():
+            if self.currency not in (halves := (name[:3], name[3:])) and all(
+                len(e) == 3 and self.pair(e) for e in halves
+            ):
+                implied = self.fx_rate(halves[0]) / self.fx_rate(halves[1])
+                if abs(cross.spot / implied - 1) > _TRIANGLE:
+                    cause = f"its spot is {cross.spot:g}, and the pairs with {self.currency} give {implied:g}"
+                    raise InputError([Fault(cause, "models", subject=name, column="value")])
 
     def time(self, dates: Dates | dt.date) -> Real:
         """Model time: ACT/365F years from the market's date."""
         if isinstance(dates, dt.date):
             return (dates - self.date).days / DAYS_A_YEAR
-        return (dates - np.datetime64(self.date)) / (DAYS_A_YEAR * DAY)
+        return (dates - to_day(self.date)).view(np.int64) / DAYS_A_YEAR
 
     def date_at(self, time: float) -> dt.date:
         return self.date + dt.timedelta(round(time * DAYS_A_YEAR))

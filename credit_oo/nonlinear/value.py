@@ -8,7 +8,6 @@ from attrs.converters import optional
 
 from credit_oo.adjustments import Estimate
 from credit_oo.adjustments.parties import parties_of
-from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import named, to_rate
 from credit_oo.core.visitor import Visitor
@@ -86,7 +85,7 @@ class Nonlinear(Visitor[NonlinearValue]):
         linear = equation.linearised()
         equations = [equation, linear] if nva and (linear.averaged or equation.replacement) else [equation]
 
-        treasury, sketch = self.hedge_funding is HedgeFunding.TREASURY, ledger.revaluation.sketch
+        treasury, sketch = self.hedge_funding is HedgeFunding.TREASURY, ledger.revaluation.holdings.sketch
 
         def problem(ledger: Ledger) -> Problem:
             return Problem(ledger, parties_of(netting_set, own, market, int(ledger.grid.days[-1])), treasury=treasury)
@@ -102,13 +101,14 @@ class Nonlinear(Visitor[NonlinearValue]):
             grid = time_grid(sketch, size[1])
 
             def problem_on(nodes: Paths) -> Problem:
-                revaluation = Revaluation(netting_set, Pricer.of(market), nodes, own)
-                return problem(Ledger(netting_set, own, revaluation, grid, paid=True))
+                base = ledger.revaluation
+                on_nodes = Revaluation(base.holdings, nodes, base.cast, base.parties)
+                return problem(Ledger(netting_set, own, on_nodes, grid, paid=True))
 
             found = [np.full(BATCHES, each) for each in finite_differences.solve(problem_on, paths, size[0], equations)]
         if not np.isfinite(found).all():
             raise InputError([netting_set.fault("its nonlinear value is not finite: check the models' parameters")])
-        value, gap = (Estimate(each, FrozenMap()) for each in (found[0], found[0] - found[-1]))
+        value, gap = (Estimate(each) for each in (found[0], found[0] - found[-1]))
         random = solver is Solver.REGRESSION
         return NonlinearValue(
             value=pv + value.value,

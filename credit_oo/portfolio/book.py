@@ -140,14 +140,14 @@ class Book(Node):
     def with_ids(self) -> "Book":
         """This book as events need it. Each trade has its label as its id, which it keeps when others go.
 
-        Every name is listed, so that it too outlasts the trades that hold it. The scenarios are dropped.
+        Every name is listed, so that it too outlasts the trades that hold it. Scenarios and candidates are dropped.
         """
         labelled = self.labelled
         for trade in {type(trade): trade for trade in labelled.values() if trade.visited_as() is Trade}.values():
             if hidden := {name for leg in trade.legs(self.market.date) for name in leg.references} - {*trade.names}:
                 cause = f"its legs depend on {hidden.pop().name}, which events cannot find: hold that name in a field"
                 raise InputError([trade.fault(cause)])
-        listed = replaced(self, counterparties=tuple(self.names.values()), scenarios=())
+        listed = replaced(self, counterparties=tuple(self.names.values()), scenarios=(), candidates=())
         return listed.with_trades(
             {label: replaced(trade, id=label) for label, trade in labelled.items() if not trade.id}
         )

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import ClassVar, Self
+from functools import cache
+from types import NoneType
+from typing import ClassVar, Self, get_args
 
 from attrs import field, fields, frozen
 from attrs.converters import optional
@@ -11,7 +13,7 @@ from credit_oo.core.containers import Table
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import Keyword, Record, named, replaced, to_currency, to_date, to_text
 from credit_oo.core.visitor import Node
-from credit_oo.dates import Index
+from credit_oo.dates import Index, Tenor
 from credit_oo.market import Market
 from credit_oo.portfolio.counterparty import Counterparty
 from credit_oo.portfolio.legs import SCHEDULE_COLUMNS, Leg
@@ -56,9 +58,13 @@ class Trade(Record, Node):
     @property
     def names(self) -> tuple[Counterparty, ...]:
         """The names whose credit the trade depends on: those in its fields, alone or in a tuple."""
-        values = (getattr(self, each.name) for each in fields(type(self)))
-        items = (item for value in values for item in (value if type(value) is tuple else (value,)))
-        return tuple(item for item in items if type(item) is Counterparty)
+        found: tuple[Counterparty, ...] = ()
+        for name in _name_fields(type(self)):  # type: ignore[arg-type]
+            if type(value := getattr(self, name)) is Counterparty:
+                found += (value,)
+            elif type(value) is tuple:
+                found += tuple(item for item in value if type(item) is Counterparty)
+        return found
 
     def renamed(self, new: Counterparty, old: str | None = None) -> Self:
         """The trade with `new` in place of the name called `old`, or of the one with its own name."""
@@ -68,7 +74,7 @@ class Trade(Record, Node):
                 return tuple(map(swap, value))
             return new if type(value) is Counterparty and value.name == (old or new.name) else value
 
-        return replaced(self, **{each.name: swap(getattr(self, each.name)) for each in fields(type(self))})
+        return replaced(self, **{name: swap(getattr(self, name)) for name in _name_fields(type(self))})  # type: ignore[arg-type]
 
     @classmethod
     def visited_as(cls) -> type:
@@ -78,6 +84,16 @@ class Trade(Record, Node):
     @property
     def subject(self) -> str | None:
         return self.id
+
+
+@cache
+def _name_fields(kind: type[Trade]) -> tuple[str, ...]:
+    """The fields whose annotation does not rule out a name."""
+
+    def plain(annotation: object) -> bool:
+        return isinstance(annotation, type) and issubclass(annotation, (float, int, str, date, Tenor, Index, NoneType))
+
+    return tuple(each.name for each in fields(kind) if not all(map(plain, get_args(each.type) or [each.type])))
 
 
 def check_terms(trade: Trade, start: date | None, maturity: object, index: Index | None = None) -> None:

@@ -58,33 +58,44 @@ class UnitCDS:
     It gives the same values as the legs of a `CDS`, several times faster, for solvers.
     """
 
-    def __init__(self, maturity: Tenor | date, recovery: float, market: Market, start: date | None = None) -> None:
+    def __init__(self, maturity: Tenor | date, recovery: Real, market: Market, start: date | None = None) -> None:
         today, self._loss, self._discount = market.date, 1 - recovery, market.discount_curve(cds=True)
         self.maturity, self._timing = standard_maturity(maturity, today), market.default_timing
         if self.maturity <= today:
             raise InputError("the contract has matured", column="maturity")
         periods = premium_schedule(today, self.maturity, start)
         edges = market.time(default_windows(periods))
-        self._edges = np.maximum(edges, 0.0)
-        self._days_before = DAYS_A_YEAR * (self._edges - edges)[:-1] + EXTRA_DAYS_AT_DEFAULT
+        self.edges = np.maximum(edges, 0.0)
+        self._days_before = DAYS_A_YEAR * (self.edges - edges)[:-1] + EXTRA_DAYS_AT_DEFAULT
         self._coupons = periods.fraction * self._discount.discount(market.time(periods.pay))
-        self._accrued = float(periods.accrued(step_in(today)).sum())
-        self._settlement = float(self._discount.discount(market.time(cash_settlement(today))))
+        self.accrued = float(periods.accrued(step_in(today)).sum())
+        self.settlement = float(self._discount.discount(market.time(cash_settlement(today))))
 
     @classmethod
     def of(cls, cds: CDS, market: Market) -> "UnitCDS":
         return cls(cds.maturity, cds.reference.recovery, market, cds.start)
 
     def value(self, curve: SurvivalCurve, timing: DefaultTiming | None = None) -> UnitValue:
-        unit, elapsed = default_integrals(self._discount, curve, self._edges, timing or self._timing)
+        unit, elapsed = default_integrals(self._discount, curve, self.edges, timing or self._timing)
         at_default = (unit @ self._days_before + DAYS_A_YEAR * elapsed.sum(axis=-1)) / 360
-        premium = curve.survival(self._edges[1:]) @ self._coupons + at_default
-        return UnitValue(self._loss * unit.sum(axis=-1) / self._settlement, premium / self._settlement - self._accrued)
+        premium = curve.survival(self.edges[1:]) @ self._coupons + at_default
+        return UnitValue(self._loss * unit.sum(axis=-1) / self.settlement, premium / self.settlement - self.accrued)
+
+    def weights(self, times: Floats) -> Floats:
+        """`value` as four rows of weights, for a `Strip`, on the periods between `times` that include our edges."""
+        window = self.edges.searchsorted(times[:-1], "right") - 1
+        inside = (window >= 0) & (window < len(self._coupons))
+        window = np.where(inside, window, 0)
+        days = self._days_before[window] + DAYS_A_YEAR * (times[:-1] - self.edges[window])
+        coupons = np.where(times[1:] == self.edges[window + 1], self._coupons[window], 0.0)
+        rows = np.broadcast_arrays(1.0, days / 360, DAYS_A_YEAR / 360, coupons)
+        weights: Floats = np.array(rows) * inside / self.settlement
+        return weights
 
     def upfront_of(self, spread: float, coupon: float) -> float:
         return float(self._on_flat_curve(lambda value: value.upfront(spread)).upfront(coupon))
 
-    def upfronts_of(self, spreads: Floats, coupon: float) -> Floats:
+    def upfronts_of(self, spreads: Floats, coupon: Real) -> Floats:
         """The same for many spreads. One that is past certain default stops there."""
 
         def value(hazards: Floats) -> UnitValue:

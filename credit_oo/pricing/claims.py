@@ -5,7 +5,7 @@ It may need a name to survive. Every linear leg is a sum of claims, and each car
 paths reprice the `Pricer` by construction.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from attrs import evolve, frozen
 
 from credit_oo.core.arrays import Dates, Floats, Ints
 from credit_oo.core.visitor import Node, Visitor
-from credit_oo.dates.tenors import DAY
+from credit_oo.dates.tenors import DAY, to_day
 from credit_oo.portfolio import (
     Contingent,
     Counterparty,
@@ -25,6 +25,7 @@ from credit_oo.portfolio import (
     Payments,
     Trade,
 )
+from credit_oo.pricing.joined import Joined
 from credit_oo.pricing.legs import promised
 from credit_oo.pricing.pricer import Pricer
 from credit_oo.pricing.projection import project
@@ -57,6 +58,8 @@ class Modelled(NamedTuple):
 
 
 Parts = Sequence[Claims | Modelled]
+#: The place of the trade that some claims belong to, or of each one's.
+Owners = int | Ints
 
 
 @frozen(eq=False)
@@ -70,14 +73,23 @@ class Decomposer(Visitor[Parts]):
             return [Modelled(node, self.pricer.market.currency)] if node.expiry > self.pricer.market.date else []
         return super().visit(node)
 
+    def by_legs(self, trade: Trade) -> bool:
+        return self.rule(trade) is _trade
+
     def claims(self, pv: Floats, days: Ints) -> Claims:
         return Claims(pv=pv, currency=self.pricer.market.currency, days=days)
 
     def days(self, *dates: Dates | None) -> Ints:
         """The four rows of `Claims.days`, from four arrays of dates, or from the dates paid alone."""
         rows = np.array(dates if len(dates) == 4 else dates * 4)
-        days: Ints = (rows - np.datetime64(self.pricer.market.date)).astype(np.int64)
+        days: Ints = (rows - to_day(self.pricer.market.date)).view(np.int64)
         return days
+
+
+def joined_claims(joined: Joined, pricer: Pricer) -> Iterator[tuple[Ints, Claims]]:
+    for each in joined.legs:
+        parts = each.leg.accept(Decomposer(pricer.in_currency(each.currency)))
+        yield from ((each.owners, part) for part in parts if isinstance(part, Claims))
 
 
 @Decomposer.register(Trade)

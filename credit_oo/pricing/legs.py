@@ -21,9 +21,21 @@ from credit_oo.pricing.pricer import Pricer
 from credit_oo.pricing.projection import project
 
 
-def _coupons(label: str, periods: Schedule, amounts: Floats, market: Market, *, cds: bool = False) -> Flows:
+def _coupons(
+    label: str, periods: Schedule, amounts: Floats, accrued: Floats, market: Market, *, cds: bool = False
+) -> Price:
     discount = market.discount_curve(cds=cds).discount(market.time(periods.pay))
-    return Flows(label=label, start=periods.start, end=periods.end, date=periods.pay, amount=amounts, discount=discount)
+    return Price.of_flows(
+        Flows(
+            label=label,
+            start=periods.start,
+            end=periods.end,
+            date=periods.pay,
+            amount=amounts,
+            accrued=accrued,
+            discount=discount,
+        )
+    )
 
 
 def reference_curve(reference: Counterparty, market: Market) -> SurvivalCurve:
@@ -47,14 +59,14 @@ def _price_fixed(pricer: Pricer, leg: FixedLeg, *, cds: bool = False) -> Price:
     until: date = step_in(market.date) if cds else market.date
     unpaid = leg.schedule.unpaid(market.date)
     periods = leg.schedule[unpaid]
-    accrued = leg.rate * float(leg.notional[unpaid] @ periods.accrued(until))
-    return Price.of_flows(_coupons("fixed", periods, leg.amounts[unpaid], market, cds=cds), accrued)
+    accrued = (leg.rate * leg.notional)[unpaid] * periods.accrued(until)
+    return _coupons("fixed", periods, leg.amounts[unpaid], accrued, market, cds=cds)
 
 
 @Pricer.register(FloatingLeg)
 def _price_floating(pricer: Pricer, leg: FloatingLeg) -> Price:
     projected = project(leg, pricer.market)
-    return Price.of_flows(_coupons("floating", projected.periods, projected.amounts, pricer.market), projected.accrued)
+    return _coupons("floating", projected.periods, projected.amounts, projected.accrued, pricer.market)
 
 
 def promised(pricer: Pricer, leg: Contingent) -> tuple[Price, list[tuple[Floats, float]]]:
@@ -81,17 +93,17 @@ def promised(pricer: Pricer, leg: Contingent) -> tuple[Price, list[tuple[Floats,
     return price, [(share * np.exp(-curve.scaled_hazard(times, power)), power) for share, power in terms]
 
 
-def contingent_flows(pricer: Pricer, leg: Contingent) -> tuple[Flows, float]:
-    """The flows and the accrued. On a stack of curves, the weights have a row for each."""
+def contingent_flows(pricer: Pricer, leg: Contingent) -> Flows:
+    """On a stack of curves, the weights have a row for each."""
     price, terms = promised(pricer, leg)
     [flows] = price.legs
     weight = sum(weights for weights, _ in terms)
-    return evolve(flows, label=f"{flows.label} if no default", weight=weight), price.accrued
+    return evolve(flows, label=f"{flows.label} if no default", weight=weight)
 
 
 @Pricer.register(Contingent)
 def _price_contingent(pricer: Pricer, leg: Contingent) -> Price:
-    return Price.of_flows(*contingent_flows(pricer, leg))
+    return Price.of_flows(contingent_flows(pricer, leg))
 
 
 def default_flows(pricer: Pricer, leg: DefaultPayment) -> Flows | None:
@@ -123,3 +135,8 @@ def default_flows(pricer: Pricer, leg: DefaultPayment) -> Flows | None:
 def _price_default_payment(pricer: Pricer, leg: DefaultPayment) -> Price:
     flows = default_flows(pricer, leg)
     return Price.of_flows(flows) if flows else Price(pv=0.0)
+
+
+#: The rules that can take a joined leg.
+PLAIN_RULES = (_price_payments, _price_fixed, _price_floating)
+CREDIT_RULES = (_price_contingent, _price_default_payment)

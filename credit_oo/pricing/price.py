@@ -1,6 +1,6 @@
 """A price, and the flows that it is the sum of."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import fsum
 from typing import Any
 
@@ -25,6 +25,7 @@ class Flows:
     discount: Floats
     #: The chance that the flow is paid, with any recovery on it.
     weight: Floats | float = 1.0
+    accrued: Floats | float = 0.0
     start: Dates | None = None
     end: Dates | None = None
     #: That of `amount`, and its price in the pricer's. Absent if the two are one.
@@ -50,6 +51,28 @@ class Flows:
         return [(self.label, *row) for row in zip(*(c.tolist() for c in np.broadcast_arrays(*columns)), strict=True)]
 
 
+class Later(Sequence[Flows]):
+    """Flows that are worked out each time that they are asked for, so that a large book's are never all in memory."""
+
+    __slots__ = ("_function", "_subject")
+
+    def __init__(self, function: Callable[[Any], Sequence[Flows]], subject: object) -> None:
+        self._function, self._subject = function, subject
+
+    def __iter__(self) -> Iterator[Flows]:
+        return iter(self._function(self._subject))
+
+    def __len__(self) -> int:
+        return len(self._function(self._subject))
+
+    def __getitem__(self, place: Any) -> Any:
+        return self._function(self._subject)[place]
+
+
+def _all_legs(prices: "Sequence[Price]") -> tuple[Flows, ...]:
+    return tuple(flows for price in prices for flows in price.legs)
+
+
 @frozen(kw_only=True, eq=False)
 class Price:
     """A value before counterparty risk, from our side. A figure that does not apply is `None`."""
@@ -64,13 +87,13 @@ class Price:
     #: The continuous rate, over the discount curve, at which a risky bond's promised flows are worth `pv`.
     credit_spread: float | None = None
     warnings: tuple[Fault, ...] = ()
-    legs: tuple[Flows, ...] = field(default=(), repr=False)
+    legs: Sequence[Flows] = field(default=(), repr=False)
     #: The prices that this one adds up: those of a netting set's trades, or of a book's.
     parts: Mapping[str, "Price"] = field(factory=FrozenMap, repr=False)
 
     @classmethod
-    def of_flows(cls, flows: Flows, accrued: float = 0.0) -> "Price":
-        return cls(pv=float(flows.pv.sum()), accrued=accrued, legs=(flows,))
+    def of_flows(cls, flows: Flows) -> "Price":
+        return cls(pv=float(flows.pv.sum()), accrued=float(np.sum(flows.accrued)), legs=(flows,))
 
     @classmethod
     def total(cls, prices: "list[Price]", labels: list[str] | None = None) -> "Price":
@@ -78,7 +101,7 @@ class Price:
             pv=fsum(price.pv for price in prices),
             accrued=fsum(price.accrued for price in prices),
             warnings=tuple(warning for price in prices for warning in price.warnings),
-            legs=tuple(flows for price in prices for flows in price.legs),
+            legs=Later(_all_legs, prices) if labels else _all_legs(prices),
             parts=FrozenMap(zip(labels, prices, strict=True) if labels else ()),
         )
 

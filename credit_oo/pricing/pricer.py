@@ -1,16 +1,15 @@
 """The visitor that values things today, and its walk from a book down to legs."""
 
-from collections.abc import Mapping
 from math import isfinite
 from typing import Self
 
 from attrs import field, frozen
 
-from credit_oo.core.errors import Faults, InputError
+from credit_oo.core.errors import InputError
 from credit_oo.core.fields import replaced
 from credit_oo.core.visitor import Node, Progress, Visitor, silent
 from credit_oo.market import Market
-from credit_oo.portfolio import Book, InCurrency, NettingSet, Trade
+from credit_oo.portfolio import InCurrency, Trade
 from credit_oo.pricing.price import Price
 
 
@@ -57,15 +56,3 @@ def _price_abroad(pricer: Pricer, leg: InCurrency) -> Price:
 @Pricer.register(Trade)
 def price_legs(pricer: Pricer, trade: Trade) -> Price:
     return Price.total([leg.accept(pricer) for leg in trade.legs(pricer.market.date)])
-
-
-@Pricer.register(NettingSet, Book)
-def _price_trades(pricer: Pricer, holder: NettingSet | Book) -> Price:
-    trades: Mapping[str, Trade] = holder.labelled
-    prices, faults = [], Faults()
-    for trade in trades.values():
-        with faults.gather():
-            prices.append(trade.accept(pricer))
-        pricer.progress(1 / len(trades))
-    faults.raise_any()
-    return Price.total(prices, list(trades))

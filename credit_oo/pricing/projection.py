@@ -9,7 +9,7 @@ from credit_oo.core.arrays import Dates, Floats
 from credit_oo.core.errors import InputError
 from credit_oo.dates import Index, Schedule
 from credit_oo.dates.indices import Role
-from credit_oo.dates.tenors import DAY
+from credit_oo.dates.tenors import DAY, to_day
 from credit_oo.market import Market
 from credit_oo.portfolio import FloatingLeg
 
@@ -20,7 +20,7 @@ class Projection:
 
     periods: Schedule
     amounts: Floats
-    accrued: float
+    accrued: Floats
     #: The part of each amount that is proportional to the index's growth from `opens` to the period's end.
     growing: Floats
     opens: Dates
@@ -31,7 +31,7 @@ class Projection:
 def project(leg: FloatingLeg, market: Market) -> Projection:
     if leg.index.currency != market.currency:
         raise InputError(f"{leg.index} is not an index of {market.currency}, in which its leg pays", column="index")
-    index, today, unpaid = leg.index, np.datetime64(market.date), leg.schedule.unpaid(market.date)
+    index, today, unpaid = leg.index, to_day(market.date), leg.schedule.unpaid(market.date)
     periods, notional, curve = leg.schedule[unpaid], leg.notional[unpaid], market.curve(leg.index)
     years = index.day_count.fraction(periods.start, periods.end)
     accrued_years = periods.accrued(market.date)
@@ -52,7 +52,7 @@ def project(leg: FloatingLeg, market: Market) -> Projection:
     return Projection(
         periods=periods,
         amounts=size * (rates + leg.spread),
-        accrued=float(notional @ (accrued_years * ((so_far if overnight else rates) + leg.spread))),
+        accrued=notional * accrued_years * ((so_far if overnight else rates) + leg.spread),
         growing=np.where(opens < periods.end, size * growth / years, 0.0),
         opens=opens,
         fixes=fixes,

@@ -15,7 +15,7 @@ from credit_oo.pricing.pricer import Pricer, price_legs
 
 
 @Pricer.register(IRS)
-def _price_swap(pricer: Pricer, swap: IRS) -> Price:
+def price_swap(pricer: Pricer, swap: IRS) -> Price:
     fixed, floating = swap.legs(pricer.market.date)
     price = Price.total([fixed.accept(pricer), floating.accept(pricer)])
     unpaid = fixed.schedule.unpaid(pricer.market.date)
@@ -24,7 +24,7 @@ def _price_swap(pricer: Pricer, swap: IRS) -> Price:
 
 
 @Pricer.register(CDS)
-def _price_cds(pricer: Pricer, cds: CDS) -> Price:
+def price_cds(pricer: Pricer, cds: CDS) -> Price:
     price = price_legs(pricer, cds)
     if not price.legs:
         return price
@@ -65,4 +65,4 @@ def spread_over(times: Floats, values: Floats, pv: float) -> float | None:
 
 
 #: The rules whose `pv` is the sum of the trade's legs.
-SUMS_OF_LEGS = (price_legs, _price_swap, _price_cds, _price_bond)
+SUMS_OF_LEGS = (price_legs, price_swap, price_cds, _price_bond)

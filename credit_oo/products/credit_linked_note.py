@@ -4,7 +4,7 @@ from datetime import date
 
 import numpy as np
 
-from credit_oo import Counterparty, Market, Trade
+from credit_oo import CDS, Counterparty, Market, Trade
 from credit_oo.dates import Tenor, end_of, roll_back
 from credit_oo.portfolio import Contingent, DefaultPayment, FixedLeg, Leg, Payments, Positive, Rate, Side, Term, terms
 from credit_oo.regulation import Position
@@ -34,6 +34,7 @@ class CreditLinkedNote(Trade):
         return [*(Contingent(leg=leg, reference=name) for leg in promised), recovered]
 
     def positions(self, market: Market) -> list[Position]:
-        name, short = self.reference, -self.side.sign * self.notional
-        end = market.time(end_of(self.maturity, self.start or market.date))
-        return [Position(asset_class="credit", factor=name.name, rating=name.state.rating, notional=short, end=end)]
+        """As the protection that its buyer sells."""
+        end, side = end_of(self.maturity, self.start or market.date), "sell" if self.side is Side.BUY else "buy"
+        cds = CDS(side=side, notional=self.notional, rate=0, start=self.start, maturity=end, reference=self.reference)
+        return cds.positions(market)

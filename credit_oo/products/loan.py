@@ -4,8 +4,8 @@ from datetime import date
 
 import numpy as np
 
+from credit_oo import Market
 from credit_oo.dates import DayCount, Index, Tenor, end_of, roll_back
-from credit_oo.market import Market
 from credit_oo.portfolio import FixedLeg, FloatingLeg, Leg, Payments, Positive, Rate, Side, Term, Trade, terms
 from credit_oo.regulation import Position
 
@@ -36,7 +36,9 @@ class Loan(Trade):
         return [*principal, FixedLeg(schedule=periods, notional=owed, rate=self.rate)]
 
     def positions(self, market: Market) -> list[Position]:
-        """As a swap on the average balance. One that floats has no rate position."""
-        end = market.time(end_of(self.maturity, self.start or market.date))
-        fixed = 0 if self.index else -self.side.sign * self.notional / 2
-        return [Position(asset_class="rates", factor=self.paid_in(market), notional=fixed, end=end)]
+        """As a swap on the mean balance that is left. One that floats has no add-on."""
+        loan = self.legs(market.date)[-1].schedule  # type: ignore[attr-defined]
+        owed = self.notional * (sum(market.time(loan.pay) > 0) + 1) / 2 / len(loan)
+        start, end = market.time(loan.start)[0], market.time(loan.end)[-1]
+        fixed, currency = 0 if self.index else -self.side.sign * owed, self.paid_in(market)
+        return [Position(asset_class="rates", factor=currency, notional=fixed, principal=owed, start=start, end=end)]

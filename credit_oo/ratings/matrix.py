@@ -13,7 +13,7 @@ from credit_oo.ratings.chain import RatingChain
 from credit_oo.ratings.states import States
 
 
-@frozen(field_transformer=named, unsafe_hash=False, slots=False)
+@frozen(field_transformer=named, unsafe_hash=False)
 class TransitionMatrix(States):
     """The chance of each move over one year, by the ratings that it is from and to."""
 

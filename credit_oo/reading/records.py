@@ -1,10 +1,11 @@
 """From a row of text to an attrs class. The class's own fields say which columns it takes, and how."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any, TypeVar, cast, get_type_hints
 
-from attrs import NOTHING, fields, frozen
+from attrs import NOTHING, field, fields, frozen
 
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, Faults, InputError, hint
@@ -23,6 +24,11 @@ class Column:
     #: Whether the class converts the text itself.
     takes_text: bool
     parse: Callable[[Any], object]
+    refers: bool = field(init=False)
+
+    @refers.default
+    def _refers(self) -> bool:
+        return self.kind in (Counterparty, tuple[Counterparty, ...], Index)
 
     def resolve(self, text: str, names: Mapping[str, Counterparty | None], indices: Mapping[str, Index]) -> object:
         """What the text stands for, if it refers to another table."""
@@ -32,17 +38,21 @@ class Column:
             return tuple(look_up(each.strip(), names, "counterparties") for each in text.split(";") if each.strip())
         return to_index(text, indices) if self.kind is Index else text
 
+    def argument(self, text: str, names: Mapping[str, Counterparty | None], indices: Mapping[str, Index]) -> object:
+        resolved = self.resolve(text, names, indices) if self.refers else text
+        return resolved if self.takes_text else self.parse(resolved)
+
 
 @cache
 def columns_of(cls: type) -> Mapping[str, Column]:
     hints, columns = get_type_hints(cls, include_extras=True), {}
-    for field in fields(cls):
-        if field.init and field.name != "row":
-            annotation, converts = hints.get(field.name, str), callable(field.converter)
-            parse = field.converter if converts else converter_for(annotation) or partial(_unreadable, cls, field.name)
+    for each in fields(cls):
+        if each.init and each.name != "row":
+            annotation, converts = hints.get(each.name, str), callable(each.converter)
+            parse = each.converter if converts else converter_for(annotation) or partial(_unreadable, cls, each.name)
             kinds = choices_of(annotation)
-            columns[field.alias] = Column(
-                field.default is NOTHING, kinds[0] if len(kinds) == 1 else None, converts, parse
+            columns[each.alias] = Column(
+                each.default is NOTHING, kinds[0] if len(kinds) == 1 else None, converts, parse
             )
     return columns
 
@@ -70,6 +80,8 @@ def build(
 ) -> Built:
     """An instance from the cells, or an error with every fault in them. `what` names it in messages: "a bond"."""
     columns, arguments = columns_of(cast(type, cls)), dict(given)
+    with suppress(KeyError, TypeError, ValueError):  # nearly every row is sound, and need not be read twice
+        return cls(**given, **{name: columns[name].argument(text, names, indices) for name, text in cells.items()})
     faults, spoilt = Faults(), False
     for name, column in columns.items():
         if column.required and name not in cells and name not in given:

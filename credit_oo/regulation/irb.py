@@ -4,6 +4,7 @@ import numpy as np
 
 from credit_oo.core.arrays import Real
 from credit_oo.core.errors import InputError
+from credit_oo.core.normal import normal_cdf, normal_quantile
 
 PD_FLOOR = 0.0005
 #: Basel gives sovereigns no floor, but the maturity adjustment has a pole just below this.
@@ -15,9 +16,8 @@ _CONFIDENCE = 0.999
 
 def stressed_default_rate(probability: Real, correlation: Real, confidence: Real = _CONFIDENCE) -> Real:
     """Vasicek's quantile of the default rate of a large, uniform portfolio."""
-    from scipy.special import ndtr, ndtri
-
-    return ndtr((ndtri(probability) + np.sqrt(correlation) * ndtri(confidence)) / np.sqrt(1 - correlation))
+    stressed = normal_quantile(probability) + np.sqrt(correlation) * normal_quantile(confidence)
+    return normal_cdf(stressed / np.sqrt(1 - correlation))
 
 
 def irb_risk_weight(probability: Real, loss_given_default: Real, maturity: Real) -> Real:

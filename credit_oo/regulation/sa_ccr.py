@@ -6,7 +6,7 @@ import numpy as np
 from attrs import field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.arrays import Floats, Real
+from credit_oo.core.arrays import Floats, Ints, Real
 from credit_oo.core.decay import mean_decay
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import Keyword, named, to_currency, to_flag, to_number, to_positive, to_text
@@ -31,7 +31,7 @@ class AssetClass(Keyword):
 
 @frozen(kw_only=True, field_transformer=named)
 class Option:
-    """What the supervisory delta needs. `underlying` is today's price or rate. A stock's comes from its paths."""
+    """What the supervisory delta needs. A stock's follows its paths, and any other's stays at today's `underlying`."""
 
     call: bool = field(converter=to_flag)
     strike: float = field(converter=to_positive)
@@ -48,6 +48,8 @@ class Position:
     factor: str = field(converter=to_text)
     #: Positive if it gains when the rate, spread or price rises, or if an option is bought. An equity's is in shares.
     notional: float = field(converter=to_number)
+    #: What weighs its maturity among the others, if not its notional.
+    principal: float | None = field(default=None, converter=optional(to_number))
     #: That of the notional, or of a share's price. If absent, the trade's. A rate position's is its `factor`.
     currency: str | None = field(default=None, converter=optional(to_currency))
     end: float = field(converter=to_number)
@@ -94,8 +96,12 @@ def replacement_cost(value: Real, collateral: Real, unmargined: Real = 0.0, inde
 
 def exposure_at_default(value: Real, collateral: Real, add_on: Real, cost: Real) -> Real:
     """`cost` is the replacement cost. Value short of the collateral scales the add-on down."""
-    shortfall = np.minimum(value - collateral, 0.0) / (2 * (1 - _MULTIPLIER_FLOOR) * np.maximum(add_on, 1e-100))
-    return ALPHA * (cost + add_on * (_MULTIPLIER_FLOOR + (1 - _MULTIPLIER_FLOOR) * np.exp(shortfall)))
+    shortfall = np.minimum(value - collateral, 0.0) * (0.5 / (1 - _MULTIPLIER_FLOOR) / np.maximum(add_on, 1e-100))
+    return ALPHA * (cost + add_on * _MULTIPLIER_FLOOR + add_on * (1 - _MULTIPLIER_FLOOR) * np.exp(shortfall))
+
+
+def _across_buckets(totals: Floats) -> Real:
+    return np.sqrt((totals * (_BUCKETS @ totals)).sum(axis=0))
 
 
 def _no_prices(stock: str) -> Real:
@@ -134,12 +140,8 @@ class AddOn:
 
         `margin_period` is in years of 250 days, for a margined netting set.
         """
-        ends, left = self._ends - time, self._maturities - time
-        starts = np.clip(self._starts - time, 0.0, np.maximum(ends, 0.0))
-        durations = np.where(self._has_duration, np.maximum(supervisory_duration(starts, ends), SHORTEST), 1.0)
-        maturity = np.sqrt(np.clip(left, SHORTEST, 1.0)) if margin_period is None else 1.5 * np.sqrt(margin_period)
-        sizes = self._factors * self._notionals * durations * maturity * (left > 1e-9)
-        plain, buckets = sizes.copy(), (ends >= 1).astype(int) + (ends > 5)
+        sizes, buckets = self._sizes(time, margin_period)
+        plain = sizes.copy()
         plain[self._priced] = 0.0
         totals: list[Real] = [0.0] * (3 * len(self._sets))
         for currency, held in self._currencies.items():
@@ -155,11 +157,29 @@ class AddOn:
                 sizes[n] = np.mean(size)
         return self._aggregate(totals, fx), np.abs(sizes)
 
+    def by_time(self, times: Floats, margin_period: float | None) -> tuple[Floats, Floats] | None:
+        """`at` for many times at once, in its own currency, if all are plain positions in one currency's rates."""
+        if len(self._sets) != 1 or self._priced or self._positions[0].asset_class is not AssetClass.RATES:
+            return None
+        sizes, buckets = self._sizes(times[:, None], margin_period)
+        totals = np.array([(sizes * (buckets == bucket)).sum(axis=1) for bucket in range(3)])
+        return _across_buckets(totals), np.abs(sizes)
+
+    def _sizes(self, time: Real, margin_period: float | None) -> tuple[Floats, Ints]:
+        """Each position's own add-on before any price or delta, with its sign, and its bucket of maturity."""
+        ends, left = self._ends - time, self._maturities - time
+        starts = np.minimum(np.maximum(self._starts - time, 0.0), np.maximum(ends, 0.0))
+        durations = np.where(self._has_duration, np.maximum(supervisory_duration(starts, ends), SHORTEST), 1.0)
+        maturity = np.sqrt(np.clip(left, SHORTEST, 1.0)) if margin_period is None else 1.5 * np.sqrt(margin_period)
+        return self._factors * self._notionals * durations * maturity * (left > 1e-9), (ends >= 1).astype(int) + (
+            ends > 5
+        )
+
     def maturity(self, time: Real, fx: Real = 1.0) -> Real:
         """The remaining maturity weighted by today's notionals, each times its `fx`, and at least a year (CRE32)."""
         left = self._maturities - np.asarray(time)[..., None]
         weights = (
-            np.abs(self._notionals)
+            np.abs([p.principal or p.notional for p in self._positions])
             * fx
             * [p.option.strike if self._in_shares(p) and p.option else 1.0 for p in self._positions]
         )
@@ -175,7 +195,7 @@ class AddOn:
         price: Real = prices(position.factor) if in_shares else option and option.underlying
         delta = 1.0
         if option:
-            variance = position.supervisory[2] ** 2 * max(option.expiry - time, 1e-12)
+            variance = position.supervisory[2] ** 2 * max(option.expiry - time * in_shares, 1e-12)
             delta = supervisory_delta(price, option.strike, variance, 1 if option.call else -1)
         return delta * (price if in_shares else 1.0)
 
@@ -186,7 +206,7 @@ class AddOn:
         for (kind, factor), (place, position) in self._sets.items():
             buckets = totals[3 * place : 3 * place + 3]
             if kind is AssetClass.RATES:
-                add_on = add_on + np.sqrt(np.array(buckets) @ _BUCKETS @ buckets) * fx(factor)
+                add_on = add_on + _across_buckets(np.array(buckets)) * fx(factor)
             elif kind is AssetClass.FX:
                 add_on = add_on + abs(sum(buckets))
             else:

@@ -1,6 +1,7 @@
 """The result tables of exposure and the adjustments."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 from attrs import astuple
 
@@ -53,11 +54,12 @@ def xva(results: Results) -> Table:
 
 
 def xva_by_trade(results: Results) -> Table:
-    rows, columns = [], (*ADJUSTMENTS, *results.book.settings.adjustments)
+    rows, columns = list[Any](), (*ADJUSTMENTS, *results.book.settings.adjustments)
     for name, each in (results.netting_sets or {}).items():
-        for label, net in each.net.shares.items():
-            pv, found = results.price.parts[label].pv, each.adjustments
-            rows.append((label, name, pv, *(found[c].shares[label] if c in found else None for c in columns), pv + net))
+        labels, found = each.net.shares.labels, each.adjustments
+        pv = [results.price.parts[label].pv for label in labels]
+        shares = (found[c].shares.on(labels).tolist() if c in found else [None] * len(pv) for c in columns)
+        rows += zip(labels, [name] * len(pv), pv, *shares, (pv + each.net.shares.figures).tolist(), strict=True)
     return Table(("id", "netting_set", "pv", *columns, "value"), rows)
 
 

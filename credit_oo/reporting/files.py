@@ -11,6 +11,7 @@ from credit_oo.core.containers import Table
 from credit_oo.reporting import adjustment_tables
 from credit_oo.reporting.measures import MEASURE_NAMES, measure_tables
 from credit_oo.reporting.tables import NAMES, result_tables
+from credit_oo.risk import Sensitivities
 
 
 def write_results(results: Results, folder: str | PathLike[str], *, flows: bool = False) -> list[Path]:
@@ -28,6 +29,11 @@ def write_measures(measures: Measures, folder: str | PathLike[str]) -> list[Path
 
 def write_what_if(found: WhatIf, folder: str | PathLike[str]) -> list[Path]:
     return _write({"what_if": adjustment_tables.what_if(found)}, ["what_if"], Path(folder))
+
+
+def write_risk(found: Sensitivities, folder: str | PathLike[str]) -> list[Path]:
+    tables = {"risk": found.by_netting_set, "risk_by_trade": found.by_trade}
+    return _write(tables, list(tables), Path(folder))
 
 
 def _write(tables: Mapping[str, Table], names: Iterable[str], out: Path) -> list[Path]:

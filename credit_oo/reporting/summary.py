@@ -12,6 +12,8 @@ from credit_oo.analysis import Measures, Results, WhatIf
 from credit_oo.analysis.exposure import ADJUSTMENTS
 from credit_oo.portfolio import Settings
 from credit_oo.reporting.adjustment_tables import values_of
+from credit_oo.risk import Sensitivities
+from credit_oo.risk.report import TOTAL
 
 _MOST_ROWS = 15
 
@@ -155,6 +157,24 @@ def _print_adjustments(results: Results, console: Console) -> None:
         console.print(
             f"Total CVA has a standard error of {error}, from {simulation.paths:,} paths with seed {simulation.seed}."
         )
+
+
+def print_risk(found: Sensitivities, console: Console) -> None:
+    """The whole book, with each curve's quotes added up."""
+    sums: dict[str, list[list[float | None]]] = {}
+    for holder, risk, name, *_, pv, cva, dva, fva in found.by_netting_set.rows:
+        if holder == TOTAL:
+            sums.setdefault(f"{name} {risk.replace('_', ' ')}", []).append([pv, cva, dva, fva])
+    totals = {
+        key: [None if None in column else fsum(column) for column in zip(*rows, strict=True)]
+        for key, rows in sums.items()
+    }
+    largest = sorted(totals.items(), key=lambda item: ("default" in item[0], -abs(item[1][1] or item[1][0] or 0)))
+    console.print(
+        "Changes for a rise of 1bp in all of a curve's quotes or a rate's volatility, and of 1% in any other."
+    )
+    rows = [(key, *map(_amount, figures)) for key, figures in largest]
+    _print_table(console, ("Risk", "PV", "CVA", "DVA", "FVA"), rows, [""] * 5)
 
 
 _MEASURES = {

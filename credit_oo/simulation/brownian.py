@@ -11,11 +11,12 @@ from functools import cache, cached_property
 import numpy as np
 
 from credit_oo.core.arrays import Floats
+from credit_oo.core.normal import normals_from
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.simulation.lattice import LAST_DAY, WIDEST_STEP, node_before, nodes, step_after
+from credit_oo.simulation.sobol import DIMENSIONS, sobol
 
 BATCHES = 16
-_SOBOL_NODES = 64
 #: The first day to be drawn. Later powers of two extend the path, and all else is bridged.
 _ROOT = 2048
 _SOBOL, _NODE, _BRIDGE, _DEFAULT, _JUMP = range(5)
@@ -27,23 +28,15 @@ def _generator(seed: int, *key: int) -> np.random.Generator:
 
 def _uniforms(random: np.random.Generator, dimensions: int, paths: int) -> Floats:
     """Scrambled Sobol points, a row for each dimension. Shuffling them makes two such sets independent."""
-    from scipy.stats import qmc
-
     size = paths // BATCHES
-    batches = []
-    for _ in range(BATCHES):
-        points = qmc.Sobol(dimensions, bits=30, rng=random).random_base2((size - 1).bit_length())
-        batches.append(random.permutation(points[:size]))
-    # The middle of each cell, so that no point is 0.
-    uniforms: Floats = np.ascontiguousarray(np.concatenate(batches).T) + 2.0**-31
-    return uniforms
+    return np.hstack([sobol(dimensions, size, random)[:, random.permutation(size)] for _ in range(BATCHES)])
 
 
 @cache
 def _sobol_dimensions() -> dict[int, int]:
     """The lattice days whose draws move the most variance, for trades of any length, best first."""
     days = sorted(nodes(1, LAST_DAY + 2), key=lambda day: -((day & -day) ** 2) / (day + 90) ** 1.5 / (1 + day / 4096))
-    return {day: dimension for dimension, day in enumerate(days[:_SOBOL_NODES])}
+    return {day: dimension for dimension, day in enumerate(days[:DIMENSIONS])}
 
 
 def default_thresholds(seed: int, slot: int, paths: int) -> Floats:
@@ -90,16 +83,13 @@ class Brownian:
         return self._nodes[day]
 
     def _normals(self, day: int) -> Floats:
-        from scipy.special import ndtri
-
         if (dimension := _sobol_dimensions().get(day)) is not None:
-            normals: Floats = ndtri(self._sobol[dimension])
-            return normals
+            return normals_from(self._sobol[dimension])
         return _generator(self._seed, _NODE, self._slot, day).standard_normal(self._paths)
 
     @cached_property
     def _sobol(self) -> Floats:
-        return _uniforms(_generator(self._seed, _SOBOL, self._slot), _SOBOL_NODES, self._paths)
+        return _uniforms(_generator(self._seed, _SOBOL, self._slot), DIMENSIONS, self._paths)
 
     @cached_property
     def _bridges(self) -> Floats:

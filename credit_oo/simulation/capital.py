@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats
+from credit_oo.core.arrays import Floats, Real
 from credit_oo.core.errors import Fault, InputError
 from credit_oo.core.fields import replaced
 from credit_oo.market import Market
@@ -21,11 +21,11 @@ def _in_currency(position: Position, currency: str) -> Position:
 class RegulatoryExposure:
     """`undeclared` names the trades that have no regulatory class. If there is one, there is no exposure to give."""
 
-    def __init__(self, netting_set: NettingSet, market: Market) -> None:
-        self._csa, self._trades = netting_set.csa, len(netting_set.trades)
+    def __init__(self, netting_set: NettingSet, market: Market, times: Floats) -> None:
+        self._csa, self._trades, self._times = netting_set.csa, len(netting_set.trades), times
         self.undeclared: list[Fault] = []
         positions: list[Position] = []
-        self._owners: list[int] = []
+        owners: list[int] = []
         rates: list[float] = []
         largest: list[int] = []
         for owner, trade in enumerate(netting_set.trades):
@@ -37,31 +37,39 @@ class RegulatoryExposure:
                 continue
             places = range(len(positions), len(positions) + len(declared))
             positions += declared
-            self._owners += [owner] * len(declared)
+            owners += [owner] * len(declared)
             largest += sorted(places, key=lambda place: abs(positions[place].notional) * rates[place])[-1:]
-        self._add_on, self._rates = AddOn(positions), np.array(rates)
+        self._add_on, self._rates, self._owners = AddOn(positions), np.array(rates), np.array(owners, int)
+        self._currency = positions[0].currency if positions else None
+        self._known: dict[float | None, tuple[Floats, Floats] | None] = {}
         self._counted = np.bincount(np.array(largest, int), minlength=len(positions))
 
-    def maturity(self, times: Floats) -> Floats:
+    def maturity(self) -> Floats:
         """A trade with several positions counts once."""
-        maturities: Floats = self._add_on.maturity(times, self._rates * self._counted)
+        maturities: Floats = self._add_on.maturity(self._times, self._rates * self._counted)
         return maturities
 
-    def at(self, time: float, state: PathState, value: Floats, margin: Margin) -> tuple[Floats, Floats]:
-        """The exposure on each path, and each trade's fraction of it, which is that of the add-ons before netting.
+    def at(self, row: int, state: PathState, value: Floats, margin: Margin) -> tuple[Floats, Floats]:
+        """The exposure on each path at one of the times, and each trade's fraction, as of the add-ons before netting.
 
         Variation margin is taken as called on this value, since the margin period is in the add-on.
         """
         csa, independent = self._csa, margin.received.values
         held = independent + csa.called(value, margin.variation.values) if csa else 0.0
-        add_on, sizes = self._add_on.at(time, prices=state.spot, fx=state.fx)
+        add_on, sizes = self._add_on_at(row, state, None)
         exposure = exposure_at_default(value, held, add_on, replacement_cost(value, held))
         if csa and csa.threshold_them < np.inf and sizes.any():
             period = max(csa.mpor_days * 5 / 7 / BUSINESS_DAYS_A_YEAR, SHORTEST)
             cost = replacement_cost(value, held, csa.threshold_them + csa.mta, independent)
-            margined = exposure_at_default(
-                value, held, self._add_on.at(time, margin_period=period, prices=state.spot, fx=state.fx)[0], cost
+            exposure = np.minimum(
+                exposure, exposure_at_default(value, held, self._add_on_at(row, state, period)[0], cost)
             )
-            exposure = np.minimum(exposure, margined)
         by_trade = np.bincount(self._owners, sizes * self._rates, self._trades) + 1e-200
         return exposure, by_trade / by_trade.sum()
+
+    def _add_on_at(self, row: int, state: PathState, period: float | None) -> tuple[Real, Floats]:
+        if period not in self._known:
+            self._known[period] = self._add_on.by_time(self._times, period)
+        if known := self._known[period]:
+            return known[0][row] * state.fx(str(self._currency)), known[1][row]
+        return self._add_on.at(float(self._times[row]), margin_period=period, prices=state.spot, fx=state.fx)

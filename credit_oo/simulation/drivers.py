@@ -23,7 +23,7 @@ def square_root(covariance: Floats) -> Floats:
     return root
 
 
-@frozen(kw_only=True, eq=False)
+@frozen(kw_only=True, unsafe_hash=False)
 class Cast:
     """What moves a netting set's value. A stock or a name takes the draws of its place here, whatever it is called."""
 

@@ -11,11 +11,10 @@ on earlier days. Both parts keep their exact means.
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from credit_oo.core.arrays import Floats, Ints
 from credit_oo.dates.tenors import DAYS_A_YEAR
-from credit_oo.pricing.claims import Claims
+from credit_oo.pricing.claims import Claims, Owners
 from credit_oo.simulation.credit import Outlook
 from credit_oo.simulation.lattice import LAST_DAY, node_before, nodes
 from credit_oo.simulation.paths import Day
@@ -29,15 +28,35 @@ _SHAPE = (LAST_DAY + 1,) * 4
 class NetClaims:
     """Claims of several trades, netted by their days."""
 
-    def __init__(self, owned: Sequence[tuple[int, Claims]], trades: int) -> None:
+    def __init__(self, owned: Sequence[tuple[Owners, Claims]], trades: int) -> None:
         """`owned` pairs claims with the place of their trade, among so many `trades`."""
         pv = np.concatenate([claims.pv for _, claims in owned])
-        owners = np.repeat([owner for owner, _ in owned], [len(claims.pv) for _, claims in owned])
+        owners = np.concatenate([np.broadcast_to(owner, len(claims.pv)) for owner, claims in owned])
         days = np.concatenate([claims.days for _, claims in owned], axis=1)
-        keys, place = np.unique(np.ravel_multi_index(tuple(days), _SHAPE), return_inverse=True)
+        keys, self._places = np.unique(np.ravel_multi_index(tuple(days), _SHAPE), return_inverse=True)
         self.days: Ints = np.array(np.unravel_index(keys, _SHAPE))
-        self.net = np.bincount(place, pv)
-        self.by_trade = csr_array((pv, (owners, place)), shape=(trades, len(keys)))
+        self.net = self.netted(pv)
+        self._holdings: Floats | None = None
+        order = np.argsort(self._places, kind="stable")
+        self._trades, self._sorted = trades, (self._places[order], owners[order], pv[order])
+
+    def netted(self, pv: Floats) -> Floats:
+        """Figures for the claims as they were given, added up by their days."""
+        return np.bincount(self._places, pv).astype(float)
+
+    def share_by(self, holdings: Floats) -> None:
+        """Share out among the columns of `holdings`, which has a row for each netted claim, in place of the trades."""
+        self._holdings = holdings
+
+    def by_trade(self, worth: Floats, first: int) -> Floats:
+        """Each trade's sum, for each row of what a unit is `worth` of the netted claims from the `first` on."""
+        if self._holdings is not None:
+            return worth @ self._holdings[first:]
+        places, owners, pv = self._sorted
+        live = slice(places.searchsorted(first), None)
+        return np.array(
+            [np.bincount(owners[live], row, self._trades) for row in worth[:, places[live] - first] * pv[live]]
+        )
 
     def expand(self, day: Day, after: int) -> "Expansion | None":
         """The claims paid after the day `after`, as seen on `day`. `None` if there are none."""
@@ -91,10 +110,7 @@ class Expansion:
             unit = (spread @ self._basis.T @ self._transform) @ self._at_nodes
             if len(running):
                 unit[:, running] += (spread @ self._history.T) @ self._weights.T
-            by_claim = np.zeros((len(claims.net), len(kernels)))
-            by_claim[first:] = (unit.reshape(len(kernels), len(scale), -1) * scale).sum(axis=1).T
-            shares: Floats = np.asarray(claims.by_trade @ by_claim).T
-            return shares
+            return claims.by_trade((unit.reshape(len(kernels), len(scale), -1) * scale).sum(axis=1), first)
 
         return Valuation(values[0] if rows is None else np.einsum("ij,ij->j", values, rows), allocate)
 

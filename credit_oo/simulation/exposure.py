@@ -1,15 +1,15 @@
 """What the simulation knows of a netting set."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import NamedTuple
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from credit_oo.core.arrays import Floats
-from credit_oo.core.containers import Table
+from credit_oo.core.containers import FrozenMap, Table
 from credit_oo.core.errors import Fault
 from credit_oo.portfolio import NettingSet
 from credit_oo.simulation.brownian import BATCHES
@@ -17,7 +17,7 @@ from credit_oo.simulation.drivers import Cast
 from credit_oo.simulation.grid import Grid
 
 
-class Figure(Enum):
+class Figure(IntEnum):
     """What is followed along the paths. V is the value, and C the variation margin that we hold."""
 
     #: V - C, less the margin received, where that is positive.
@@ -38,7 +38,7 @@ class Figure(Enum):
     EAD = auto()
 
 
-class Party(Enum):
+class Party(IntEnum):
     THEM = auto()
     US = auto()
 
@@ -81,8 +81,10 @@ class Exposure:
     today: date
     grid: Grid
     cast: Cast
-    #: The quantile of the positive exposure, undiscounted.
-    pfe: Floats
+    #: Those of the profiles' shares: the trades', or none if the shares were not kept.
+    labels: Sequence[str]
+    #: The quantile of the positive exposure, undiscounted. Absent where only adjustments were wanted.
+    pfe: Floats | None
     profiles: Mapping[tuple[Figure, Tilt], Profile]
     #: The parties whose hazard rate moves with the exposure. No other's survival tilts the paths.
     dependent: frozenset[Party]
@@ -97,6 +99,11 @@ class Exposure:
     ) -> Profile:
         """The expectation of a figure times the bank-account discount factor, under a `Tilt`."""
         return self.profiles[figure, Tilt(survivors & self.dependent, excess)]
+
+    def without_shares(self) -> "Exposure":
+        """They are by date and trade, and so take nearly all its memory."""
+        bare = {id(each): Profile(each.batches, each.shares[:, :0].copy()) for each in self.profiles.values()}
+        return evolve(self, labels=(), profiles=FrozenMap((key, bare[id(each)]) for key, each in self.profiles.items()))
 
     @property
     def positive(self) -> Profile:
@@ -121,7 +128,10 @@ class Exposure:
     @property
     def table(self) -> Table:
         columns = (self.epe, self.ene, self.pfe, self.positive.stderr, self.negative.stderr)
-        rows = list(zip(self.dates, *(column.tolist() for column in columns), strict=True))
+        dates = self.dates
+        rows = list(
+            zip(dates, *([None] * len(dates) if each is None else each.tolist() for each in columns), strict=True)
+        )
         return Table(("date", "epe", "ene", "pfe", "epe_stderr", "ene_stderr"), rows)
 
     def __repr__(self) -> str:

@@ -33,17 +33,21 @@ class Grid:
     def of(cls, days: Ints, payments: Ints) -> "Grid":
         return cls(days, (np.diff(days) == 1) & np.isin(days[1:], payments))
 
+    def same_as(self, other: "Grid") -> bool:
+        return np.array_equal(self.days, other.days) and np.array_equal(self.held, other.held)
+
     def weights(self, daily: Floats) -> Floats:
         """Weights on the dates, for the sum of exposure times `daily`, which has a figure for each day.
 
         Exposure is taken as linear between dates.
         """
-        widths = np.diff(self.days)
-        step = np.repeat(np.arange(len(widths)), widths)
-        share = np.where(self.held[step], 0.0, (np.arange(len(step)) + 0.5 - self.days[step]) / widths[step])
-        count = len(self.days)
-        on_left, on_right = np.bincount(step, daily * (1 - share), count), np.bincount(step + 1, daily * share, count)
-        return (on_left + on_right).astype(float)
+        if len(self.days) == 1:
+            return np.zeros(1)
+        firsts = self.days[:-1]
+        whole, moments = np.add.reduceat(daily, firsts), np.add.reduceat(daily * np.arange(0.5, len(daily)), firsts)
+        on_right = np.where(self.held, 0.0, (moments - firsts * whole) / np.diff(self.days))
+        weights: Floats = np.append(whole - on_right, 0.0) + np.append(0.0, on_right)
+        return weights
 
 
 def _jumps(sketch: Sketch, lag: int) -> Ints:

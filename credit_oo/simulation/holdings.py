@@ -1,6 +1,7 @@
 """A netting set's trades, broken into groups of claims that net, and legs that need a model."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,12 @@ from attrs import astuple, evolve
 
 from credit_oo.core.errors import Faults, InputError
 from credit_oo.dates.tenors import DAYS_A_YEAR
+from credit_oo.market import Market
 from credit_oo.market.correlations import correlation_matrix
-from credit_oo.portfolio import ModelLeg, NettingSet, RateOption
+from credit_oo.portfolio import ModelLeg, RateOption, Trade
 from credit_oo.pricing import Pricer
-from credit_oo.pricing.claims import Claims, Decomposer, Modelled
+from credit_oo.pricing.claims import Claims, Decomposer, Modelled, Owners, joined_claims
+from credit_oo.pricing.joined import Joined
 from credit_oo.pricing.model_legs import base_currency
 from credit_oo.pricing.rate_options import delivered
 from credit_oo.simulation.currencies import check_simulated
@@ -51,36 +54,72 @@ class Option(NamedTuple):
 class Holdings:
     """Each of `claims` comes with the place of its trade."""
 
-    def __init__(self, netting_set: NettingSet, pricer: Pricer) -> None:
-        self._pricer, self._market = pricer, pricer.market
-        self.claims: dict[Group, list[tuple[int, Claims]]] = {}
+    def __init__(self, trades: Sequence[Trade], pricer: Pricer, joined: Joined | None = None) -> None:
+        self._pricer, self.market, self.trades = pricer, pricer.market, len(trades)
+        self.claims: dict[Group, list[tuple[Owners, Claims]]] = {}
         self.options: list[Option] = []
         self._stocks: dict[str, tuple[str, set[float]]] = {}
-        self._currencies = {self._market.currency}
+        self._currencies = {self.market.currency}
         self._premiums: list[tuple[int, float]] = []
-        self._horizon = 0
+        self.horizon = 0
         faults, decomposer = Faults(), Decomposer(pricer)
-        for owner, trade in enumerate(netting_set.trades):
+        self._trades = trades
+        self._joined = joined or Joined(trades, pricer, lambda trade: decomposer.by_legs(trade) and not trade.names)
+        for owner in self._add_joined():
             with faults.gather():
                 try:
-                    for part in trade.accept(decomposer):
+                    for part in trades[owner].accept(decomposer):
                         self._need(part.currency)
                         self._add_claims(owner, part) if isinstance(part, Claims) else self._add_option(owner, part)
                 except InputError as error:
-                    raise trade.blame(error) from None
+                    raise trades[owner].blame(error) from None
         faults.raise_any()
+
+    def _add_joined(self) -> Sequence[int]:
+        """Add the plain trades together, and give the places of the rest. If any has a fault, that is all of them."""
+        try:
+            for owners, claims in joined_claims(self._joined, self._pricer):
+                self._need(claims.currency)
+                self._add_claims(owners, claims)
+        except InputError:
+            self.claims.clear()
+            return range(self.trades)
+        return self._joined.others
+
+    def on(self, market: Market) -> "Holdings":
+        """The same claims in the same order, with their values on another market of the same date."""
+        return Holdings(self._trades, Pricer.of(market), self._joined)
+
+    def plus(self, other: "Holdings") -> "Holdings":
+        """Both, for their cast and their sketch."""
+        both = Holdings((), self._pricer)
+        for each in (self, other):
+            for group, owned in each.claims.items():
+                both.claims[group] = [*both.claims.get(group, ()), *owned]
+            for stock, (currency, expiries) in each._stocks.items():
+                both._add_stock(stock, currency, expiries)
+            both._currencies |= each._currencies
+            both._premiums += each._premiums
+            both._reach(each.horizon)
+        return both
+
+    def _add_stock(self, stock: str, currency: str, expiries: set[float]) -> None:
+        quoted, known = self._stocks.setdefault(stock, (currency, set()))
+        if quoted != currency:
+            raise InputError(f"another trade has {stock} priced in {quoted}", column="currency")
+        known |= expiries
 
     def _need(self, currency: str) -> None:
         if currency not in self._currencies:
-            check_simulated(currency, self._market)
+            check_simulated(currency, self.market)
             self._currencies.add(currency)
 
     def _reach(self, day: int) -> None:
         if day > _LONGEST_YEARS * DAYS_A_YEAR:
             raise InputError(f"the simulation reaches {_LONGEST_YEARS} years at most", column="maturity")
-        self._horizon = max(self._horizon, day)
+        self.horizon = max(self.horizon, day)
 
-    def _add_claims(self, owner: int, claims: Claims, option: RateOption | None = None) -> None:
+    def _add_claims(self, owner: Owners, claims: Claims, option: RateOption | None = None) -> None:
         if len(claims.pv):
             name = claims.reference.name if claims.reference else None
             group = Group(claims.currency, name, claims.power, not claims.scheduled, option)
@@ -88,7 +127,7 @@ class Holdings:
             self._reach(int(claims.days.max()))
 
     def _add_option(self, owner: int, part: Modelled) -> None:
-        (leg, currency), market, pricer = part, self._market, self._pricer.in_currency(part.currency)
+        (leg, currency), market, pricer = part, self.market, self._pricer.in_currency(part.currency)
         option = Option(owner, leg, currency, base_currency(leg.stock, pricer.market) if leg.stock else None)
         if option.base:
             if market.currency not in (currency, option.base):
@@ -96,10 +135,7 @@ class Holdings:
                 raise InputError(cause, column="reference")
             self._need(option.base)
         elif leg.stock:
-            quoted, expiries = self._stocks.setdefault(leg.stock, (currency, set()))
-            if quoted != currency:
-                raise InputError(f"another trade has {leg.stock} priced in {quoted}", column="currency")
-            expiries.add(market.time(leg.expiry))
+            self._add_stock(leg.stock, currency, {market.time(leg.expiry)})
         self.options.append(option)
         self._premiums.append(((leg.expiry - market.date).days, leg.accept(pricer).pv * market.fx_rate(currency)))
         self._reach(self._premiums[-1][0])
@@ -107,18 +143,19 @@ class Holdings:
             for claims in delivered(leg, pricer.market):
                 self._add_claims(owner, claims if leg.bought else evolve(claims, pv=-claims.pv), leg)
 
+    @cached_property
     def sketch(self) -> Sketch:
-        market, tranches = self._market, []
+        market, tranches = self.market, []
         for currency in sorted(self._currencies):
             held = [each for group, owned in self.claims.items() if group.currency == currency for _, each in owned]
             pair = market.pair(currency) if currency != market.currency else None
             volatility = market.stock(pair[0]).volatility if pair else 0.0
             tranches.append(Tranche(market.rate_model(currency), held, market.fx_rate(currency), volatility))
-        return Sketch(tranches, self._premiums, self._horizon)
+        return Sketch(tranches, self._premiums, self.horizon)
 
     def cast(self, parties: Sequence[str], *, every_hazard: bool) -> Cast:
         """A party's stochastic hazard rate has paths if it moves with anything here, or with `every_hazard`."""
-        market = self._market
+        market = self.market
         references = sorted({group.name for group in self.claims if group.name}, key=self._rank)
         stocks = sorted(self._stocks, key=lambda s: (astuple(market.stock(s)), sorted(self._stocks[s][1]), s))
         foreign = sorted(self._currencies - {market.currency})
@@ -140,4 +177,4 @@ class Holdings:
         """An order that neither renaming nor reordering changes, unless two names cannot be told apart."""
         held = (claims for group, owned in self.claims.items() if group.name == name for _, claims in owned)
         size = sum(float(np.abs(claims.pv).sum()) for claims in held)
-        return float(self._market.survival_curve(name).cumulative_hazard(10.0)), round(size, 2), name
+        return float(self.market.survival_curve(name).cumulative_hazard(10.0)), round(size, 2), name

@@ -31,9 +31,6 @@ class Amount:
     def less(self, other: "Amount") -> "Amount":
         return Amount(self.values - other.values, [*self.terms, *((each, -weights) for each, weights in other.terms)])
 
-    def above_zero(self) -> "Amount":
-        return self.times((self.values > 0) * 1.0)
-
 
 @frozen(eq=False)
 class Margin:
@@ -84,7 +81,7 @@ class MarginCalls:
         self._held: Floats | None = None
 
     def call(self, day: Day, value: Valuation) -> Margin:
-        csa, running = self._csa, day.day < self._revaluation.sketch.horizon
+        csa, running = self._csa, day.day < self._revaluation.horizon
         self._held = due = csa.due(value.values) if self._held is None else csa.called(value.values, self._held)
         received = posted = Amount(0.0)
         years = csa.mpor_days / DAYS_A_YEAR
@@ -92,7 +89,7 @@ class MarginCalls:
             correlations = self._revaluation.drivers.correlations([risk.driver for risk in risks])
             received, posted = _initial_margins(risks, correlations, years, csa.im_quantile)
         return Margin(
-            _variation(due, value),
+            self._variation(due, value),
             (Amount(0.0) if csa.cleared else received).less(Amount(-csa.independent_them * running)),
             posted.less(Amount(-csa.independent_us * running)),
         )
@@ -100,10 +97,7 @@ class MarginCalls:
     def given(self, day: Day, value: Valuation, given: Given) -> Amount:
         """The variation margin of the call just made, had the references defaulted as they do when a party is to."""
         other = self._revaluation.on(day, given=given)
-        return _variation(self._held + self._csa.due(other.values) - self._csa.due(value.values), other)
+        return self._variation(self._held + self._csa.due(other.values) - self._csa.due(value.values), other)
 
-
-def _variation(held: Floats, value: Valuation) -> Amount:
-    """Each trade is taken to have called its part of the value."""
-    share = np.divide(held, value.values, out=np.zeros_like(held), where=value.values != 0)
-    return Amount(held, [(value.allocate, np.clip(share, 0.0, 1.0))])
+    def _variation(self, held: Floats, value: Valuation) -> Amount:
+        return Amount(held, [(value.allocate, self._revaluation.called_share(self._csa, held, value.values))])

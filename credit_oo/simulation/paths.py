@@ -34,6 +34,13 @@ class Paths:
         #: By other currency: what gives its day beside one of these paths'.
         self.abroad: dict[str, Callable[[Day], Day]] = {}
 
+    def with_draws_of(self, other: "Paths") -> "Paths":
+        """Share the draws of `other`, which has the same seed and count. Its factor too, if the model is the same."""
+        self._brownians, self._thresholds = other._brownians, other._thresholds
+        if self.model == other.model:
+            self._lattice, self._between = other._lattice, other._between
+        return self
+
     def brownian(self, slot: int) -> Brownian:
         if slot not in self._brownians:
             self._brownians[slot] = Brownian(self._seed, slot, self.count)

@@ -1,13 +1,14 @@
 """Gathers one netting set's profiles as the days go by, and keeps no path."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
 from credit_oo.core.arrays import Floats, Real
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import InputError
+from credit_oo.core.visitor import Progress, silent
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.simulation.brownian import BATCHES
 from credit_oo.simulation.capital import RegulatoryExposure
@@ -19,6 +20,8 @@ from credit_oo.simulation.valuation import Allocate
 
 _OWED = {Party.THEM: Figure.OWED_BY_THEM, Party.US: Figure.OWED_BY_US}
 _FUNDED = (Figure.BORROWED, Figure.LENT, Figure.MARGIN_POSTED)
+#: The figures that can be below zero. Of any other, only the positive part counts.
+_SIGNED = (Figure.COLLATERAL, Figure.MARGIN_POSTED, Figure.EAD)
 
 
 def _wanted(dependent: frozenset[Party]) -> list[tuple[Figure, Tilt]]:
@@ -31,16 +34,38 @@ def _wanted(dependent: frozenset[Party]) -> list[tuple[Figure, Tilt]]:
     return list(dict.fromkeys(wanted))
 
 
+def _positive_quantile(values: Floats, quantile: float) -> float:
+    """A sample gives a level that the quantile is almost surely above, so that few values need be put in order."""
+    rank, sample = math.ceil(quantile * len(values)) - 1, np.sort(values[:: max(len(values) // 128, 1)])
+    for level in (max(sample[max(int((quantile - 0.1) * len(sample)), 0)], 0.0), 0.0):
+        above = values.compress(values > level)
+        if (place := rank - len(values) + len(above)) >= 0:
+            return float(np.partition(above, place)[place])
+    return 0.0
+
+
 class Recorder:
-    def __init__(self, ledger: Ledger, quantile: float) -> None:
-        self.ledger, self._quantile = ledger, quantile
+    """Shares go by `labels`, one for each that the revaluation allocates to, or none to save the time.
+
+    With no `quantile` there is no PFE, and with no `capital` no SA-CCR exposure.
+    """
+
+    def __init__(
+        self, ledger: Ledger, labels: Sequence[str], quantile: float | None = None, *, capital: bool = True
+    ) -> None:
+        self.ledger, self._labels, self._quantile = ledger, labels, quantile
         self._netting_set, self._revaluation, self._grid = ledger.netting_set, ledger.revaluation, ledger.grid
         self._csa, self._dependent = ledger.netting_set.margining, ledger.dependent
-        self._regulatory = RegulatoryExposure(ledger.netting_set, ledger.revaluation.market)
+        market, times = ledger.revaluation.market, ledger.grid.days / DAYS_A_YEAR
+        regulatory = RegulatoryExposure(ledger.netting_set, market, times) if capital else None
+        self._undeclared = tuple(regulatory.undeclared) if regulatory else ()
+        self._regulatory = None if self._undeclared else regulatory
         self._same_as = self._duplicates()
-        self._wanted = _wanted(frozenset(self._dependent))
+        self._wanted = [
+            each for each in _wanted(frozenset(self._dependent)) if self._regulatory or each[0] is not Figure.EAD
+        ]
         distinct = dict.fromkeys((self._same_as[figure], tilt) for figure, tilt in self._wanted)
-        shape = len(ledger.rows), ledger.revaluation.trades
+        shape = len(ledger.rows), len(labels)
         self._profiles = {key: Profile(np.zeros((shape[0], BATCHES)), np.zeros(shape)) for key in distinct}
         self._pfe, self._ead = np.zeros(shape[0]), np.zeros(shape[0])
 
@@ -58,22 +83,19 @@ class Recorder:
         if (standing := self.ledger.visit(day)) is None:
             return
         row, amounts = self.ledger.rows[day.day], self._amounts(standing)
-        if not self._regulatory.undeclared:
-            state = self._revaluation.state(day)
-            ead, fractions = self._regulatory.at(day.time, state, standing.value.values, standing.margin)
-            amounts[Figure.EAD] = Amount(ead, [(lambda kernels: np.outer(kernels @ ead, fractions), 1.0)])
-            self._ead[row] = ead.mean()
+        if regulatory := self._regulatory:
+            ead, fractions = regulatory.at(row, self._revaluation.state(day), standing.value.values, standing.margin)
+            amounts[Figure.EAD] = Amount(ead, [(lambda kernels: (kernels @ ead)[:, None] * fractions, 1.0)])
+            self._ead[row] = ead.sum() / len(ead)
         self._average(amounts, day, row)
-        rank = math.ceil(self._quantile * day.paths.count) - 1
-        # Zeros would slow the selection down, so it is made before the floor.
-        self._pfe[row] = max(np.partition(standing.owed[Party.THEM].values, rank)[rank], 0.0)
+        if self._quantile:
+            self._pfe[row] = _positive_quantile(standing.owed[Party.THEM].values, self._quantile)
 
     def _amounts(self, standing: Standing) -> dict[Figure, Amount]:
-        signed = {Figure.POSITIVE: standing.owed[Party.THEM], Figure.NEGATIVE: standing.owed[Party.US]}
-        signed |= {_OWED[party]: standing.owed_at_default[party] for party in self.ledger.contagious}
+        amounts = {Figure.POSITIVE: standing.owed[Party.THEM], Figure.NEGATIVE: standing.owed[Party.US]}
+        amounts |= {_OWED[party]: standing.owed_at_default[party] for party in self.ledger.contagious}
         if self._same_as[Figure.BORROWED] is Figure.BORROWED:
-            signed |= {Figure.BORROWED: standing.cash, Figure.LENT: standing.cash.times(-1.0)}
-        amounts = {figure: amount.above_zero() for figure, amount in signed.items()}
+            amounts |= {Figure.BORROWED: standing.cash, Figure.LENT: standing.cash.times(-1.0)}
         if self._csa:
             amounts[Figure.COLLATERAL] = standing.margin.variation
             if self._csa.has_margin:
@@ -84,30 +106,39 @@ class Recorder:
         count = day.paths.count
         tilts = {party: self._revaluation.credit.tilt(name, day) for party, name in self._dependent.items()}
         kernels: dict[Tilt, Floats] = {}
-        requests: dict[Allocate, list[tuple[Profile, Real]]] = {}
+        requests: dict[Allocate, list[tuple[Profile, Real, Floats]]] = {}
         for (figure, tilt), profile in self._profiles.items():
-            if figure not in amounts:
+            if (amount := amounts.get(figure)) is None:
                 continue
             if tilt not in kernels:
                 weights = [tilts[party][0] for party in Party if party in tilt.survivors]
                 kernels[tilt] = math.prod(
                     [*weights, tilts[tilt.excess][1]] if tilt.excess else weights, start=day.discount
                 )
-            kernel, amount = kernels[tilt], amounts[figure]
-            profile.batches[row] = (kernel * amount.values).reshape(BATCHES, -1).sum(axis=1) * (BATCHES / count)
-            for allocate, scale in amount.terms:
-                requests.setdefault(allocate, []).append((profile, scale * kernel))
+            values = amount.values if np.ndim(amount.values) else np.full(count, amount.values)
+            kernel = kernels[tilt] if figure in _SIGNED else kernels[tilt] * (values > 0)
+            profile.batches[row] = np.vecdot(kernel.reshape(BATCHES, -1), values.reshape(BATCHES, -1)) * (
+                BATCHES / count
+            )
+            for allocate, scale in amount.terms if self._labels else ():
+                requests.setdefault(allocate, []).append((profile, scale, kernel))
         for allocate, asked in requests.items():
-            for (profile, _), shares in zip(asked, allocate(np.array([kernel for _, kernel in asked])), strict=True):
-                profile.shares[row] += shares / count
+            weighted = np.empty((len(asked), count))
+            for out, (_, scale, kernel) in zip(weighted, asked, strict=True):
+                np.multiply(kernel, scale, out=out)
+            for (profile, *_), shares in zip(asked, allocate(weighted) / count, strict=True):
+                profile.shares[row] += shares
+
+    def complete_shares(self, profile: Profile) -> None:
+        """Thresholds, minimum transfers and fixed amounts belong to no trade, and are spread by size."""
+        if self._csa:
+            sizes = np.abs(profile.shares) + 1e-200
+            left = profile.mean - profile.shares.sum(axis=1)
+            profile.shares[:] += left[:, None] * (sizes / sizes.sum(axis=1, keepdims=True))
 
     def finish(self) -> Exposure:
-        if self._csa:
-            for profile in self._profiles.values():
-                # Thresholds, minimum transfers and fixed amounts belong to no trade, and are spread by size.
-                sizes = np.abs(profile.shares) + 1e-200
-                left = profile.mean - profile.shares.sum(axis=1)
-                profile.shares[:] += left[:, None] * (sizes / sizes.sum(axis=1, keepdims=True))
+        for profile in self._profiles.values():
+            self.complete_shares(profile)
         for array in (
             self._pfe,
             self._ead,
@@ -118,19 +149,32 @@ class Recorder:
                 raise InputError([self._netting_set.fault(cause)])
             array += 0.0  # a negative zero would print as -0.0
             array.flags.writeable = False
-        undeclared = tuple(self._regulatory.undeclared)
-        wanted = [each for each in self._wanted if each[0] is not Figure.EAD or not undeclared]
         return Exposure(
             netting_set=self._netting_set,
             today=self._revaluation.market.date,
             grid=self._grid,
             cast=self._revaluation.cast,
-            pfe=self._pfe,
+            labels=self._labels,
+            pfe=self._pfe if self._quantile else None,
             profiles=FrozenMap(
-                ((figure, tilt), self._profiles[self._same_as[figure], tilt]) for figure, tilt in wanted
+                ((figure, tilt), self._profiles[self._same_as[figure], tilt]) for figure, tilt in self._wanted
             ),
             dependent=frozenset(self._dependent),
-            ead=None if undeclared else self._ead,
-            maturity=None if undeclared else self._regulatory.maturity(self._grid.days / DAYS_A_YEAR),
-            undeclared=undeclared,
+            ead=self._ead if self._regulatory else None,
+            maturity=self._regulatory.maturity() if self._regulatory else None,
+            undeclared=self._undeclared,
         )
+
+
+def record_all(
+    recorders: Sequence[Recorder], day_of: Callable[[int], Day], progress: Progress = silent
+) -> list[Exposure]:
+    """Take them through their days together, so that they share each day's state."""
+    days = sorted({day for recorder in recorders for day in recorder.ledger.days})
+    for number in days:
+        day = day_of(number)
+        for recorder in recorders:
+            if number in recorder.ledger.days:
+                recorder.record(day)
+        progress(1 / len(days))
+    return [recorder.finish() for recorder in recorders]

@@ -1,13 +1,12 @@
 """One netting set, made ready to be valued on any day of the paths."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from credit_oo.core.arrays import Floats, Real
 from credit_oo.dates.tenors import DAYS_A_YEAR
-from credit_oo.portfolio import Counterparty, NettingSet
-from credit_oo.pricing import Pricer
+from credit_oo.portfolio import CSA
 from credit_oo.simulation.credit import Credit, Given
 from credit_oo.simulation.currencies import local
 from credit_oo.simulation.drivers import Cast, Drivers
@@ -17,35 +16,21 @@ from credit_oo.simulation.options import Options
 from credit_oo.simulation.paths import Day, Paths
 from credit_oo.simulation.state import PathState
 from credit_oo.simulation.stocks import Stocks
-from credit_oo.simulation.valuation import Risk, Valuation, total
+from credit_oo.simulation.valuation import Risk, Valuation, merged, total
 
 
 class Revaluation:
     """A netting set's claims, netted by group, and its options. Values are in the reporting currency."""
 
-    def __init__(
-        self,
-        netting_set: NettingSet,
-        pricer: Pricer,
-        paths: Paths,
-        own: Counterparty | None = None,
-        cast: Cast | None = None,
-        *,
-        every_hazard: bool = False,
-    ) -> None:
-        """With `every_hazard`, a party's stochastic hazard rate has paths even if it is independent of the trades."""
-        market = self.market = pricer.market
-        self.paths, self.trades = paths, len(netting_set.trades)
-        holdings = Holdings(netting_set, pricer)
+    def __init__(self, holdings: Holdings, paths: Paths, cast: Cast, parties: Sequence[str]) -> None:
+        self.holdings, self.paths, self.cast, self.parties = holdings, paths, cast, parties
+        market, self.trades = holdings.market, holdings.trades
+        self.market, self.horizon = market, holdings.horizon
         self.groups = {group: NetClaims(owned, self.trades) for group, owned in holdings.claims.items()}
-        self._at_default = {group: owned for group, owned in holdings.claims.items() if group.at_default}
-        parties = [party.name for party in (netting_set.counterparty, own) if party and party.name in market.credit]
-        self.cast = cast = cast or holdings.cast(parties, every_hazard=every_hazard)
         self.drivers = Drivers(market, paths, list(cast.stocks), cast.hazards)
         self.credit = Credit(market, paths, self.drivers, cast.references, parties, cast.hazards)
         self.stocks = Stocks(cast.stocks, market, paths, self.drivers)
         self.options = Options(holdings.options, self.stocks, paths, self.trades)
-        self.sketch = holdings.sketch()
         self._seen: tuple[Day, PathState, dict[tuple[Group, int], Expansion | None]] | None = None
         self._exercised: dict[Group, Floats] = {}
 
@@ -64,18 +49,12 @@ class Revaluation:
 
     def risks(self, day: Day, years: float) -> list[Risk]:
         """To each Brownian motion. Options are bumped by as far as one moves in so many `years`."""
-        found: dict[str, list[Risk]] = {}
         linear = (risk for group in self.groups for risk in self._risks(group, day))
-        for risk in (*linear, *self.options.risks(self.state(day), years)):
-            found.setdefault(risk.driver, []).append(risk)
-        return [
-            Risk(
-                driver,
-                total([each.slope for each in parts], self.paths.count, self.trades),
-                sum(each.curvature for each in parts),
-            )
-            for driver, parts in found.items()
-        ]
+        return merged([*linear, *self.options.risks(self.state(day), years)], self.paths.count, self.trades)
+
+    def called_share(self, csa: CSA, held: Floats, value: Floats) -> Floats:
+        """How much of each trade's value is taken to be in the variation margin `held`."""
+        return np.clip(np.divide(held, value, out=np.zeros_like(held), where=value != 0), 0.0, 1.0)
 
     def _risks(self, group: Group, day: Day) -> Iterator[Risk]:
         if (expansion := self._expansion(group, day, day.day)) is None:
@@ -147,8 +126,12 @@ class Revaluation:
         if expansion and (weights := alive + unpaid * (1 - power)).any():
             yield self._value(expansion, group, day, given).times(weights * self._uplift(name, power, day))
         if group.at_default and unpaid.any():
-            amounts = np.zeros(self.trades)
-            for owner, claims in self._at_default[group]:
-                if claims.amounts is not None and 0 <= (place := max(day.day, 1) - claims.days[0, 0]) < len(claims.pv):
-                    amounts[owner] += claims.amounts[place]
-            yield Valuation(unpaid * amounts.sum(), lambda kernels: np.outer(kernels @ unpaid, amounts))
+            yield self._recovered(group, day, unpaid)
+
+    def _recovered(self, group: Group, day: Day, unpaid: Floats) -> Valuation:
+        """What a default on this day pays, on the paths where that is `unpaid`."""
+        amounts = np.zeros(self.holdings.trades)
+        for owner, claims in self.holdings.claims[group]:
+            if claims.amounts is not None and 0 <= (place := max(day.day, 1) - claims.days[0, 0]) < len(claims.pv):
+                amounts[owner] += claims.amounts[place]
+        return Valuation(unpaid * amounts.sum(), lambda kernels: np.outer(kernels @ unpaid, amounts))

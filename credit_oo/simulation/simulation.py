@@ -1,9 +1,11 @@
 """The Monte Carlo simulation that all adjustments share."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from datetime import date
+from functools import partial
+from typing import Any
 
-from attrs import field, frozen
+from attrs import evolve, field, fields, frozen
 from attrs.converters import optional
 
 from credit_oo.core.arrays import Floats
@@ -13,21 +15,22 @@ from credit_oo.core.visitor import Progress, silent
 from credit_oo.dates.tenors import Tenor, to_tenor
 from credit_oo.market import Market
 from credit_oo.portfolio import Counterparty, NettingSet
-from credit_oo.portfolio.csa import CSA, MporFlows
+from credit_oo.portfolio.csa import MporFlows
 from credit_oo.portfolio.settings import DEFAULT_PATHS, DEFAULT_PFE_QUANTILE, DEFAULT_SEED, to_paths
 from credit_oo.pricing import Pricer
 from credit_oo.simulation.brownian import BATCHES
 from credit_oo.simulation.exposure import Exposure
 from credit_oo.simulation.grid import Grid, default_grid, margined_grid, regular_grid
+from credit_oo.simulation.holdings import Holdings
 from credit_oo.simulation.lattice import LAST_DAY
 from credit_oo.simulation.ledger import Ledger
 from credit_oo.simulation.paths import Day, Paths
-from credit_oo.simulation.recorder import Recorder
+from credit_oo.simulation.recorder import Recorder, record_all
 from credit_oo.simulation.revaluation import Revaluation
-from credit_oo.simulation.sketch import Sketch
 
 #: So many netting sets go through the days together, sharing each day's state.
-_BLOCK = 32
+BLOCK = 32
+_PATHS_NEED = ("currency", "curves", "rate_models", "stocks", "correlations")
 
 
 def _to_whole_batches(value: int | str) -> int:
@@ -50,6 +53,8 @@ class Simulation:
     pfe_quantile: float = field(default=DEFAULT_PFE_QUANTILE, converter=to_quantile, kw_only=True)
     mpor_flows: MporFlows = field(default=MporFlows.PAID, converter=MporFlows, kw_only=True)
     _paths: Paths = field(init=False, repr=False, alias="_paths")
+    #: For the adjustments to share their work on the latest exposure.
+    memo: dict[object, object] = field(init=False, repr=False, factory=dict)
     _latest: dict[tuple[int, str | None], Exposure] = field(init=False, repr=False, factory=dict)
 
     def __attrs_post_init__(self) -> None:
@@ -75,6 +80,11 @@ class Simulation:
         paths = Paths(model, market.discount_curve(), self.paths, self.seed)
         object.__setattr__(self, "_paths", paths)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process builds the paths again from the seed."""
+        terms = {each.name: getattr(self, each.name) for each in fields(Simulation) if each.init}
+        return partial(Simulation, **terms), ()
+
     def exposure(self, netting_set: NettingSet, *, own: Counterparty | None = None) -> Exposure:
         """The exposure of one netting set. Asking again for one just simulated costs nothing.
 
@@ -84,32 +94,32 @@ class Simulation:
         return self._latest.get(self._key(netting_set, own)) or next(self.exposures([netting_set], own=own))
 
     def exposures(
-        self,
-        netting_sets: Iterable[NettingSet],
-        progress: Progress = silent,
-        *,
-        own: Counterparty | None = None,
-        like: Exposure | None = None,
+        self, netting_sets: Iterable[NettingSet], progress: Progress = silent, *, own: Counterparty | None = None
     ) -> Iterator[Exposure]:
-        """The exposure of each netting set in turn.
-
-        Sets that hold part of the trades of another exposure get its dates and its paths, if they are `like` it.
-        """
+        """The exposure of each netting set in turn."""
         sets = list(netting_sets)
-        for first in range(0, len(sets), _BLOCK):
-            recorders = self._recorders(sets[first : first + _BLOCK], own, like)
-            days = sorted({day for recorder in recorders for day in recorder.ledger.days})
-            for day in days:
-                state = Day(self._paths, day)
-                for recorder in recorders:
-                    if day in recorder.ledger.days:
-                        recorder.record(state)
-                progress(len(recorders) / len(sets) / len(days))
-            block = [recorder.finish() for recorder in recorders]
-            self._latest.update((self._key(each.netting_set, own), each) for each in block if like is None)
-            for stale in list(self._latest)[:-_BLOCK]:
+        for first in range(0, len(sets), BLOCK):
+            recorders, faults = [], Faults()
+            for each in sets[first : first + BLOCK]:
+                with faults.gather():
+                    recorders.append(Recorder(self.ledger(each, own), tuple(each.labelled), self.pfe_quantile))
+            faults.raise_any()
+            share = len(recorders) / len(sets)
+            block = record_all(recorders, self.day, lambda fraction, share=share: progress(fraction * share))  # type: ignore[misc]
+            self._latest.update((self._key(each.netting_set, own), each) for each in block)
+            for stale in list(self._latest)[:-BLOCK]:
                 del self._latest[stale]
             yield from block
+
+    def day(self, number: int) -> Day:
+        return Day(self._paths, number)
+
+    def on(self, market: Market) -> "Simulation":
+        """The same draws on another market. They are not drawn again, nor are paths built again that are the same."""
+        moved = evolve(self, market=market)
+        same = all(getattr(market, name) is getattr(self.market, name) for name in _PATHS_NEED)
+        object.__setattr__(moved, "_paths", self._paths if same else moved._paths.with_draws_of(self._paths))
+        return moved
 
     def _key(self, netting_set: NettingSet, own: Counterparty | None) -> tuple[int, str | None]:
         pairs = (*self.market.correlations, *self.market.default_correlations)
@@ -119,7 +129,7 @@ class Simulation:
 
     def values(self, netting_set: NettingSet, dates: Iterable[date | str]) -> Iterator[tuple[Floats, Floats]]:
         """For each date, the netting set's value on every path, and every path's discount factor."""
-        revaluation = Revaluation(netting_set, Pricer.of(self.market), self._paths)
+        revaluation = self.ledger(evolve(netting_set, csa=None)).revaluation
         for each in dates:
             if not 0 <= (day := (to_date(each) - self.market.date).days) <= LAST_DAY:
                 raise InputError(f"{each} is before the valuation date, or past the longest simulation")
@@ -134,27 +144,26 @@ class Simulation:
         *,
         every_hazard: bool = False,
     ) -> Ledger:
-        """The netting set made ready for the paths. Making it raises what simulating would, and draws nothing."""
-        revaluation = Revaluation(
-            netting_set,
-            Pricer.of(self.market),
-            self._paths,
-            own,
-            like.cast if like else None,
-            every_hazard=every_hazard,
-        )
-        dates = like.grid if like else self._dates(revaluation.sketch, netting_set.margining)
-        return Ledger(netting_set, own, revaluation, dates, paid=self.mpor_flows is MporFlows.PAID)
+        """The netting set made ready for the paths. Making it raises what simulating would, and draws nothing.
 
-    def _recorders(self, sets: Sequence[NettingSet], own: Counterparty | None, like: Exposure | None) -> list[Recorder]:
-        recorders, faults = [], Faults()
-        for netting_set in sets:
-            with faults.gather():
-                recorders.append(Recorder(self.ledger(netting_set, own, like), self.pfe_quantile))
-        faults.raise_any()
-        return recorders
+        One that is `like` an exposure has its dates and its draws. With `every_hazard`, a party's stochastic hazard
+        rate has paths even if it is independent of the trades.
+        """
+        holdings, parties = Holdings(netting_set.trades, Pricer.of(self.market)), self.parties(netting_set, own)
+        cast = like.cast if like else holdings.cast(parties, every_hazard=every_hazard)
+        revaluation = Revaluation(holdings, self._paths, cast, parties)
+        return self.ledger_of(netting_set, own, revaluation, like.grid if like else self.dates(netting_set, holdings))
 
-    def _dates(self, sketch: Sketch, csa: CSA | None) -> Grid:
+    def parties(self, netting_set: NettingSet, own: Counterparty | None) -> list[str]:
+        return [party.name for party in (netting_set.counterparty, own) if party and party.name in self.market.credit]
+
+    def ledger_of(
+        self, netting_set: NettingSet, own: Counterparty | None, revaluation: Revaluation, grid: Grid
+    ) -> Ledger:
+        return Ledger(netting_set, own, revaluation, grid, paid=self.mpor_flows is MporFlows.PAID)
+
+    def dates(self, netting_set: NettingSet, holdings: Holdings) -> Grid:
+        sketch, csa = holdings.sketch, netting_set.margining
         if self.grid:
             return regular_grid(self.market.date, self.grid, sketch, csa.mpor_days if csa else 0)
         if csa and sketch.horizon:

@@ -38,3 +38,23 @@ class Risk:
     driver: str
     slope: Valuation
     curvature: Real
+
+
+def merged(risks: Sequence[Risk], paths: int, trades: int) -> list[Risk]:
+    """One for each Brownian motion."""
+    found: dict[str, list[Risk]] = {}
+    for risk in risks:
+        found.setdefault(risk.driver, []).append(risk)
+    return [
+        Risk(driver, total([each.slope for each in parts], paths, trades), sum(each.curvature for each in parts))
+        for driver, parts in found.items()
+    ]
+
+
+def unshared(valuation: Valuation) -> Valuation:
+    """The values alone, which take far less memory than what shares them out."""
+    return Valuation(valuation.values, _no_shares)
+
+
+def _no_shares(kernels: Floats) -> Floats:
+    raise AssertionError("this valuation cannot be shared out")

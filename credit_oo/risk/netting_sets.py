@@ -1,0 +1,177 @@
+"""Each netting set's change in CVA, DVA and FVA, always on the same draws and dates.
+
+A bump takes the cheapest way that is right. One that moves only the two parties weighs today's exposure again. Rate
+bumps go through the paths together, as derivatives. Any other simulates again, and only the sets that it touches.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+from attrs import evolve, frozen
+
+from credit_oo.adjustments import CVA, DVA, FVA, Adjustment, Estimate
+from credit_oo.core.arrays import Floats
+from credit_oo.core.errors import Fault, InputError
+from credit_oo.core.fields import replaced
+from credit_oo.events.default import Remainder
+from credit_oo.portfolio import Counterparty, NettingSet, Settings
+from credit_oo.risk.factors import Factor, Move, RiskKind
+from credit_oo.risk.names import NameBumps
+from credit_oo.simulation import Exposure, Simulation
+from credit_oo.simulation.ledger import Ledger
+from credit_oo.simulation.recorder import Recorder, record_all
+from credit_oo.simulation.tangents import has_tangents, tangent_recorder
+
+COLUMNS = ("cva", "dva", "fva")
+#: By netting set and factor: the change in each of `COLUMNS`.
+Found = dict[str, dict[Factor, Floats]]
+
+
+@frozen(kw_only=True, eq=False)
+class Job:
+    """What every block of netting sets needs."""
+
+    simulation: Simulation
+    settings: Settings
+    moves: Sequence[Move]
+    bumps: Mapping[str, NameBumps]
+    jumps: bool
+
+
+class _Block:
+    def __init__(self, job: Job, sets: Sequence[NettingSet]) -> None:
+        self._job, self._simulation, self._settings = job, job.simulation, job.settings
+        self._ledgers = {each.id: job.simulation.ledger(each, job.settings.own) for each in sets}
+        self.found: Found = {key: {} for key in self._ledgers}
+        self.warnings: list[Fault] = []
+        self._today: dict[str, tuple[Exposure, Floats]] = {}
+        self._tangents = {key: self._by_tangent(ledger) for key, ledger in self._ledgers.items()}
+        recorders = [self._recorder(key, ledger) for key, ledger in self._ledgers.items()]
+        for exposure in record_all(recorders, job.simulation.day):
+            key, charges = exposure.netting_set.id, _charges(job.simulation, job.settings, exposure)
+            self._today[key] = exposure.without_shares(), np.array([each.value for each in charges])
+            slopes = np.array([each.shares.figures for each in charges]).T
+            self.found[key] = {move.factor: row for move, row in zip(self._tangents[key], slopes, strict=True)}
+
+    def _by_tangent(self, ledger: Ledger) -> list[Move]:
+        rates = (move for move in self._job.moves if move.factor.risk is RiskKind.RATE)
+        usable = has_tangents(ledger)
+        return [
+            move for move in rates if usable and self._moves_paths(move, ledger) and not self._remodels(move, ledger)
+        ]
+
+    def _recorder(self, key: str, ledger: Ledger) -> Recorder:
+        markets = [move.market(self._simulation.market) for move in self._tangents[key]]
+        return tangent_recorder(self._simulation, ledger, self._settings.own, markets) if markets else _light(ledger)
+
+    def _remodels(self, move: Move, ledger: Ledger) -> bool:
+        today = self._simulation.market.credit
+        changed = (key for key in ledger.revaluation.cast.hazards if key in move.credit)
+        return any(getattr(move.credit[key], "model", None) != getattr(today[key], "model", None) for key in changed)
+
+    def _moves_paths(self, move: Move, ledger: Ledger) -> bool:
+        revaluation = ledger.revaluation
+        cast, exchanges = revaluation.cast, revaluation.drivers.exchanges
+        pairs = (exchanges[currency][0] for currency in cast.currencies)
+        if move.moves in (revaluation.market.currency, *cast.currencies, *pairs, *cast.stocks):
+            return True
+        return any(key in move.credit for key in (*cast.references, *ledger.contagious.values())) or self._remodels(
+            move, ledger
+        )
+
+    def _names(self, ledger: Ledger) -> list[str]:
+        parties = (ledger.netting_set.counterparty, self._settings.own, self._settings.funder)
+        return list(dict.fromkeys([*(name.name for name in parties if name), *ledger.revaluation.cast.references]))
+
+    def bump_all(self) -> None:
+        for move in self._job.moves:
+            self._bump(move, list(self._ledgers))
+        holders: dict[str, list[str]] = {}
+        for key, ledger in self._ledgers.items():
+            for name in self._names(ledger):
+                holders.setdefault(name, []).append(key)
+        for name, keys in holders.items():
+            for move in self._job.bumps[name].moves if name in self._job.bumps else ():
+                self._bump(move, keys)
+
+    def _bump(self, move: Move, keys: Sequence[str]) -> None:
+        again = [key for key in keys if move not in self._tangents[key] and self._moves_paths(move, self._ledgers[key])]
+        weighed = [
+            key for key in keys if key not in again and any(n in move.credit for n in self._names(self._ledgers[key]))
+        ]
+        if not (again or weighed):
+            return
+        simulation, settings = self._simulation.on(move.market(self._simulation.market)), self._settings
+        if name := move.name:
+            settings = replaced(settings, own=_swap(settings.own, name), funder=_swap(settings.funder, name))
+        sets = {key: _renamed(self._ledgers[key].netting_set, move.name) for key in (*again, *weighed)}
+        try:
+            exposures = self._simulate(simulation, settings, [sets[key] for key in again])
+        except InputError as error:
+            cause = f"its {move.factor.risk} risk is not computed for {', '.join(again)}, as once bumped, {error}"
+            self.warnings.append(Fault(cause, subject=move.factor.name))
+            for key in again:
+                self.found[key][move.factor] = np.full(len(COLUMNS), np.nan)
+            exposures = []
+        for exposure in (*exposures, *(replaced(self._today[key][0], netting_set=sets[key]) for key in weighed)):
+            self._add(move.factor, simulation, settings, exposure)
+
+    def _simulate(self, simulation: Simulation, settings: Settings, sets: Sequence[NettingSet]) -> list[Exposure]:
+        ledgers = (simulation.ledger(each, settings.own, self._today[each.id][0]) for each in sets)
+        return record_all([_light(each) for each in ledgers], simulation.day)
+
+    def _add(self, factor: Factor, simulation: Simulation, settings: Settings, exposure: Exposure) -> None:
+        key, values = exposure.netting_set.id, [each.value for each in _charges(simulation, settings, exposure)]
+        self.found[key][factor] = self.found[key].get(factor, 0.0) + np.array(values) - self._today[key][1]
+
+    def default_all(self) -> None:
+        """A counterparty's default releases the adjustments. A reference's takes its legs out of the set."""
+        for key, ledger in self._ledgers.items():
+            held, own = ledger.netting_set, self._settings.own
+            for name in {name.name: name for trade in held.trades for name in trade.names}.values():
+                if name.name != held.counterparty.name and not (own and name.name == own.name):
+                    left = [Remainder(id=each.id, trade=each, settled=name) for each in held.trades]
+                    [exposure] = self._simulate(self._simulation, self._settings, [evolve(held, trades=left)])
+                    self._add(Factor(RiskKind.JUMP_TO_DEFAULT, name.name), self._simulation, self._settings, exposure)
+            self.found[key][Factor(RiskKind.JUMP_TO_DEFAULT, held.counterparty.name)] = -self._today[key][1]
+
+
+def _light(ledger: Ledger) -> Recorder:
+    return Recorder(ledger, (), capital=False)
+
+
+def _swap(name: Counterparty | None, new: Counterparty) -> Counterparty | None:
+    return new if name and name.name == new.name else name
+
+
+def _renamed(held: NettingSet, new: Counterparty | None) -> NettingSet:
+    if new is None:
+        return held
+    trades = tuple(each.renamed(new) if each.names else each for each in held.trades)
+    return replaced(held, counterparty=_swap(held.counterparty, new), trades=trades)
+
+
+def _adjustments(simulation: Simulation, settings: Settings) -> Iterator[Adjustment]:
+    own = settings.own
+    yield from (kind(simulation, own=own, first_to_default=settings.first_to_default) for kind in (CVA, DVA))
+    yield FVA(
+        simulation,
+        own=own,
+        policy=settings.funding_policy,
+        funder=settings.funder,
+        borrow_spread=settings.borrow_spread,
+        lend_spread=settings.lend_spread,
+    )
+
+
+def _charges(simulation: Simulation, settings: Settings, exposure: Exposure) -> list[Estimate]:
+    return [each.charge(exposure) for each in _adjustments(simulation, settings)]
+
+
+def bump_block(job: Job, sets: Sequence[NettingSet]) -> tuple[Found, list[Fault]]:
+    """A change that could not be computed is NaN here, and absent in the results."""
+    block = _Block(job, sets)
+    block.bump_all()
+    if job.jumps:
+        block.default_all()
+    return block.found, block.warnings

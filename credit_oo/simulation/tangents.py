@@ -1,0 +1,73 @@
+"""Derivatives of exposure in the rate curves, for many bumps in one pass over the paths.
+
+A netting set's discounted value on a path is linear in today's values of its claims, and the curves enter through
+nothing else. So a bump is like a trade that holds the change in each claim, and its effect is that trade's share.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from credit_oo.core.arrays import Floats
+from credit_oo.dates.tenors import DAYS_A_YEAR
+from credit_oo.market import Market
+from credit_oo.portfolio import CSA, Counterparty
+from credit_oo.simulation.exposure import Profile
+from credit_oo.simulation.holdings import Group
+from credit_oo.simulation.ledger import Ledger
+from credit_oo.simulation.paths import Day
+from credit_oo.simulation.recorder import Recorder
+from credit_oo.simulation.revaluation import Revaluation
+from credit_oo.simulation.simulation import Simulation
+from credit_oo.simulation.valuation import Valuation
+
+
+def has_tangents(ledger: Ledger) -> bool:
+    """An option is not linear in claims, and a minimum transfer makes collateral jump."""
+    csa = ledger.netting_set.margining
+    return not ledger.revaluation.holdings.options and not (csa and csa.mta)
+
+
+class _Tangents(Revaluation):
+    """It shares values out by bump, and not by trade."""
+
+    def __init__(self, base: Revaluation, markets: Sequence[Market], days: int) -> None:
+        super().__init__(base.holdings, base.paths, base.cast, base.parties)
+        self.trades, moved = len(markets), [base.holdings.on(each).claims for each in markets]
+        for group, claims in self.groups.items():
+            bumped = (np.concatenate([part.pv for _, part in each[group]]) for each in moved)
+            claims.share_by(np.array([claims.netted(pv) - claims.net for pv in bumped]).T)
+        times = np.arange(days + 1) / DAYS_A_YEAR
+        #: By day and bump: the rise in the discount curve's integral. A value on that day grows by it.
+        self.growth: Floats = np.transpose([each.discount_curve().integral(times) for each in markets])
+        self.growth -= base.paths.curve.integral(times)[:, None]
+
+    def _reported(self, value: Valuation, group: Group, day: Day) -> Valuation:
+        seen, growth = super()._reported(value, group, day), self.growth[day.day]
+        return Valuation(seen.values, lambda kernels: seen.allocate(kernels) + np.outer(kernels @ seen.values, growth))
+
+    def _recovered(self, group: Group, day: Day, unpaid: Floats) -> Valuation:
+        """It is a stated amount, so it does not grow."""
+        values = super()._recovered(group, day, unpaid).values
+        return Valuation(values, lambda kernels: -np.outer(kernels @ values, self.growth[day.day]))
+
+    def called_share(self, csa: CSA, held: Floats, value: Floats) -> Floats:
+        return ((value >= csa.threshold_them) | (value <= -csa.threshold_us)).astype(float)
+
+
+class _TangentRecorder(Recorder):
+    def __init__(self, ledger: Ledger, tangents: _Tangents) -> None:
+        super().__init__(ledger, tuple(map(str, range(tangents.trades))), capital=False)
+        self._growth = tangents.growth[ledger.grid.days]
+
+    def complete_shares(self, profile: Profile) -> None:
+        """The discount factor falls as values grow."""
+        profile.shares[:] -= profile.mean[:, None] * self._growth
+
+
+def tangent_recorder(
+    simulation: Simulation, ledger: Ledger, own: Counterparty | None, markets: Sequence[Market]
+) -> Recorder:
+    """Its exposure's shares are the changes, to first order, were the rate curves those of each of `markets`."""
+    tangents = _Tangents(ledger.revaluation, markets, int(ledger.grid.days[-1]))
+    return _TangentRecorder(simulation.ledger_of(ledger.netting_set, own, tangents, ledger.grid), tangents)
