@@ -43,11 +43,13 @@ def _as_fitted(book: Book, calibration: Calibration) -> Book:
     return evolve(book, quotes=[quote for quote in book.quotes if quote in used or not isinstance(quote, CreditQuote)])
 
 
-def price_book(book: Book, progress: StageProgress = unheard) -> Results:
+def price_book(book: Book, progress: StageProgress = unheard, *, workers: Workers | None = None) -> Results:
     """Calibrate the curves, price every trade, and apply the scenarios and the ladder."""
     calibration = calibrate(book, progress)
     market = calibration.market
-    price = book.accept(Pricer.of(market, progress=partial(progress, "Pricing")))
+    price = book.accept(
+        Pricer.of(market, progress=partial(progress, "Pricing"), mapper=workers.map if workers else None)
+    )
     ended = [
         trade.fault("it has no flows left, so its value is 0", "maturity")
         for label, trade in book.labelled.items()
@@ -78,7 +80,7 @@ def run_book(book: Book, progress: StageProgress = unheard, *, workers: Workers 
     `workers` share out the netting sets. If absent, this process takes them all.
     """
     workers = workers or Workers()
-    results = _with_loss(price_book(book, progress), progress)
+    results = _with_loss(price_book(book, progress, workers=workers), progress)
     if not book.netting_sets:
         nothing = Fault("there are no netting sets, so there is no counterparty risk to simulate")
         return evolve(results, netting_sets=FrozenMap(), warnings=(*results.warnings, nothing))

@@ -132,7 +132,7 @@ class Job:
 
     def compute(self, out: Path, *, simulate: bool, flows: bool = False) -> None:
         with _exit_status():
-            results = self._work(out, self._shared_out(run_book) if simulate else price_book)
+            results = self._work(out, self._shared_out(run_book if simulate else price_book))
             _report(out, write_results(results, out, flows=flows), results.warnings, partial(print_summary, results))
 
     def risk(self, out: Path, risks: Sequence[str], *, adjustments: bool) -> None:

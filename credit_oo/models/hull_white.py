@@ -67,7 +67,7 @@ class HullWhite:
     def loading(self, term: Real) -> Real:
         """B: how far the log price of a bond with `term` years left falls for a unit rise in x."""
         a = self.mean_reversion
-        return term if a == 0 else -np.expm1(-a * term) / a
+        return term if a == 0 else np.expm1(-a * term) * (-1 / a)
 
     def variance(self, time: Real, since: Real = 0.0) -> Real:
         """Of x(time)."""

@@ -1,13 +1,16 @@
 """The prices of a netting set's trades, or a book's: together where that is quicker, and else one by one."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from functools import partial
 from math import isfinite
+from typing import Any
 
 import numpy as np
 
+from credit_oo.core.arrays import Floats
 from credit_oo.core.errors import Faults, InputError
+from credit_oo.core.fields import replaced
+from credit_oo.core.visitor import silent
 from credit_oo.market import Market
 from credit_oo.portfolio import Book, FixedLeg, ModelLeg, NettingSet, Trade
 from credit_oo.pricing.joined import Joined
@@ -30,23 +33,19 @@ def is_plain(pricer: Pricer, trade: Trade) -> bool:
     return pricer.rule(trade) in SUMS_OF_LEGS and not trade.names
 
 
-def _plain(pricer: Pricer, trades: Sequence[Trade], flows_of: FlowsOf) -> list[Price | None]:
-    joined = Joined(trades, pricer, partial(is_plain, pricer))
-    pv, accrued, annuity = np.zeros((3, len(trades)))
-    for each, flows, fx in joined.flows(pricer):
-        pv += fx * joined.by_trade(each, flows.pv)
-        accrued += fx * joined.by_trade(each, flows.accrued)
-        if isinstance(leg := each.leg, FixedLeg):
-            annuity += fx * joined.by_trade(each, leg.notional * leg.schedule.fraction * flows.discount)
-    prices: list[Price | None] = [None] * len(trades)
-    others = set(joined.others)
-    for place, (trade, value, interest, unit) in enumerate(
-        zip(trades, *(e.tolist() for e in (pv, accrued, annuity)), strict=True)
-    ):
-        if place not in others and isfinite(value):
-            par = trade.rate - value / unit if unit and pricer.rule(trade) is price_swap else None
-            prices[place] = Price(pv=value, accrued=interest, par_rate=par, legs=Later(flows_of, trade))
-    return prices
+def _plain(pricer: Pricer, trades: Sequence[Trade]) -> Floats:
+    """By trade: the value, the accrued, and the annuity of its fixed legs. One to be priced alone has NaN."""
+    joined, figures = Joined(trades, pricer, partial(is_plain, pricer)), np.zeros((3, len(trades)))
+    try:
+        for each, flows, fx in joined.flows(pricer):
+            figures[0] += fx * joined.by_trade(each, flows.pv)
+            figures[1] += fx * joined.by_trade(each, flows.accrued)
+            if isinstance(leg := each.leg, FixedLeg):
+                figures[2] += fx * joined.by_trade(each, leg.notional * leg.schedule.fraction * flows.discount)
+    except InputError:  # one by one, each fault gets its trade
+        figures[0] = np.nan
+    figures[0, joined.others] = np.nan
+    return figures.T
 
 
 def _protection(pricer: Pricer, trades: Sequence[Trade], flows_of: FlowsOf) -> list[Price | None]:
@@ -75,21 +74,23 @@ def _check_stocks(trades: Sequence[Trade], market: Market) -> None:
 
 
 def price_trades(pricer: Pricer, trades: Sequence[Trade]) -> list[Price]:
-    flows_of, faults, alone = partial(_flows_of, pricer), Faults(), []
+    flows_of, faults, alone = partial(_flows_of, replaced(pricer, progress=silent, mapper=None)), Faults(), []
     prices = _protection(pricer, trades, flows_of)
     left = [place for place, price in enumerate(prices) if price is None]
-    for first in range(0, len(left), CHUNK):
-        places = left[first : first + CHUNK]
-        found: list[Price | None] = [None] * len(places)
-        with suppress(InputError):  # one by one, each fault gets its trade
-            found = _plain(pricer, [trades[place] for place in places], flows_of)
-        for place, price in zip(places, found, strict=True):
-            if price is None:
-                alone.append(trades[place])
-                with faults.gather():
-                    price = trades[place].accept(pricer)
-            prices[place] = price
-        pricer.progress(len(places) / len(left))
+    chunks = [[trades[place] for place in left[first : first + CHUNK]] for first in range(0, len(left), CHUNK)]
+    shared_out = pricer.mapper if len(chunks) > 1 else None
+    found = shared_out(_plain, flows_of.args[0], chunks) if shared_out else (_plain(pricer, each) for each in chunks)
+    for place, (pv, accrued, annuity) in zip(left, (row for each in found for row in each.tolist()), strict=True):
+        if isfinite(pv):
+            trade: Any = trades[place]
+            par = trade.rate - pv / annuity if annuity and pricer.rule(trade) is price_swap else None
+            prices[place] = Price(pv=pv, accrued=accrued, par_rate=par, legs=Later(flows_of, trade))
+        else:
+            alone.append(trades[place])
+            with faults.gather():
+                prices[place] = trades[place].accept(pricer)
+        if not place % 100:
+            pricer.progress(100 / len(trades))
     faults.raise_any()
     _check_stocks(alone, pricer.market)
     return [price for price in prices if price]

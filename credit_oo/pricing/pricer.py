@@ -1,7 +1,8 @@
 """The visitor that values things today, and its walk from a book down to legs."""
 
+from collections.abc import Callable, Iterator
 from math import isfinite
-from typing import Self
+from typing import Any, Self
 
 from attrs import field, frozen
 
@@ -19,12 +20,14 @@ class Pricer(Visitor[Price]):
 
     market: Market
     progress: Progress = field(default=silent, kw_only=True, repr=False)
+    #: What shares out a large book's chunks, as `Workers.map` does.
+    mapper: Callable[..., Iterator[Any]] | None = field(default=None, kw_only=True, repr=False)
 
     @staticmethod
-    def of(market: Market, *, progress: Progress = silent) -> "Pricer":
+    def of(market: Market, **options: Any) -> "Pricer":
         """The engine that the market names."""
         engine: type[Pricer] = market.pricer or Pricer
-        return engine(market, progress=progress)
+        return engine(market, **options)
 
     def in_currency(self, currency: str) -> Self:
         """The pricer of legs that pay in `currency`."""

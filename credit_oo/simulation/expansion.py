@@ -54,9 +54,8 @@ class NetClaims:
             return worth @ self._holdings[first:]
         places, owners, pv = self._sorted
         live = slice(places.searchsorted(first), None)
-        return np.array(
-            [np.bincount(owners[live], row, self._trades) for row in worth[:, places[live] - first] * pv[live]]
-        )
+        claims, owners, pv = places[live] - first, owners[live], pv[live]
+        return np.array([np.bincount(owners, row.take(claims) * pv, self._trades) for row in worth])
 
     def expand(self, day: Day, after: int) -> "Expansion | None":
         """The claims paid after the day `after`, as seen on `day`. `None` if there are none."""

@@ -29,7 +29,7 @@ from credit_oo.simulation.recorder import Recorder, record_all
 from credit_oo.simulation.revaluation import Revaluation
 
 #: So many netting sets go through the days together, sharing each day's state.
-BLOCK = 32
+BLOCK = 64
 _PATHS_NEED = ("currency", "curves", "rate_models", "stocks", "correlations")
 
 

@@ -2,38 +2,63 @@
 
     python -m tests.benchmarks.against_ore [--trades 1000] [--netting-sets 10] [--peer-python PATH]
 
-ORE comes with the `peers` extra. Peak memory is read from the operating system, so this needs Linux or macOS.
+ORE comes with the `peers` extra. Peak memory is read from the operating system, so this needs Linux.
 """
 
 import argparse
+import compileall
 import csv
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
+import threading
 import time
+from contextlib import suppress
 from pathlib import Path
 
-from tests.benchmarks.timing import megabytes
+import psutil
+
+import credit_oo
 
 HERE = Path(__file__).parent
 
 
 def measure(*command):
-    """The wall seconds and peak megabytes of one process."""
-    started = time.perf_counter()
+    """The wall seconds of a process, and the peak megabytes of it and its children together."""
+    started, peak = time.perf_counter(), 0
     process = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        sys.exit(f"{' '.join(process.args)} ended with status {process.returncode}")
-    return time.perf_counter() - started, megabytes(usage)
+    done, parent = threading.Event(), psutil.Process(process.pid)
+
+    def watch():
+        nonlocal peak
+        while not done.wait(max(0.1, (time.perf_counter() - started) / 50)):
+            with suppress(psutil.Error):  # a page that they share counts once
+                peak = max(peak, sum(each.memory_full_info().pss for each in (parent, *parent.children(True))))
+
+    threading.Thread(target=watch).start()
+    status = process.wait()
+    seconds = time.perf_counter() - started
+    done.set()
+    if status:
+        sys.exit(f"{' '.join(map(str, command))} ended with status {status}")
+    return seconds, peak / 2**20
+
+
+def ours(*arguments):
+    """Time the command, with its bytecode compiled as an installation's is."""
+    compileall.compile_dir(Path(credit_oo.__file__).parent, quiet=1)
+    return measure(sys.executable, "-m", "credit_oo", *arguments)
+
+
+def make_book(folder, trades=1000, netting_sets=10, *flags):
+    measure(sys.executable, HERE / "make_book.py", "--trades", trades, "--netting-sets", netting_sets, *flags, folder)
+    return folder
 
 
 def compare(books, out):
     """Run two books in turn, five times, and print the median time of each."""
-    runs = [[measure(sys.executable, "-m", "credit_oo", "run", "--out", out, book) for book in books] for _ in range(5)]
+    runs = [[ours("run", book, "--out", out) for book in books] for _ in range(5)]
     seconds = [statistics.median(each[place][0] for each in runs) for place in (0, 1)]
     for place, book in enumerate(books):
         print(f"{book.name:18}{seconds[place]:8.2f} s{max(each[place][1] for each in runs):8.0f} MB")
@@ -45,23 +70,23 @@ def total_cva(results):
         return sum(float(row["cva"]) for row in csv.DictReader(file))
 
 
-def main():
+def main(arguments=None):
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--trades", type=int, default=1000)
     parser.add_argument("--netting-sets", type=int, default=10)
-    parser.add_argument("--repeats", type=int, default=5, help="runs of credit-oo, whose median time is reported")
+    parser.add_argument("--repeats", type=int, default=5, help="our runs before ORE's, and after it")
     parser.add_argument("--peer-python", default=sys.executable, help="an interpreter that has ORE")
-    args = parser.parse_args()
+    args = parser.parse_args(arguments)
     with tempfile.TemporaryDirectory() as scratch:
-        book, ours, theirs = (Path(scratch, name) for name in ("book", "ours", "theirs"))
-        sizes = ("--trades", args.trades, "--netting-sets", args.netting_sets)
-        measure(sys.executable, HERE / "make_book.py", *sizes, book)
-        runs = [measure(sys.executable, "-m", "credit_oo", "run", book, "--out", ours) for _ in range(args.repeats)]
-        seconds, memory = statistics.median(run[0] for run in runs), max(run[1] for run in runs)
+        book, mine, theirs = (Path(scratch, name) for name in ("book", "ours", "theirs"))
+        make_book(book, args.trades, args.netting_sets)
+        runs = [ours("run", book, "--out", mine) for _ in range(args.repeats)]
         peer_seconds, peer_memory = measure(
             args.peer_python, HERE / "ore_peer.py", book, "--out", theirs, "--engine", "amccg"
         )
-        cva, peer_cva = total_cva(ours), total_cva(theirs)
+        runs += [ours("run", book, "--out", mine) for _ in range(args.repeats)]
+        seconds, memory = statistics.median(run[0] for run in runs), max(run[1] for run in runs)
+        cva, peer_cva = total_cva(mine), total_cva(theirs)
     print(f"{'':12}{'seconds':>10}{'peak MB':>10}{'total CVA':>14}")
     print(f"{'credit-oo':12}{seconds:10.2f}{memory:10.0f}{cva:14,.0f}")
     print(f"{'ORE AMC-CG':12}{peer_seconds:10.2f}{peer_memory:10.0f}{peer_cva:14,.0f}")

@@ -4,11 +4,10 @@ python -m tests.benchmarks.collateral
 """
 
 import csv
-import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks.against_ore import HERE, compare, measure
+from tests.benchmarks.against_ore import compare, make_book
 
 
 def add_margin_and_stochastic_credit(book):
@@ -26,7 +25,7 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         plain, full = Path(scratch, "plain"), Path(scratch, "full")
         for book, flags in ((plain, []), (full, ["--csa"])):
-            measure(sys.executable, HERE / "make_book.py", "--trades", 1000, "--netting-sets", 10, *flags, book)
+            make_book(book, 1000, 10, *flags)
         add_margin_and_stochastic_credit(full)
         compare((plain, full), Path(scratch, "out"))
 

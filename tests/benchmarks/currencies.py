@@ -4,11 +4,10 @@ python -m tests.benchmarks.currencies
 """
 
 import csv
-import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks.against_ore import HERE, compare, measure
+from tests.benchmarks.against_ore import compare, make_book
 
 
 def spread_over_currencies(book):
@@ -40,7 +39,7 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         books = Path(scratch, "one currency"), Path(scratch, "three currencies")
         for book in books:
-            measure(sys.executable, HERE / "make_book.py", "--trades", 1000, "--netting-sets", 10, book)
+            make_book(book)
         spread_over_currencies(books[1])
         compare(books, Path(scratch, "out"))
 

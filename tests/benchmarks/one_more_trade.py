@@ -22,9 +22,7 @@ def main():
         simulated.add(trade)
         seconds.append(time.perf_counter() - started)
     first, *rest = (1000 * each for each in seconds)
-    print(
-        f"the first trade, with the set: {first:.0f} ms. Then: median {statistics.median(rest):.0f} ms, most {max(rest):.0f}"
-    )
+    print(f"the first, with the set: {first:.0f} ms; then a median of {statistics.median(rest):.0f} ms")
 
 
 if __name__ == "__main__":

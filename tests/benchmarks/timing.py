@@ -12,8 +12,6 @@ def timed(label, work):
     return result
 
 
-def megabytes(usage=None):
-    """Peak memory: this process's own, unless the `usage` of another is given."""
-    return (usage or resource.getrusage(resource.RUSAGE_SELF)).ru_maxrss / (
-        2**20 if sys.platform == "darwin" else 2**10
-    )
+def megabytes():
+    """This process's peak memory."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
