@@ -64,4 +64,4 @@ def premium_schedule(today: date, maturity: date, start: date | None = None) -> 
 
 def default_windows(periods: Schedule) -> Dates:
     """The edges of the periods, for default. It is observed at the end of a day, so each is a day earlier."""
-    return np.append(periods.start, periods.end[-1]) - 1
+    return np.append(periods.start, periods.end[-1]) - DAY

@@ -78,7 +78,7 @@ def promised(pricer: Pricer, leg: Contingent) -> tuple[Price, list[tuple[Floats,
     if leg.isda:
         coupons = cast(FixedLeg, leg.leg)
         price = _price_fixed(pricer, coupons, cds=True)
-        observed = coupons.schedule.end[coupons.schedule.unpaid(market.date)] - 1
+        observed = coupons.schedule.end[coupons.schedule.unpaid(market.date)] - DAY
     else:
         price = leg.leg.accept(pricer)
         observed = cast(Dates, price.legs[0].date)
