@@ -53,7 +53,8 @@ def test_a_book_of_each_format_version_opens_whole(folder):
             return list(csv.DictReader(file))
 
     book = read_book(folder)
-    assert check_book(book) == ()  # a table or a column that was passed over would be a warning
+    # A table or a column that was passed over would be a warning. The one that is due is for a CDS with no cir rows.
+    assert [(warning.subject, "no cir rows" in warning.cause) for warning in check_book(book)] == [("cedar-cds", True)]
     assert set(book.sources) == {file.name for file in folder.glob("*.csv")}
     assert len(book.quotes) == len(rows("rates")) + len(rows("credit"))
     assert list(book.names) == [row["name"] for row in rows("counterparties")]

@@ -32,7 +32,7 @@ def check_book(book: Book) -> tuple[Fault, ...]:
                 with faults.gather():
                     parties_of(netting_set, book.settings.own, market, days=0)
     faults.raise_any()
-    return (*warnings, *adjustment_warnings(book, market))
+    return (*warnings, *adjustment_warnings(book, market, candidates=True))
 
 
 def _placeholders(book: Book) -> Market:

@@ -6,6 +6,7 @@ from functools import partial
 from attrs import evolve
 
 from credit_oo.analysis.exposure import adjust_book, simulation_for
+from credit_oo.analysis.netted_credit import netted_credit_warnings
 from credit_oo.analysis.results import Results
 from credit_oo.analysis.scenarios import adjustment_moves
 from credit_oo.analysis.workers import Workers
@@ -102,9 +103,16 @@ def run_book(book: Book, *, progress: StageProgress = unheard, workers: Workers 
     return evolve(results, simulation=simulation, netting_sets=by_set, adjustment_moves=FrozenMap(moves))
 
 
-def adjustment_warnings(book: Book, market: Market) -> list[Fault]:
-    """Those that are known before anything is simulated."""
-    return [*_unknown_sectors(book), *drifting_references(book.netting_sets, market)]
+def adjustment_warnings(book: Book, market: Market, *, candidates: bool = False) -> list[Fault]:
+    """The warnings about exposure and adjustments that are known before anything is simulated.
+
+    `market` has the book's curves. With `candidates`, they also cover the trades that `what-if` tries.
+    """
+    return [
+        *netted_credit_warnings(book, market, candidates=candidates),
+        *_unknown_sectors(book),
+        *drifting_references(book.netting_sets, market),
+    ]
 
 
 def _unknown_sectors(book: Book) -> list[Fault]:

@@ -114,7 +114,7 @@ def what_if_book(book: Book, *, progress: StageProgress = unheard) -> WhatIf:
     calibration, settings = calibrate(book), book.settings
     simulation, sets = simulation_for(calibration.market, settings), {each.id: each for each in book.netting_sets}
     increments, faults = {}, Faults()
-    warnings = [*book.warnings, *calibration.warnings, *adjustment_warnings(book, calibration.market)]
+    warnings = [*book.warnings, *calibration.warnings, *adjustment_warnings(book, calibration.market, candidates=True)]
     simulated = lru_cache(maxsize=1)(lambda holder: SimulatedSet(sets[holder], simulation, settings))
     for place, (holder, trade) in enumerate(book.candidates, 1):
         with faults.gather():
