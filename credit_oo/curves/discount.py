@@ -3,7 +3,7 @@
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Real
+from credit_oo.core.arrays import Real, to_time
 from credit_oo.curves.steps import Steps
 
 
@@ -16,7 +16,7 @@ class DiscountCurve(Steps):
 
     def after(self, time: float) -> "DiscountCurve":
         """The curve that today's forward rates imply for `time` years from now."""
-        later = self.times > time
+        later = self.times > to_time(time)
         if not later.any():
             return DiscountCurve.flat(self.rates[-1])
         return DiscountCurve(self.times[later] - time, self.rates[later])

@@ -3,7 +3,7 @@
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Floats, Real, to_floats, to_real
+from credit_oo.core.arrays import Floats, Real, to_floats, to_real, to_time
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import named, to_not_negative, to_positive, to_recovery
 from credit_oo.curves.steps import check_pillars, same_array
@@ -22,10 +22,10 @@ class ConstantHazard(SurvivalCurve):
     rate: float = field(converter=to_not_negative)
 
     def hazard(self, time: Real) -> Real:
-        return self.rate + 0 * to_real(time)
+        return self.rate + 0 * to_time(time)
 
     def cumulative_hazard(self, time: Real) -> Real:
-        return self.rate * to_real(time)
+        return self.rate * to_time(time)
 
     def knots(self, horizon: float) -> Floats:
         return np.zeros(0)
@@ -40,10 +40,10 @@ class Weibull(SurvivalCurve):
 
     def hazard(self, time: Real) -> Real:
         with np.errstate(divide="ignore"):  # a falling hazard rate does start infinite
-            return self.rate * self.shape * np.power(time, self.shape - 1)
+            return self.rate * self.shape * np.power(to_time(time), self.shape - 1)
 
     def cumulative_hazard(self, time: Real) -> Real:
-        return self.rate * np.power(time, self.shape)
+        return self.rate * np.power(to_time(time), self.shape)
 
 
 def trapezoid(first: Real, last: Real, years: Real) -> Real:
@@ -64,9 +64,10 @@ class LinearHazard(SurvivalCurve):
             raise InputError("a hazard rate cannot be negative", column="rates")
 
     def hazard(self, time: Real) -> Real:
-        return np.interp(time, self.times, self.rates)
+        return np.interp(to_time(time), self.times, self.rates)
 
     def cumulative_hazard(self, time: Real) -> Real:
+        time = to_time(time)
         edges, rates = np.append(0.0, self.times), np.append(self.rates[0], self.rates)
         areas = np.append(0.0, trapezoid(rates[:-1], rates[1:], np.diff(edges)).cumsum())
         left = self.times.searchsorted(time)

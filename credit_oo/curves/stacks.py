@@ -3,7 +3,7 @@
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Floats, Real
+from credit_oo.core.arrays import Floats, Real, to_time
 from credit_oo.curves.survival import PiecewiseHazard, SurvivalCurve
 
 
@@ -36,10 +36,10 @@ class FlatStack(SurvivalCurve):
         np.cumsum(self._rates[:, :-1] * (self._edges[1:] - self._edges[:-1]), axis=1, out=self._areas[:, 1:])
 
     def hazard(self, time: Real) -> Real:
-        return self._rates[:, self._edges[1:].searchsorted(time)]
+        return self._rates[:, self._edges[1:].searchsorted(to_time(time))]
 
     def cumulative_hazard(self, time: Real) -> Real:
-        piece = self._edges[1:].searchsorted(time)
+        piece = self._edges[1:].searchsorted(to_time(time))
         return self._areas[:, piece] + self._rates[:, piece] * (time - self._edges[piece])
 
     def knots(self, horizon: float) -> Floats:

@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 from attrs import cmp_using, field, frozen
 
-from credit_oo.core.arrays import Floats, Real, to_floats
+from credit_oo.core.arrays import Floats, Real, to_floats, to_time
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import named, replaced
 
@@ -57,8 +57,8 @@ class Steps:
 
     def rate(self, time: Real) -> Real:
         """The rate in force just before `time`."""
-        return self.rates[self.times[:-1].searchsorted(time)]
+        return self.rates[self.times[:-1].searchsorted(to_time(time))]
 
     def integral(self, time: Real) -> Real:
         """The integral of the rate from zero to `time`."""
-        return np.interp(time, self._edges, self._areas)
+        return np.interp(to_time(time), self._edges, self._areas)

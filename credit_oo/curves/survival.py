@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Floats, Real, to_real
+from credit_oo.core.arrays import Floats, Real, to_time
 from credit_oo.core.decay import mean_decay
 from credit_oo.core.errors import InputError
 from credit_oo.curves.steps import Steps
@@ -32,32 +32,33 @@ class SurvivalCurve(ABC):
 
     def scaled_hazard(self, time: Real, scale: Real) -> Real:
         """The cumulative hazard, were the hazard rate `scale` times as high. Recovery of market value needs it."""
-        return scale * self.cumulative_hazard(time)
+        return scale * self.cumulative_hazard(to_time(time))
 
     def survival(self, time: Real) -> Real:
-        return np.exp(-self.cumulative_hazard(time))
+        return np.exp(-self.cumulative_hazard(to_time(time)))
 
     def default_probability(self, time: Real) -> Real:
-        return -np.expm1(-self.cumulative_hazard(time))
+        return -np.expm1(-self.cumulative_hazard(to_time(time)))
 
     def conditional_survival(self, time: Real, *, given: Real) -> Real:
         """The chance of surviving to `time`, for a name that has survived to `given`."""
+        time, given = to_time(time), to_time(given)
         return np.exp(self.cumulative_hazard(given) - self.cumulative_hazard(np.maximum(time, given)))
 
     def expected_life(self, horizon: float) -> float:
         """The expected time to default, counting any default after `horizon` years as at it."""
-        knots = self.knots(horizon)
+        knots = self.knots(to_time(horizon))
         times = np.concatenate(([0.0], knots[knots < horizon], [horizon]))
         hazards = self.cumulative_hazard(times)
         return float(np.diff(times) @ (np.exp(-hazards[:-1]) * mean_decay(np.diff(hazards))))
 
     def knots(self, horizon: float) -> Floats:
         """Times, up to `horizon` at least, between which integrals take the hazard rate as flat."""
-        return np.arange(1, horizon * DAYS_A_YEAR + 1) / DAYS_A_YEAR
+        return np.arange(1, to_time(horizon) * DAYS_A_YEAR + 1) / DAYS_A_YEAR
 
     def after(self, time: float) -> "SurvivalCurve":
         """The curve seen `time` years from now, given survival until then."""
-        return Conditional(self, time)
+        return Conditional(self, to_time(time))
 
 
 @frozen(unsafe_hash=False)
@@ -73,6 +74,7 @@ class PiecewiseHazard(Steps, SurvivalCurve):
     def through(cls, times: Floats, survivals: Floats) -> "PiecewiseHazard":
         """The curve with these survivals. It stays level where they rise, and all but ends where they reach zero."""
         hazards = np.maximum.accumulate(-np.log(np.clip(survivals, 1e-300, 1.0)))
+        times = to_time(times)
         return cls(times, np.diff(hazards, prepend=0.0) / np.diff(times, prepend=0.0) + 0.0)
 
     def hazard(self, time: Real) -> Real:
@@ -97,12 +99,12 @@ class Conditional(SurvivalCurve):
         return self.curve.stochastic
 
     def hazard(self, time: Real) -> Real:
-        return self.curve.hazard(self.start + to_real(time))
+        return self.curve.hazard(self.start + to_time(time))
 
     def cumulative_hazard(self, time: Real) -> Real:
-        times = self.start + to_real(time)
+        times = self.start + to_time(time)
         return self.curve.cumulative_hazard(times) - self.curve.cumulative_hazard(self.start + 0 * times)
 
     def knots(self, horizon: float) -> Floats:
-        knots = self.curve.knots(self.start + horizon) - self.start
+        knots = self.curve.knots(self.start + to_time(horizon)) - self.start
         return knots[knots > 0]

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Real, to_real
+from credit_oo.core.arrays import Real, to_time
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import named, not_negative, to_not_negative, to_number, to_rate
 
@@ -28,7 +28,7 @@ def to_level(value: float | str) -> float:
 
 
 def to_terms(term: Real) -> Real:
-    if np.any((terms := to_real(term)) < 0):
+    if np.any((terms := to_time(term)) < 0):
         raise InputError("a term cannot be negative")
     return terms
 

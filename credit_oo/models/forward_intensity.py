@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Floats, Real
+from credit_oo.core.arrays import Floats, Real, to_time
 from credit_oo.core.containers import to_map
 from credit_oo.core.decay import mean_decay
 from credit_oo.core.errors import InputError, hint
@@ -36,6 +36,7 @@ class Coefficient:
     decay: float = field(converter=to_years)
 
     def __call__(self, years: Real) -> Real:
+        years = to_time(years)
         mean = mean_decay(years / self.decay)
         return self.level + self.slope * mean + self.curvature * (mean - np.exp(-years / self.decay))
 

@@ -6,7 +6,7 @@ import numpy as np
 from attrs import evolve, field, frozen
 from attrs.validators import instance_of, optional
 
-from credit_oo.core.arrays import Floats, Real, to_real
+from credit_oo.core.arrays import Floats, Real, to_time
 from credit_oo.core.errors import InputError
 from credit_oo.curves.survival import Conditional, SurvivalCurve
 from credit_oo.dates.tenors import DAYS_A_YEAR
@@ -54,16 +54,16 @@ class IntensityCurve(SurvivalCurve):
         return self.cumulative_hazard(time) - self.model.cumulative_rate(time)
 
     def after(self, time: float) -> SurvivalCurve:
-        return _Survivor(self, time)
+        return _Survivor(self, to_time(time))
 
     def given(self, time: float, factor: float) -> "IntensityCurve":
         """The curve seen `time` years from now, given survival until then and the factor's value."""
         model = evolve(self.model, initial=factor)
-        return IntensityCurve(model, _Restarted(self, time, model))
+        return IntensityCurve(model, _Restarted(self, to_time(time), model))
 
     def negative_shift(self, horizon: float) -> str | None:
         """A warning, if the shift lets the hazard rate be negative on some day up to `horizon`."""
-        times = (np.arange(horizon * DAYS_A_YEAR) + 0.5) / DAYS_A_YEAR
+        times = (np.arange(to_time(horizon) * DAYS_A_YEAR) + 0.5) / DAYS_A_YEAR
         shifts = self.shift(times)
         if (shifts + self.model.floor < -1e-9).any() and self.model.floor < 0:
             return "the factor can be so far below zero that the hazard rate is negative, and default times come early"
@@ -92,10 +92,10 @@ class _Restarted(SurvivalCurve):
     model: AffineModel
 
     def hazard(self, time: Real) -> Real:
-        return self.curve.shift(self.start + time) + self.model.forward_rate(time)
+        return self.curve.shift(self.start + to_time(time)) + self.model.forward_rate(time)
 
     def cumulative_hazard(self, time: Real) -> Real:
-        shift = self.curve.cumulative_shift(self.start + time) - self.curve.cumulative_shift(self.start)
+        shift = self.curve.cumulative_shift(self.start + to_time(time)) - self.curve.cumulative_shift(self.start)
         return shift + self.model.cumulative_rate(time)
 
 
@@ -113,4 +113,4 @@ class _Survivor(Conditional):
         alpha, beta = model.exponents(time, 0.0, scale)
         so_far = np.vectorize(lambda u: model.solve(self.start, u=float(u)), otypes=[float, float])(beta)
         of_model = -alpha - so_far[0] - so_far[1] * model.initial - model.cumulative_rate(self.start)
-        return scale * (shift(self.start + to_real(time)) - shift(np.full_like(beta, self.start))) + of_model
+        return scale * (shift(self.start + to_time(time)) - shift(np.full_like(beta, self.start))) + of_model

@@ -9,7 +9,7 @@ import numpy as np
 from attrs import evolve, field, frozen
 from numpy.typing import ArrayLike
 
-from credit_oo.core.arrays import Floats, Real, to_floats, to_real
+from credit_oo.core.arrays import Floats, Real, to_floats, to_real, to_time
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import named, to_number
 from credit_oo.core.normal import normal_cdf
@@ -36,7 +36,7 @@ def risk_neutral_probability(physical: Real, sharpe_ratio: Real, years: Real) ->
     """The default probability that prices use, from the physical one and the assets' Sharpe ratio."""
     from scipy.special import ndtr, ndtri
 
-    return ndtr(ndtri(physical) + sharpe_ratio * np.sqrt(years))
+    return ndtr(ndtri(physical) + sharpe_ratio * np.sqrt(to_time(years)))
 
 
 def first_passage(cover: Real, growth: Real, deviation: Real, log_cdf: Callable[[Real], Real]) -> Real:

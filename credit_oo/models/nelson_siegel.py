@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Floats, Real
+from credit_oo.core.arrays import Floats, Real, to_time
 from credit_oo.core.decay import mean_decay, rising_decay
 from credit_oo.core.errors import InputError
 from credit_oo.core.roots import solve_from
@@ -29,10 +29,11 @@ class NelsonSiegel:
     k: float
 
     def forward(self, time: Real) -> Real:
+        time = to_time(time)
         return self.a0 + (self.a1 + self.a2 * time) * np.exp(-self.k * time)
 
     def integral(self, time: Real) -> Real:
-        level, slope, hump = _integrals(self.k, time)
+        level, slope, hump = _integrals(self.k, to_time(time))
         return self.a0 * level + self.a1 * slope + self.a2 * hump
 
     def discount(self, time: Real) -> Real:

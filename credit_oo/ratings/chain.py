@@ -3,7 +3,7 @@
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Floats, Ints, to_floats
+from credit_oo.core.arrays import Floats, Ints, to_floats, to_time
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import named, to_count, to_not_negative
 from credit_oo.curves import PiecewiseHazard
@@ -26,7 +26,7 @@ class RatingPaths:
 
     def at(self, time: float) -> "np.typing.NDArray[np.str_]":
         """Each path's rating at `time`."""
-        if not 0 <= time <= self.years:
+        if not 0 <= to_time(time) <= self.years:
             raise InputError(f"the paths run from 0 to {self.years:g} years, which leaves out {time:g}")
         last = (self.times <= time).sum(axis=0) - 1
         found: np.typing.NDArray[np.str_] = np.array(self.ratings)[self.states[last, np.arange(len(last))]]
@@ -46,7 +46,7 @@ class RatingChain(States):
         """The transition matrix over any horizon."""
         from scipy.linalg import expm
 
-        matrix: Floats = np.clip(expm(to_not_negative(years) * self.generator), 0.0, 1.0)
+        matrix: Floats = np.clip(expm(to_not_negative(to_time(years)) * self.generator), 0.0, 1.0)
         return matrix
 
     def default_probability(self, rating: str, years: float) -> float:
@@ -62,7 +62,7 @@ class RatingChain(States):
 
     def simulate(self, rating: str, years: float, *, paths: int = 10_000, seed: int = 1) -> RatingPaths:
         """Exact paths: each waits an exponential time, and then moves in proportion to its row's rates."""
-        years, count, random = to_not_negative(years), to_count(paths), np.random.default_rng(to_count(seed))
+        years, count, random = to_not_negative(to_time(years)), to_count(paths), np.random.default_rng(to_count(seed))
         moves = (self.generator - np.diag(np.diag(self.generator))).cumsum(axis=1)
         times, states = [np.zeros(count)], [np.full(count, self.place(rating))]
         while np.isfinite(times[-1]).any():

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Floats, to_floats
+from credit_oo.core.arrays import Floats, to_floats, to_time
 from credit_oo.core.fields import named, to_not_negative
 from credit_oo.curves import PiecewiseHazard
 from credit_oo.curves.steps import same_array
@@ -44,7 +44,7 @@ class TransitionMatrix(States):
 
     def probabilities(self, years: float) -> Floats:
         """The matrix's own power for whole years, and the generator for any part of a year that is left."""
-        whole, part = divmod(to_not_negative(years), 1)
+        whole, part = divmod(to_not_negative(to_time(years)), 1)
         power: Floats = np.linalg.matrix_power(self.one_year, int(whole))
         return power @ self.chain.probabilities(part) if part else power
 

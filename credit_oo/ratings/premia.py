@@ -11,7 +11,7 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import ArrayLike
 
-from credit_oo.core.arrays import Floats, to_floats
+from credit_oo.core.arrays import Floats, to_floats, to_time
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import to_not_negative
 from credit_oo.curves import PiecewiseHazard, SurvivalCurve
@@ -43,7 +43,7 @@ class RiskPremia:
 
     def probabilities(self, years: float) -> Floats:
         """The risk-neutral transition matrix from today."""
-        edges = np.minimum([0.0, *self.times[:-1], np.inf], to_not_negative(years))
+        edges = np.minimum([0.0, *self.times[:-1], np.inf], to_not_negative(to_time(years)))
         matrix = np.eye(len(self.chain.ratings))
         for premia, length in zip(self.premia, np.diff(edges), strict=True):
             matrix = matrix @ _over(self.chain, premia, length)
