@@ -9,7 +9,7 @@ from credit_oo.models import BlackScholes
 from credit_oo.models.default_copula import hazard_given
 from credit_oo.portfolio.positions import carry_of
 from credit_oo.proofs import Proof, SpotCheck, on_symbols
-from credit_oo.regulation import exposure_at_default
+from credit_oo.regulation import exposure_at_default, irb_risk_weight
 from credit_oo.regulation.irb import stressed_default_rate
 from credit_oo.regulation.sa_ccr import supervisory_delta, supervisory_duration
 from credit_oo.simulation.intensities import quadratic
@@ -37,6 +37,17 @@ def normal(level):
 
 def inverse(probability):
     return sp.sqrt(2) * sp.erfinv(2 * probability - 1)
+
+
+def large_financial_weight(probability, loss, maturity):
+    """CRE31.5, with the multiplier of CRE31.7."""
+    exact = sp.Rational
+    share = (1 - sp.exp(-50 * probability)) / (1 - sp.exp(-50))
+    correlation = exact("1.25") * (exact("0.12") * share + exact("0.24") * (1 - share))
+    stress = sp.sqrt(correlation / (1 - correlation)) * inverse(exact("0.999"))
+    unexpected = normal(inverse(probability) / sp.sqrt(1 - correlation) + stress) - probability
+    slope = (exact("0.11852") - exact("0.05478") * sp.log(probability)) ** 2
+    return exact("12.5") * loss * unexpected * (1 + (maturity - exact("2.5")) * slope) / (1 - exact("1.5") * slope)
 
 
 def mean(polynomial):
@@ -82,6 +93,15 @@ CHECKS = [
 \quad \mathrm{PD} = \Phi(x), \quad \text{confidence} = \Phi(y)""",
         formulas={"rate": on_symbols(stressed_default_rate, normal(x), rho, normal(y))},
         residuals=vasicek,
+    ),
+    SpotCheck(
+        title="The IRB risk weight of a large financial institution",
+        code=irb_risk_weight,
+        exact=large_financial_weight(p, s, end),
+        symbols=(p, s, end),
+        points=[(0.0005, 0.45, 1.0), (0.01, 0.6, 2.5), (0.2, 0.25, 5.0)],
+        run=lambda *terms: irb_risk_weight(*terms, large_financial=True),
+        tolerance=1e-12,
     ),
     Proof(
         title="The supervisory duration is an annuity at 5%",

@@ -145,7 +145,7 @@ def test_a_loans_kva_by_quadrature(terms, matrix, probability, sector_weight):
         maturity = max(8 - time, 1)
         rate = (
             0.105 * irb_risk_weight(probability, loss, min(maturity, 5))
-            + 0.65 * sector_weight * duration(maturity) / 1.4
+            + 0.105 * 12.5 * 0.65 * sector_weight * duration(maturity) / 1.4
         )
         return 0.12 * rate * loan_ead(time) * math.exp(-0.06 * time)
 
@@ -153,6 +153,50 @@ def test_a_loans_kva_by_quadrature(terms, matrix, probability, sector_weight):
     assert NettingSet("N", evolve(ACME, **terms), [LOAN]).accept(kva).value == pytest.approx(
         quad(cost, 0, 8, points=[3, 7])[0], rel=1e-4
     )
+
+
+def basel_weight(probability, loss, maturity, multiplier):
+    """CRE31.5, as it is printed."""
+    share = (1 - math.exp(-50 * probability)) / (1 - math.exp(-50))
+    correlation = multiplier * (0.12 * share + 0.24 * (1 - share))
+    stressed = norm.cdf(
+        norm.ppf(probability) / (1 - correlation) ** 0.5 + (correlation / (1 - correlation)) ** 0.5 * norm.ppf(0.999)
+    )
+    slope = (0.11852 - 0.05478 * math.log(probability)) ** 2
+    return 12.5 * loss * (stressed - probability) * (1 + (maturity - 2.5) * slope) / (1 - 1.5 * slope)
+
+
+@pytest.mark.parametrize("large", ["yes", "no"])
+@pytest.mark.parametrize("capped", ["yes", "no"])
+def test_a_books_multiplier_cap_and_ratio_reach_its_capital(large, capped):
+    tables = {
+        "rates": [{"curve": "EUR-ESTR", "instrument": "zero", "tenor": "10Y", "quote": "3%"}],
+        "counterparties": [{"name": "FUND", "sector": "financial", "large_financial": large}],
+        "credit": [{"name": "FUND", "instrument": "hazard", "tenor": "10Y", "quote": "1%"}],
+        "netting_sets": [{"id": "N", "counterparty": "FUND"}],
+        "models": [
+            {"model": "hull_white", "name": "EUR", "parameter": name, "value": 0}
+            for name in ("mean_reversion", "volatility")
+        ],
+        "trades": [
+            {
+                "id": "zero",
+                "type": "bond",
+                "netting_set": "N",
+                "side": "buy",
+                "notional": 1,
+                "rate": 0,
+                "maturity": "1460D",
+            }
+        ],
+    }
+    settings = {"valuation_date": "2025-05-15", "paths": 16, "capital_ratio": "12%", "cap_maturity_adjustment": capped}
+    tables["settings"] = [{"key": key, "value": value} for key, value in settings.items()]
+    results = run_book(read_book(tables)).netting_sets["N"]
+    exposure = 1.4 * (math.exp(-0.03 * 4) + 0.005 * duration(4))
+    weight = basel_weight(1 - math.exp(-0.01), 0.6, 1 if capped == "yes" else 4, 1.25 if large == "yes" else 1)
+    assert results.capital["default"][0] == pytest.approx(0.12 * weight * exposure)
+    assert results.capital["cva"][0] == pytest.approx(0.12 * 12.5 * 0.65 * 0.12 * duration(4) * exposure / 1.4)
 
 
 def test_margin_and_clearing_cut_the_exposure_and_its_weight():

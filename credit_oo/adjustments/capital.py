@@ -7,17 +7,19 @@ from credit_oo.adjustments.adjustment import Adjustment, day_ends
 from credit_oo.adjustments.estimate import Estimate
 from credit_oo.core.arrays import Floats, Real
 from credit_oo.core.errors import InputError
-from credit_oo.core.fields import named, to_share_rate
+from credit_oo.core.fields import named, to_flag, to_share_rate
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.portfolio import Counterparty
 from credit_oo.portfolio.counterparty import Kind
 from credit_oo.portfolio.settings import DEFAULT_CAPITAL_RATIO, DEFAULT_HURDLE_RATE
 from credit_oo.regulation import cva_risk_weight, irb_risk_weight
 from credit_oo.regulation.ba_cva import DISCOUNT_SCALAR, stand_alone
-from credit_oo.regulation.irb import CLEARED_RISK_WEIGHT, LGD_FLOOR, PD_FLOOR, SOVEREIGN_PD_FLOOR
+from credit_oo.regulation.irb import CLEARED_RISK_WEIGHT, LGD_FLOOR, PD_FLOOR, RWA_PER_CHARGE, SOVEREIGN_PD_FLOOR
 from credit_oo.simulation import Exposure, Figure
 
 _LONGEST_IRB_MATURITY = 5.0
+#: The maturity at which IRB's maturity adjustment is 1.
+_NEUTRAL_MATURITY = 1.0
 
 
 def raroc_charge(*, expected_pnl: Real, capital: Real, added_pnl: Real, added_capital: Real) -> Real:
@@ -29,10 +31,16 @@ def raroc_charge(*, expected_pnl: Real, capital: Real, added_pnl: Real, added_ca
 
 @frozen(eq=False, field_transformer=named)
 class KVA(Adjustment):
-    """`hurdle_rate` a year on the capital for default risk and for CVA risk. Each netting set stands alone."""
+    """`hurdle_rate` a year on the capital for default risk and for CVA risk. Each netting set stands alone.
+
+    The capital is `capital_ratio` times the risk-weighted assets of both: SA-CCR's exposure times the IRB weight,
+    and 12.5 times the BA-CVA charge.
+    """
 
     capital_ratio: float = field(default=DEFAULT_CAPITAL_RATIO, converter=to_share_rate, kw_only=True)
     hurdle_rate: float = field(default=DEFAULT_HURDLE_RATE, converter=to_share_rate, kw_only=True)
+    #: Cap IRB's maturity adjustment at 1, as MAR50.12 allows a bank that holds capital for CVA risk.
+    cap_maturity_adjustment: bool = field(default=False, converter=to_flag, kw_only=True)
 
     def charge(self, exposure: Exposure) -> Estimate:
         """A netting set's `parts` are those for `"default"` risk and for `"cva"` risk."""
@@ -52,10 +60,13 @@ class KVA(Adjustment):
         if csa and csa.cleared:
             return {"default": np.full_like(maturity, self.capital_ratio * CLEARED_RISK_WEIGHT), "cva": 0 * maturity}
         loss = max(1 - name.recovery, 0.0 if name.kind is Kind.SOVEREIGN else LGD_FLOOR)
-        weight = irb_risk_weight(self._default_probability(name), loss, np.minimum(maturity, _LONGEST_IRB_MATURITY))
+        longest = _NEUTRAL_MATURITY if self.cap_maturity_adjustment else _LONGEST_IRB_MATURITY
+        default_weight = irb_risk_weight(
+            self._default_probability(name), loss, np.minimum(maturity, longest), large_financial=name.large_financial
+        )
         sector = "sovereign" if name.kind is Kind.SOVEREIGN else name.sector
-        for_cva = stand_alone(cva_risk_weight(sector, name.state.rating), 1.0, maturity)
-        return {"default": self.capital_ratio * weight, "cva": DISCOUNT_SCALAR * for_cva}
+        cva_charge = DISCOUNT_SCALAR * stand_alone(cva_risk_weight(sector, name.state.rating), 1.0, maturity)
+        return {"default": self.capital_ratio * default_weight, "cva": self.capital_ratio * RWA_PER_CHARGE * cva_charge}
 
     def _default_probability(self, name: Counterparty) -> float:
         """The rating's, if the transition matrix has it, or else the curve's."""

@@ -47,7 +47,13 @@ def adjustments_for(simulation: Simulation, settings: Settings) -> dict[str, Adj
         "fba": FBA(simulation, own=own, policy=policy, funder=funder, lend_spread=settings.lend_spread),
         "colva": ColVA(simulation, own=own),
         "mva": MVA(simulation, own=own, policy=policy, funder=funder, borrow_spread=settings.borrow_spread),
-        "kva": KVA(simulation, own=own, capital_ratio=settings.capital_ratio, hurdle_rate=settings.hurdle_rate),
+        "kva": KVA(
+            simulation,
+            own=own,
+            capital_ratio=settings.capital_ratio,
+            hurdle_rate=settings.hurdle_rate,
+            cap_maturity_adjustment=settings.cap_maturity_adjustment,
+        ),
         "treasury": Treasury(simulation, own=own, policy=policy, funder=funder),
         **{name: make(simulation, own=own) for name, make in settings.adjustments.items()},
     }

@@ -8,7 +8,7 @@ from math import fsum
 import numpy as np
 from attrs import evolve, frozen
 
-from credit_oo.adjustments import KVA, Estimate, raroc_charge
+from credit_oo.adjustments import Estimate, raroc_charge
 from credit_oo.analysis.display import Displayed
 from credit_oo.analysis.exposure import Charges, adjustments_for, changes, charges_of, simulation_for
 from credit_oo.analysis.run import StageProgress, adjustment_warnings, calibrate, unheard
@@ -138,7 +138,7 @@ def _with_raroc(
 ) -> dict[str, Increment]:
     """KVA is the hurdle rate times lifetime capital, so it serves as the measure of capital."""
     settings = book.settings
-    kva = KVA(simulation, own=settings.own, capital_ratio=settings.capital_ratio, hurdle_rate=settings.hurdle_rate)
+    kva = adjustments_for(simulation, settings)["kva"]
     if not (capital := book.accept(kva).value):
         raise InputError(
             [Fault("the book's KVA is zero, so it has no RAROC to keep", "settings", subject="expected_pnl")]

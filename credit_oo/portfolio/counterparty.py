@@ -6,7 +6,7 @@ from attrs import field, frozen
 from attrs.converters import optional
 
 from credit_oo.core.errors import InputError
-from credit_oo.core.fields import Keyword, Record, named, to_positive, to_recovery, to_share, to_text
+from credit_oo.core.fields import Keyword, Record, named, to_flag, to_positive, to_recovery, to_share, to_text
 from credit_oo.core.visitor import Node
 from credit_oo.curves import SurvivalCurve
 from credit_oo.market import Market
@@ -72,8 +72,12 @@ class Counterparty(Record, Node):
     risk_premium: float | None = field(default=None, converter=optional(to_positive), kw_only=True)
     #: The name that would take it over, for its actuarial figures. If absent, one like it.
     successor: str | None = field(default=None, converter=optional(to_text), kw_only=True)
+    #: Whether it is a financial institution that is unregulated, or has assets of USD 100 billion or more (CRE31.7).
+    large_financial: bool = field(default=False, converter=to_flag, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
+        if self.large_financial and self.kind is Kind.SOVEREIGN:
+            raise InputError("a sovereign is not a financial institution: leave it blank", column="large_financial")
         if self.risk_premium and self.curve_source not in (
             CurveSource.RATING,
             CurveSource.ACTUARIAL,

@@ -82,6 +82,8 @@ class Settings:
     aggregation: bool = field(default=True, converter=to_flag)
     capital_ratio: float = field(default=DEFAULT_CAPITAL_RATIO, converter=to_share_rate)
     hurdle_rate: float = field(default=DEFAULT_HURDLE_RATE, converter=to_share_rate)
+    #: Whether KVA caps IRB's maturity adjustment at 1 (MAR50.12).
+    cap_maturity_adjustment: bool = field(default=False, converter=to_flag)
     #: The book's, over its life and before the cost of capital, for a candidate's RAROC charge.
     expected_pnl: float | None = field(default=None, converter=optional(to_number))
     loss_quantile: float = field(default=DEFAULT_LOSS_QUANTILE, converter=to_quantile)

@@ -13,6 +13,10 @@ SOVEREIGN_PD_FLOOR = 0.00001
 LGD_FLOOR = 0.25
 #: Of trades with a qualifying central counterparty (CRE54).
 CLEARED_RISK_WEIGHT = 0.02
+#: On the asset correlation of a large or unregulated financial institution (CRE31.7).
+FINANCIAL_MULTIPLIER = 1.25
+#: Risk-weighted assets for each unit of a capital charge: one over Basel's 8% (CRE31.5, MAR50.1).
+RWA_PER_CHARGE = 12.5
 _CONFIDENCE = 0.999
 
 
@@ -22,11 +26,34 @@ def stressed_default_rate(probability: Real, correlation: Real, confidence: Real
     return normal_cdf(stressed / np.sqrt(1 - correlation))
 
 
-def irb_risk_weight(probability: Real, loss_given_default: Real, maturity: Real) -> Real:
-    """Risk-weighted assets for each unit of exposure. `probability` is for one year, and is not floored here."""
+def irb_risk_weight(
+    probability: Real, loss_given_default: Real, maturity: Real, *, large_financial: bool = False
+) -> Real:
+    """Risk-weighted assets for each unit of exposure, by the corporate formula of CRE31.5.
+
+        12.5 LGD (stressed default rate - PD) (1 + (M - 2.5) b) / (1 - 1.5 b)
+
+    The last factor is the maturity adjustment, with b = (0.11852 - 0.05478 ln PD)^2. It is 1 at a maturity of a year.
+
+    Parameters
+    ----------
+    probability : float or ndarray
+        PD, the probability of default in one year. It is not floored here.
+    loss_given_default : float or ndarray
+        LGD, as a fraction of the exposure.
+    maturity : float or ndarray
+        M, the effective maturity in years.
+    large_financial : bool
+        Multiply the asset correlation by 1.25, as for a regulated financial institution with assets of USD 100 billion
+        or more, or an unregulated one of any size.
+    """
     if np.any((probability < SOVEREIGN_PD_FLOOR) | (probability >= 1)):
         raise InputError(f"must be from {SOVEREIGN_PD_FLOOR:.3%} to below 1", column="probability")
     share = np.expm1(-50 * probability) / np.expm1(-50.0)
-    unexpected = stressed_default_rate(probability, 0.12 * share + 0.24 * (1 - share)) - probability
+    correlation = 0.12 * share + 0.24 * (1 - share)
+    if large_financial:
+        correlation = FINANCIAL_MULTIPLIER * correlation
+    unexpected = stressed_default_rate(probability, correlation) - probability
     slope = (0.11852 - 0.05478 * np.log(probability)) ** 2
-    return 12.5 * loss_given_default * unexpected * (1 + (maturity - 2.5) * slope) / (1 - 1.5 * slope)
+    maturity_adjustment = (1 + (maturity - 2.5) * slope) / (1 - 1.5 * slope)
+    return RWA_PER_CHARGE * loss_given_default * unexpected * maturity_adjustment
