@@ -69,6 +69,7 @@ def test_the_last_coupon_and_the_principal_share_a_date_and_both_count():
 @pytest.mark.parametrize("index", ["EUR-ESTR", "EUR-EURIBOR-3M"])
 def test_a_safe_floater_is_worth_par_plus_its_spread(index):
     floater = evolve(BOND, rate=None, start="2025-06-02", index=index, frequency="3M", day_count="ACT/360")
+    floater = evolve(floater, business_day="unadjusted")  # as the fixed bond that gives its annuity is
     market = flat_market(index=index)
     par = 100 * math.exp(-0.03 * market.time(floater.start))
     assert floater.accept(Pricer(market)).pv == pytest.approx(par, rel=1e-13)

@@ -71,6 +71,7 @@ def by_quadrature(market, name, coupon, starts, maturity, pay):
         ("2025-06-19", None, "2025-06-20", "2025-03-20", "2025-06-20"),  # the last day
         ("2025-06-19", None, "2025-09-20", "2025-06-20", "2025-09-22"),  # tomorrow's coupon is the seller's
         ("2025-05-15", "2025-04-10", "2025-08-04", "2025-04-10 2025-06-20", "2025-06-20 2025-08-04"),  # two stubs
+        ("2025-05-15", "2025-04-10", "2025-08-04", "2025-03-20 2025-06-20", "2025-06-20 2025-08-04"),  # a whole coupon
         ("2025-05-15", "2027-03-01", "2027-06-20", "2027-03-01 2027-03-22", "2027-03-22 2027-06-21"),  # forward
     ],
 )
@@ -78,6 +79,7 @@ def test_first_last_and_only_periods(today, start, maturity, starts, pay):
     market = euro_market(today=date.fromisoformat(today))
     starts, pay = ([date.fromisoformat(day) for day in days.split()] for days in (starts, pay))
     cds = CDS(side="buy", notional=1, rate=0.05, start=start, maturity=maturity, reference=RISKY)
+    cds = evolve(cds, short_first_coupon=starts[0] == cds.start < market.date)
     price = cds.accept(Pricer(market))
     assert price.pv == pytest.approx(by_quadrature(market, RISKY, 0.05, starts, cds.maturity, pay), abs=1e-13)
     assert price.accrued == pytest.approx(-0.05 * max((market.date - starts[0]).days + 1, 0) / 360)

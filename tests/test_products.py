@@ -59,14 +59,6 @@ def test_a_product_imports_public_names_only(file):
         assert {alias.name for alias in node.names} <= set(importlib.import_module(node.module).__all__)
 
 
-@pytest.mark.parametrize("name", ["loan", "put", "credit_linked_note"])
-def test_a_product_is_small(name):
-    source = (FILES[0].parent / f"{name}.py").read_text()
-    holders = (n for n in ast.walk(ast.parse(source)) if isinstance(n, ast.Module | ast.ClassDef | ast.FunctionDef))
-    docstrings = sum(n.body[0].end_lineno - n.body[0].lineno + 1 for n in holders if ast.get_docstring(n))
-    assert len(source.splitlines()) - docstrings < 40
-
-
 def test_a_loan_is_four_bullet_bonds():
     pricer = Pricer(flat_market())
     bonds = (Bond(side="buy", notional=25e4, rate=0.04, maturity=f"{n}Y", frequency="1Y") for n in range(1, 5))

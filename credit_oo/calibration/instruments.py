@@ -12,7 +12,8 @@ from credit_oo.core.visitor import Visitor
 from credit_oo.curves import triangle_hazard
 from credit_oo.dates import DayCount
 from credit_oo.dates.calendars import Calendar
-from credit_oo.dates.tenors import end_of
+from credit_oo.dates.notes import month_end_rule
+from credit_oo.dates.tenors import Tenor, end_of
 from credit_oo.market import (
     CurveBond,
     Deposit,
@@ -151,6 +152,8 @@ def quoted_bond(maker: Instruments, terms: CurveBond | IssuerBond, calendar: Cal
     """The bond, its maturity, and the day on which it settles."""
     today = maker.market.date
     end = end_of(terms.tenor, today)
+    roll = terms.roll or month_end_rule(today if isinstance(terms.tenor, Tenor) else None, end, terms.frequency)
+    end = roll.unadjusted_maturity(today, terms.tenor, adjust=lambda day: day)
     settlement = calendar.advance(today, terms.settlement_days) if terms.settlement_days else today
     if end <= settlement:
         raise InputError(f"it matures on {end}, which is not after settlement ({settlement})")
@@ -162,6 +165,7 @@ def quoted_bond(maker: Instruments, terms: CurveBond | IssuerBond, calendar: Cal
         frequency=terms.frequency,
         day_count=terms.day_count,
         reference=maker.name,
+        roll=roll,
     )
     return bond, end, settlement
 

@@ -9,6 +9,8 @@ from attrs import frozen
 
 from credit_oo.core.arrays import Dates
 from credit_oo.core.errors import InputError, hint
+from credit_oo.core.fields import Keyword
+from credit_oo.dates.tenors import to_day
 
 _YEARS = range(1996, 2101)
 _LAST_DAY = np.datetime64(f"{_YEARS[-1]}-12-31")
@@ -37,6 +39,26 @@ def _business_days(centres: tuple[str, ...]) -> np.busdaycalendar:
     return np.busdaycalendar(holidays=sorted(closed))
 
 
+class BusinessDay(Keyword):
+    """A business-day convention: where a date goes if it falls on a weekend or a holiday."""
+
+    #: To the next business day.
+    FOLLOWING = "following"
+    #: To the next business day, or to the last one before if the next is in another month.
+    MODIFIED_FOLLOWING = "modified_following"
+    #: To the last business day before.
+    PRECEDING = "preceding"
+    #: It stays where it is.
+    UNADJUSTED = "unadjusted"
+
+
+_NUMPY_ROLLS: dict[BusinessDay, Literal["following", "modifiedfollowing", "preceding"]] = {
+    BusinessDay.FOLLOWING: "following",
+    BusinessDay.MODIFIED_FOLLOWING: "modifiedfollowing",
+    BusinessDay.PRECEDING: "preceding",
+}
+
+
 @frozen
 class Calendar:
     """Weekdays on which all of some financial centres are open."""
@@ -52,11 +74,22 @@ class Calendar:
         roll: Literal["backward", "forward"] = "backward" if count > 0 else "forward"
         return np.busday_offset(days, count, roll, busdaycal=_business_days(self.centres))
 
-    def modified_following(self, days: Dates) -> Dates:
-        """For rising days: the next business day, or the last one before if the next is in another month."""
+    def adjust(self, days: Dates, convention: BusinessDay) -> Dates:
+        """Rising `days`, each moved to a business day as the `convention` says."""
+        if convention is BusinessDay.UNADJUSTED:
+            return days
         if self.centres and days[-1] > _LAST_DAY:
             raise InputError(f"{self.name} holidays are known up to {_YEARS[-1]} only", column="maturity")
-        return np.busday_offset(days, 0, "modifiedfollowing", busdaycal=_business_days(self.centres))
+        return np.busday_offset(days, 0, _NUMPY_ROLLS[convention], busdaycal=_business_days(self.centres))
+
+    def adjusted(self, day: date, convention: BusinessDay) -> date:
+        """`adjust`, for one day."""
+        moved: date = self.adjust(to_day(day).reshape(1), convention)[0].item()
+        return moved
+
+    def modified_following(self, days: Dates) -> Dates:
+        """For rising days: the next business day, or the last one before if the next is in another month."""
+        return self.adjust(days, BusinessDay.MODIFIED_FOLLOWING)
 
     def advance(self, day: date, count: int) -> date:
         """`shift`, for one day."""

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from datetime import date
 from functools import lru_cache
 
-import numpy as np
 from attrs import evolve, field, frozen
 
 from credit_oo.core.arrays import Dates
@@ -21,14 +20,18 @@ from credit_oo.dates.calendars import (
     US_SECURITIES,
     WEEKDAYS,
     ZURICH,
+    BusinessDay,
     Calendar,
     to_calendar,
 )
 from credit_oo.dates.day_counts import DayCount
+from credit_oo.dates.rolls import END_OF_MONTH, NO_ROLL, Roll, months_between
 from credit_oo.dates.schedules import Schedule, roll_back
-from credit_oo.dates.tenors import Tenor, end_of, month_end, to_frequency
+from credit_oo.dates.tenors import DAY, Tenor, month_end, to_frequency
 
 _3M, _6M, _1Y = (Tenor(months=months) for months in (3, 6, 12))
+#: No holiday moves a date further. Tokyo closed for ten days in 2019, and joint calendars can add a few.
+_LONGEST_CLOSURE_DAYS = 14
 
 
 class Role(Keyword):
@@ -101,34 +104,88 @@ class Index:
         return self.calendar.advance(self.fixing_calendar.advance(dealt, self.spot_lag), 0)
 
     def fixing_dates(self, starts: Dates) -> Dates:
-        """When a term rate is set, for periods that open on `starts`."""
-        return self.fixing_calendar.shift(starts, -self.spot_lag)
+        """When a term rate is set, for periods that open on `starts`. It is never after the period has opened."""
+        if self.spot_lag:
+            return self.fixing_calendar.shift(starts, -self.spot_lag)
+        return self.fixing_calendar.shift(starts + DAY, -1)
 
-    def _maturity(self, start: date, term: Tenor | date) -> tuple[date, bool]:
-        """The unadjusted maturity, and whether dates roll on month ends."""
-        end = end_of(term, start)
+    def unadjusted_maturity(
+        self, start: date, term: Tenor | date, roll: Roll | None = None, business_day: BusinessDay | None = None
+    ) -> tuple[date, Roll]:
+        """The date from which a trade's periods roll back, and their roll convention.
+
+        Trade systems export a maturity that holidays have already moved. So, unless `roll` is given, a date on which
+        a whole number of months from `start` would end is taken as that tenor.
+        """
+        convention = business_day or BusinessDay.MODIFIED_FOLLOWING
+
+        def adjust(day: date) -> date:
+            return self.calendar.adjusted(day, convention)
+
+        if roll:
+            return roll.unadjusted_maturity(start, term, adjust), roll
         if isinstance(term, Tenor):
-            rolls = self.end_of_month and term.months > 0 and self.calendar.ends_month(start)
-        else:
-            rolls = self.end_of_month and start == month_end(start) and end == month_end(end)
-        return month_end(end) if rolls else end, rolls
+            return self._ends_of_tenor(start, term)[0]
+        months = months_between(start, term)
+        # Holidays can carry a date into the next month, or back into the one before.
+        for tenor in (Tenor(months=count) for count in (months, months - 1, months + 1) if count > 0):
+            for end, its_roll in self._ends_of_tenor(start, tenor):
+                if end == term or (abs((end - term).days) <= _LONGEST_CLOSURE_DAYS and adjust(end) == term):
+                    return end, its_roll
+        return term, NO_ROLL
+
+    def _ends_of_tenor(self, start: date, tenor: Tenor) -> list[tuple[date, Roll]]:
+        """Where a tenor ends, with its roll: first under the end-of-month rule if that applies, then without it."""
+        end = tenor.after(start)
+        near_month_end = start.day >= 28 - _LONGEST_CLOSURE_DAYS
+        if self.end_of_month and tenor.months and near_month_end and self.calendar.ends_month(start):
+            return [(month_end(end), END_OF_MONTH), (end, NO_ROLL)]
+        return [(end, NO_ROLL)]
 
     def deposit_end(self, start: date, term: Tenor | date) -> date:
-        end, _ = self._maturity(start, term)
-        if isinstance(term, Tenor) and term.days:
-            return self.calendar.advance(end, 0)
-        adjusted: date = self.calendar.modified_following(np.array([end], "datetime64[D]"))[0].item()
-        return adjusted
+        """The day on which a deposit is repaid. One of days or weeks may be moved into the next month."""
+        end, _ = self.unadjusted_maturity(start, term)
+        in_days = isinstance(term, Tenor) and term.days
+        return self.calendar.adjusted(end, BusinessDay.FOLLOWING if in_days else BusinessDay.MODIFIED_FOLLOWING)
 
-    def swap_schedule(self, start: date, term: Tenor | date, frequency: Tenor, day_count: DayCount) -> Schedule:
-        return _swap_schedule(self, start, term, frequency, day_count)
+    def swap_schedule(
+        self,
+        start: date,
+        term: Tenor | date,
+        frequency: Tenor,
+        day_count: DayCount,
+        *,
+        roll: Roll | None = None,
+        business_day: BusinessDay | None = None,
+    ) -> Schedule:
+        """The periods of one leg of a swap, on the index's calendar and with its payment lag.
+
+        `roll` and `business_day` replace the index's own rules: see `unadjusted_maturity`, and modified following.
+        """
+        return _swap_schedule(self, start, term, frequency, day_count, roll, business_day)
 
 
 @lru_cache(maxsize=4096)  # a swap's legs are asked for by each visitor, and a schedule is immutable
-def _swap_schedule(index: Index, start: date, term: Tenor | date, frequency: Tenor, day_count: DayCount) -> Schedule:
-    end, rolls = index._maturity(start, term)
-    calendar, lag = index.calendar, index.payment_lag
-    return roll_back(start, end, frequency, day_count, calendar=calendar, payment_lag=lag, month_ends=rolls)
+def _swap_schedule(
+    index: Index,
+    start: date,
+    term: Tenor | date,
+    frequency: Tenor,
+    day_count: DayCount,
+    roll: Roll | None,
+    business_day: BusinessDay | None,
+) -> Schedule:
+    end, roll = index.unadjusted_maturity(start, term, roll, business_day)
+    return roll_back(
+        start,
+        end,
+        frequency,
+        day_count,
+        calendar=index.calendar,
+        payment_lag=index.payment_lag,
+        roll=roll,
+        business_day=business_day or BusinessDay.MODIFIED_FOLLOWING,
+    )
 
 
 _EURIBOR = Index(

@@ -7,9 +7,10 @@ from attrs import frozen
 
 from credit_oo.core.arrays import Dates, Floats
 from credit_oo.core.errors import InputError
-from credit_oo.dates.calendars import Calendar
+from credit_oo.dates.calendars import BusinessDay, Calendar
 from credit_oo.dates.day_counts import DayCount
-from credit_oo.dates.tenors import Tenor, add_months, to_day, to_frequency
+from credit_oo.dates.rolls import END_OF_MONTH, NO_ROLL, Roll, months_between
+from credit_oo.dates.tenors import Tenor, to_day, to_frequency
 
 
 @frozen(eq=False)
@@ -55,17 +56,44 @@ def roll_back(
     payment_lag: int = 0,
     month_ends: bool = False,
     whole_first_period: bool = False,
+    roll: Roll | str | int | None = None,
+    business_day: BusinessDay | str = BusinessDay.MODIFIED_FOLLOWING,
 ) -> Schedule:
-    """Periods rolled back from `maturity`, with a short first one.
+    """Coupon periods, rolled back from `maturity`, with a short first one if `start` is not a roll date.
 
-    Each date is rolled from the unadjusted maturity and then moved, modified following, if there is a
-    `calendar`. With `whole_first_period`, the first period opens on the roll date on or before `start`.
+    Parameters
+    ----------
+    start, maturity : date
+        The two ends, before any holiday moves them.
+    frequency : Tenor or str
+        The length of a regular period, in whole months.
+    day_count : DayCount or str
+        How a period's days become a fraction of a year.
+    calendar : Calendar, optional
+        The business days. Without one, no date is moved.
+    payment_lag : int
+        The business days from a period's end to its payment.
+    month_ends : bool
+        The same as ``roll="EOM"``.
+    whole_first_period : bool
+        Open the first period on the roll date on or before `start`.
+    roll : Roll, optional
+        The day of the month on which periods end, the last one too. If absent, that of `maturity`.
+    business_day : BusinessDay or str
+        How a date that is closed in `calendar` is moved.
+
+    Returns
+    -------
+    Schedule
     """
-    if maturity <= start:
-        raise InputError(f"the maturity {maturity} is not after the start {start}", column="maturity")
+    if not isinstance(roll, Roll):
+        usual = END_OF_MONTH if month_ends else NO_ROLL
+        roll = usual if roll is None else Roll(roll)
     months, day_count = to_frequency(frequency).months, DayCount(day_count)
-    steps = (12 * (maturity.year - start.year) + maturity.month - start.month) // months + 1
-    rolls = add_months(maturity, np.arange(-steps * months, 1, months), month_ends=month_ends)
+    steps = max(months_between(start, maturity), 0) // months + 1
+    rolls = roll.dates(maturity, np.arange(-steps * months, 1, months))
+    if min(maturity, rolls[-1].item()) <= start:
+        raise InputError(f"the maturity {maturity} is not after the start {start}", column="maturity")
     first = to_day(start)
     dates = rolls[int(rolls.searchsorted(first, "right")) - 1 :]
     first_share = 1.0
@@ -73,7 +101,7 @@ def roll_back(
         first_share, dates[0] = float((dates[1] - first) / (dates[1] - dates[0])), first
     pay = dates
     if calendar:
-        dates = calendar.modified_following(dates)
+        dates = calendar.adjust(dates, BusinessDay(business_day))
         if dates[0] == dates[1]:  # a stub of a day or two can close up
             dates, first_share = dates[1:], 1.0
         if len(dates) < 2:

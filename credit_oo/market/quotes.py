@@ -23,6 +23,7 @@ from credit_oo.core.fields import (
 from credit_oo.core.visitor import Node
 from credit_oo.dates.day_counts import DayCount
 from credit_oo.dates.indices import Index, to_floating_index, to_index, to_lag
+from credit_oo.dates.rolls import Roll
 from credit_oo.dates.tenors import Tenor, to_frequency, to_term
 
 
@@ -88,6 +89,8 @@ class BondTerms:
     frequency: Tenor = field(default=Tenor(months=6), converter=to_frequency)
     day_count: DayCount = field(default=DayCount.THIRTY_360, converter=DayCount)
     settlement_days: int = field(default=0, converter=to_lag)
+    #: The day of the month on which coupons are paid. If absent, month ends for a bond that matures on one.
+    roll: Roll | None = field(default=None, converter=optional(Roll))
 
 
 @frozen(kw_only=True, field_transformer=named)

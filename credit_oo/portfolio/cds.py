@@ -5,9 +5,16 @@ from datetime import date
 from attrs import field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.fields import named, to_date, to_positive, to_rate
+from credit_oo.core.errors import InputError
+from credit_oo.core.fields import named, to_date, to_flag, to_positive, to_rate
 from credit_oo.dates import Tenor
-from credit_oo.dates.cds import EXTRA_DAYS_AT_DEFAULT, default_windows, premium_schedule, standard_maturity
+from credit_oo.dates.cds import (
+    EXTRA_DAYS_AT_DEFAULT,
+    default_windows,
+    premium_schedule,
+    short_period_start,
+    standard_maturity,
+)
 from credit_oo.dates.tenors import to_term
 from credit_oo.market import Market
 from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
@@ -20,7 +27,8 @@ from credit_oo.regulation import Position
 class CDS(Trade):
     """Protection on `reference`, bought or sold for a running coupon of `rate`, on ISDA's standard terms.
 
-    A tenor follows the roll rule in force today. With no `start`, premium accrues from the last coupon date.
+    A tenor counts from `start`, or else from today, under the roll rule in force on that day. Premium accrues from
+    the last coupon date, unless the contract has yet to start or has a `short_first_coupon`.
     """
 
     side: Side = field(converter=to_protection_side)
@@ -29,17 +37,26 @@ class CDS(Trade):
     maturity: Tenor | date = field(converter=to_term)
     reference: Counterparty = field(converter=to_counterparty)
     start: date | None = field(default=None, converter=optional(to_date))
+    #: Whether the first coupon accrues from `start`, as that of a bespoke contract may.
+    short_first_coupon: bool = field(default=False, converter=to_flag)
 
     def __attrs_post_init__(self) -> None:
         check_terms(self, self.start, self.maturity)
+        if self.short_first_coupon and not self.start:
+            raise InputError("a short first coupon accrues from start, which is blank", column="short_first_coupon")
+
+    def contract_dates(self, today: date) -> tuple[date, date | None]:
+        """The maturity, and the start of a short first period if there is one."""
+        maturity = standard_maturity(self.maturity, self.start or today)
+        return maturity, short_period_start(self.start, today, short_first_coupon=self.short_first_coupon)
 
     def legs(self, today: date) -> list[Leg]:
         """The protection, the coupons, and the premium accrued at default; none once the contract has ended."""
-        maturity = standard_maturity(self.maturity, today)
+        maturity, first_start = self.contract_dates(today)
         check_terms(self, self.start, maturity)
         if maturity <= today:
             return []
-        periods, name, bought = premium_schedule(today, maturity, self.start), self.reference, self.side.sign
+        periods, name, bought = premium_schedule(today, maturity, first_start), self.reference, self.side.sign
         windows = default_windows(periods)
         daily = -bought * self.notional * self.rate / 360
         coupons = FixedLeg(schedule=periods, notional=-bought * self.notional, rate=self.rate)
@@ -53,7 +70,8 @@ class CDS(Trade):
         ]
 
     def positions(self, market: Market) -> list[Position]:
-        start, end = market.time(self.start or market.date), market.time(standard_maturity(self.maturity, market.date))
+        maturity, _ = self.contract_dates(market.date)
+        start, end = market.time(self.start or market.date), market.time(maturity)
         name, bought = self.reference, self.side.sign * self.notional
         return [
             Position(

@@ -101,6 +101,9 @@ class FloatingLeg(_Coupons):
 
     index: Index = field(converter=to_floating_index)
     spread: float = field(default=0.0, converter=to_number)
+    #: The periods that release 0.1.0 gave the trade, if they were different. A book that has their fixings, and lacks
+    #: some of those of `schedule`, is valued with a warning.
+    former_schedule: Schedule | None = field(default=None, repr=False)
 
     def schedule_rows(self) -> list[tuple[Any, ...]]:
         return self._rows("floating", None, None)

@@ -22,7 +22,7 @@ from credit_oo.core.fields import (
     to_rate,
     to_text,
 )
-from credit_oo.dates import Index, Tenor
+from credit_oo.dates import Index, Roll, Tenor
 from credit_oo.dates.indices import to_floating_index
 from credit_oo.dates.tenors import to_tenor, to_term
 from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
@@ -57,6 +57,7 @@ _CONVERTERS: dict[frozenset[Any], Callable[[Any], Any]] = {
         (date, to_date),
         (Tenor, to_tenor),
         (Tenor, date, to_term),
+        (Roll, Roll),
         (Index, to_floating_index),
         (Counterparty, to_counterparty),
         (tuple[Counterparty, ...], _to_names),

@@ -73,7 +73,8 @@ class UnitCDS:
 
     @classmethod
     def of(cls, cds: CDS, market: Market) -> "UnitCDS":
-        return cls(cds.maturity, cds.reference.recovery, market, cds.start)
+        maturity, first_start = cds.contract_dates(market.date)
+        return cls(maturity, cds.reference.recovery, market, first_start)
 
     def value(self, curve: SurvivalCurve, timing: DefaultTiming | None = None) -> UnitValue:
         unit, elapsed = default_integrals(self._discount, curve, self.edges, timing or self._timing)

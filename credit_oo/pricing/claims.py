@@ -70,7 +70,10 @@ class Decomposer(Visitor[Parts]):
 
     def visit(self, node: Node) -> Parts:
         if isinstance(node, ModelLeg):
-            return [Modelled(node, self.pricer.market.currency)] if node.expiry > self.pricer.market.date else []
+            if node.expiry > self.pricer.market.date:
+                return [Modelled(node, self.pricer.market.currency)]
+            if not self.rule_for(type(node)):  # it has expired, and delivers nothing that lasts
+                return []
         return super().visit(node)
 
     def by_legs(self, trade: Trade) -> bool:

@@ -12,6 +12,7 @@ from credit_oo.dates import Schedule
 from credit_oo.dates.tenors import to_day
 from credit_oo.market import Market
 from credit_oo.portfolio import FixedLeg, FloatingLeg, Leg, Payments, Trade
+from credit_oo.pricing.fixings import newly_missing
 from credit_oo.pricing.legs import PLAIN_RULES
 from credit_oo.pricing.price import Flows
 from credit_oo.pricing.pricer import Pricer
@@ -35,7 +36,7 @@ class Joined:
         for place, trade in enumerate(trades):
             try:
                 legs = trade.legs(market.date) if wanted(trade) else None
-                plain = legs is not None and all(pricer.rule(leg) in PLAIN_RULES for leg in legs)
+                plain = legs is not None and all(_can_join(leg, pricer) for leg in legs)
             except InputError:
                 legs, plain = None, False
             if legs is None or not plain:
@@ -61,6 +62,13 @@ class Joined:
         return sum((fx * self.by_trade(leg, flows.pv) for leg, flows, fx in self.flows(pricer)), np.zeros(self.count))
 
 
+def _can_join(leg: Leg, pricer: Pricer) -> bool:
+    """A leg with a stand-in for a fixing is valued alone, so that its warning names its trade."""
+    if pricer.rule(leg) not in PLAIN_RULES:
+        return False
+    return not (isinstance(leg, FloatingLeg) and newly_missing(leg, pricer.market))
+
+
 def _join(currency: str, owned: Sequence[tuple[int, Any]], market: Market) -> JoinedLeg:
     places, legs = zip(*owned, strict=True)
     paid = [leg.dates if type(leg) is Payments else leg.schedule.pay for leg in legs]
@@ -79,6 +87,7 @@ def _join(currency: str, owned: Sequence[tuple[int, Any]], market: Market) -> Jo
             first,
             schedule=Schedule(start, end, pay[unpaid], fraction, first.schedule.day_count),
             notional=joined(legs, "notional"),
+            former_schedule=None,
             **{term: np.repeat([getattr(each, term) for each in legs], sizes)[unpaid]},
         )
     return JoinedLeg(leg, currency, np.repeat(places, sizes)[unpaid])

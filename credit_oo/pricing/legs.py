@@ -7,7 +7,7 @@ import numpy as np
 from attrs import evolve
 
 from credit_oo.core.arrays import Dates, Floats
-from credit_oo.core.errors import InputError
+from credit_oo.core.errors import Fault, InputError
 from credit_oo.curves import DefaultTiming, SurvivalCurve
 from credit_oo.curves.integrals import default_chances, default_integrals
 from credit_oo.dates import Schedule
@@ -66,7 +66,8 @@ def _price_fixed(pricer: Pricer, leg: FixedLeg, *, cds: bool = False) -> Price:
 @Pricer.register(FloatingLeg)
 def _price_floating(pricer: Pricer, leg: FloatingLeg) -> Price:
     projected = project(leg, pricer.market)
-    return _coupons("floating", projected.periods, projected.amounts, projected.accrued, pricer.market)
+    price = _coupons("floating", projected.periods, projected.amounts, projected.accrued, pricer.market)
+    return evolve(price, warnings=projected.warnings) if projected.warnings else price
 
 
 def promised(pricer: Pricer, leg: Contingent) -> tuple[Price, list[tuple[Floats, float]]]:
@@ -93,17 +94,17 @@ def promised(pricer: Pricer, leg: Contingent) -> tuple[Price, list[tuple[Floats,
     return price, [(share * np.exp(-curve.scaled_hazard(times, power)), power) for share, power in terms]
 
 
-def contingent_flows(pricer: Pricer, leg: Contingent) -> Flows:
-    """On a stack of curves, the weights have a row for each."""
+def contingent_flows(pricer: Pricer, leg: Contingent) -> tuple[Flows, tuple[Fault, ...]]:
+    """The leg's flows, and the warnings of the leg inside it. On a stack of curves, the weights have a row for each."""
     price, terms = promised(pricer, leg)
     [flows] = price.legs
     weight = sum(weights for weights, _ in terms)
-    return evolve(flows, label=f"{flows.label} if no default", weight=weight)
+    return evolve(flows, label=f"{flows.label} if no default", weight=weight), price.warnings
 
 
 @Pricer.register(Contingent)
 def _price_contingent(pricer: Pricer, leg: Contingent) -> Price:
-    return Price.of_flows(contingent_flows(pricer, leg))
+    return Price.of_flows(*contingent_flows(pricer, leg))
 
 
 def default_flows(pricer: Pricer, leg: DefaultPayment) -> Flows | None:

@@ -92,8 +92,8 @@ class Price:
     parts: Mapping[str, "Price"] = field(factory=FrozenMap, repr=False)
 
     @classmethod
-    def of_flows(cls, flows: Flows) -> "Price":
-        return cls(pv=float(flows.pv.sum()), accrued=float(np.sum(flows.accrued)), legs=(flows,))
+    def of_flows(cls, flows: Flows, warnings: tuple[Fault, ...] = ()) -> "Price":
+        return cls(pv=float(flows.pv.sum()), accrued=float(np.sum(flows.accrued)), legs=(flows,), warnings=warnings)
 
     @classmethod
     def total(cls, prices: "list[Price]", labels: list[str] | None = None) -> "Price":

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from math import isfinite
 from typing import Any, Self
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import replaced
@@ -42,6 +42,8 @@ class Pricer(Visitor[Price]):
                 raise InputError("its value is not a finite number: check its terms, and the curves that it uses")
         except InputError as error:
             raise node.blame(error) from None
+        if price.warnings:  # a leg does not know its trade
+            return evolve(price, warnings=node.blame(InputError(price.warnings)).faults)
         return price
 
     def _converted(self, node: Node, currency: str) -> Price:

@@ -19,7 +19,7 @@ def leg_values(legs: Iterable[Leg], pricer: Pricer) -> tuple[Real, float]:
     value, accrued = 0.0, 0.0
     for leg in legs:
         if type(leg) is Contingent:
-            flows = contingent_flows(pricer, leg)
+            flows, _ = contingent_flows(pricer, leg)
             value, accrued = value + flows.pv.sum(axis=-1), accrued + float(np.sum(flows.accrued))
         elif type(leg) is DefaultPayment:
             value = value + (lost.pv.sum(axis=-1) if (lost := default_flows(pricer, leg)) else 0.0)

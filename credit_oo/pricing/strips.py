@@ -5,7 +5,7 @@ and each contract is then a weighted sum of them.
 """
 
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,6 @@ from credit_oo.core.arrays import Floats, Ints, Real
 from credit_oo.core.errors import InputError
 from credit_oo.curves import DefaultTiming, PiecewiseHazard
 from credit_oo.curves.integrals import period_integrals
-from credit_oo.dates import Tenor
-from credit_oo.dates.cds import standard_maturity
 from credit_oo.market import Market
 from credit_oo.portfolio import CDS, Contingent, DefaultPayment, Side, Trade
 from credit_oo.pricing.cds import UnitCDS, UnitValue
@@ -84,15 +82,18 @@ class Contracts:
         if rules != [price_cds, *CREDIT_RULES] or market.default_timing is not DefaultTiming.EXACT:
             return
         pillars = {name: each.times.tobytes() for name, each in market.credit.items() if type(each) is PiecewiseHazard}
-        seasoned, buy = market.date - timedelta(200), Side.BUY  # an earlier start changes no period that is left
+        today, buy = market.date, Side.BUY
         for place, cds in enumerate(trades):
             if type(cds) is CDS and (name := cds.reference).name in pillars and not name.state.defaulted:
-                term = cds.maturity, cds.start if cds.start and cds.start > seasoned else None
+                try:
+                    term = cds.contract_dates(today)
+                except InputError:
+                    continue
                 bought = cds.notional if cds.side is buy else -cds.notional
                 row = place, name.name, term, bought, cds.rate, name.recovery
                 groups.setdefault((cds.currency, pillars[name.name]), []).append(row)
         for (currency, times), held in groups.items():
-            terms = [term for term in dict.fromkeys(row[2] for row in held) if _is_live(term[0], term[1], market.date)]
+            terms = [term for term in dict.fromkeys(row[2] for row in held) if _is_live(term[0], term[1], today)]
             for first in range(0, len(terms), _MOST_CONTRACTS):
                 chosen = set(terms[first : first + _MOST_CONTRACTS])
                 try:
@@ -128,8 +129,5 @@ def _places(items: Sequence[Any], distinct: Sequence[Any]) -> Ints:
     return np.array([places[item] for item in items])
 
 
-def _is_live(term: Tenor | date, start: date | None, today: date) -> bool:
-    try:
-        return standard_maturity(term, today) > max(today, start or today)
-    except InputError:
-        return False
+def _is_live(maturity: date, start: date | None, today: date) -> bool:
+    return maturity > max(today, start or today)

@@ -45,7 +45,7 @@ def _price_bond(pricer: Pricer, bond: Bond) -> Price:
             f"recovery of nominal prices it at {abs(price.pv) / bond.notional:.2%} of face, above the "
             f"{abs(safe) / bond.notional:.2%} of a risk-free bond, as an early recovery beats the promised flows"
         )
-        return evolve(price, warnings=(bond.fault(cause, "recovery_model"),))
+        return evolve(price, warnings=(*price.warnings, bond.fault(cause, "recovery_model")))
     return price
 
 

@@ -23,11 +23,20 @@ class CDSIndex(Trade):
     maturity: Term
     reference: tuple[Counterparty, ...]
     start: date | None = None
+    short_first_coupon: bool = False
 
     def _members(self) -> list[CDS]:
         size = self.notional / len(self.reference)
         return [
-            CDS(side=self.side, notional=size, rate=self.rate, maturity=self.maturity, reference=name, start=self.start)
+            CDS(
+                side=self.side,
+                notional=size,
+                rate=self.rate,
+                maturity=self.maturity,
+                reference=name,
+                start=self.start,
+                short_first_coupon=self.short_first_coupon,
+            )
             for name in self.reference
         ]
 

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 
 from credit_oo import CDS, Counterparty, Market, Trade
-from credit_oo.dates import Tenor, end_of, roll_back
+from credit_oo.dates import DayCount, Roll, Tenor, end_of, note_schedule
 from credit_oo.portfolio import Contingent, DefaultPayment, FixedLeg, Leg, Payments, Positive, Rate, Side, Term, terms
 from credit_oo.regulation import Position
 
@@ -24,11 +24,15 @@ class CreditLinkedNote(Trade):
     reference: Counterparty
     start: date | None = None
     frequency: Tenor = Tenor(months=3)
+    roll: Roll | None = None
 
     def legs(self, today: date) -> list[Leg]:
-        start, face, name = self.start or today, self.side.sign * self.notional, self.reference
-        periods = roll_back(start, end := end_of(self.maturity, start), self.frequency, "ACT/360")
-        promised = FixedLeg(schedule=periods, notional=face, rate=self.rate), Payments(dates=end, amounts=face)
+        face, name = self.side.sign * self.notional, self.reference
+        periods = note_schedule(
+            today, self.start or today, self.maturity, self.frequency, DayCount.ACT_360, roll=self.roll
+        )
+        coupons = FixedLeg(schedule=periods, notional=face, rate=self.rate)
+        promised = coupons, Payments(dates=periods.pay[-1], amounts=face)
         edges, daily = np.append(periods.start[:1], periods.end), face * self.rate / 360
         recovered = DefaultPayment(reference=name, dates=edges, amounts=name.recovery * face, daily=daily)
         return [*(Contingent(leg=leg, reference=name) for leg in promised), recovered]

@@ -5,7 +5,7 @@ from datetime import date
 from attrs import evolve
 
 from credit_oo import IRS, Market, Pricer, Trade
-from credit_oo.dates import Index, end_of
+from credit_oo.dates import BusinessDay, Index, Roll, end_of
 from credit_oo.portfolio import Positive, Rate, RateOption, Side, SwapSide, Term, terms
 from credit_oo.regulation import Option, Position
 
@@ -18,6 +18,7 @@ class Swaption(Trade):
     """The `right`, at `expiry`, to pay or receive a fixed `rate` in the index's standard swap.
 
     A tenor in `maturity` counts from the swap's start. If not `physical`, the swap's value is paid in cash.
+    On the day of expiry a physical swaption is its swap, if that is worth exercising. After that day it has lapsed.
     """
 
     side: Side
@@ -28,6 +29,8 @@ class Swaption(Trade):
     maturity: Term
     index: Index
     physical: bool = True
+    roll: Roll | None = None
+    business_day: BusinessDay | None = None
 
     def _swap(self, today: date) -> tuple[date, IRS]:
         expiry = self.index.fixing_calendar.advance(end_of(self.expiry, today), 0)
@@ -39,6 +42,8 @@ class Swaption(Trade):
             maturity=self.maturity,
             index=self.index,
             currency=self.currency,
+            roll=self.roll,
+            business_day=self.business_day,
         )
 
     def legs(self, today: date) -> list[RateOption]:
@@ -51,7 +56,9 @@ class Swaption(Trade):
         """Its delta stays that of today's forward rate."""
         day, swap = self._swap(market.date)
         if (expiry := market.time(day)) <= 0:
-            return []
+            exercised = self.accept(Pricer(market)).pv != 0
+            sign = self.side.sign
+            return [evolve(each, notional=sign * each.notional) for each in swap.positions(market)] if exercised else []
         forward, [position] = swap.accept(Pricer(market)).par_rate or 0.0, swap.positions(market)
         shift, pays = max(_LOWEST_RATE - min(forward, self.rate), 0.0), self.right is SwapSide.PAY
         option = Option(call=pays, strike=self.rate + shift, expiry=expiry, underlying=forward + shift)

@@ -16,9 +16,9 @@ class Bulk:
     def __init__(self, kind: type, names: Mapping[str, Counterparty | None], indices: Mapping[str, Index]) -> None:
         self._kind, self._columns, self._tables = kind, columns_of(kind), (names, indices)
         self._seen: dict[str, dict[str, object]] = {name: {} for name in self._columns}
-        self._setters = [(each.name, getattr(kind, each.name).__set__) for each in fields(kind)]
+        self._setters = [(each.alias, getattr(kind, each.name).__set__) for each in fields(kind)]
         self._defaults = {
-            each.name: each.converter(each.default) if each.converter else each.default
+            each.alias: each.converter(each.default) if each.converter else each.default
             for each in fields(kind)
             if each.default is not NOTHING
         }
