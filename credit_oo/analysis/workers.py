@@ -3,8 +3,12 @@
 import gc
 import multiprocessing
 import os
+import signal
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from credit_oo.core.errors import Fault, InputError
@@ -15,6 +19,8 @@ Found = TypeVar("Found")
 
 #: What a forked process finds in its copy of memory, so that nothing need be pickled on the way there.
 _inherited: list[Any] = []
+#: How often, in seconds, a forked process looks whether it is still wanted.
+_WATCH_INTERVAL = 0.1
 
 
 class WorkerError(RuntimeError):
@@ -61,18 +67,65 @@ class Cores(Workers):
             return
         from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 
+        context = multiprocessing.get_context("fork")
+        abandoned = context.RawValue("b", False)
+        job = (work, shared, items)
+        pool = ProcessPoolExecutor(min(self.count, len(items)), context, _start_worker, (job, os.getpid(), abandoned))
         gc.freeze()  # or the collector would touch, and so copy, every page
-        context, job = multiprocessing.get_context("fork"), (work, shared, items)
-        pool = ProcessPoolExecutor(min(self.count, len(items)), context, _inherited.extend, (job,))
         try:
-            yield from pool.map(_inherited_item, range(len(items)))
+            with interrupts_blocked():
+                outcomes = pool.map(_inherited_item, range(len(items)))  # this forks the workers
+            yield from outcomes
         except BrokenProcessPool:
             raise WorkerError("a worker process was killed, perhaps for lack of memory: use fewer paths") from None
         finally:
+            abandoned.value = True
             pool.shutdown(cancel_futures=True)
             gc.unfreeze()
 
 
-def _inherited_item(place: int) -> Any:
-    work, shared, items = _inherited
-    return attempt(work, shared, items[place])
+@contextmanager
+def interrupts_blocked() -> Iterator[None]:
+    """Block SIGINT in this thread during the block, and for good in the threads and processes that it starts.
+
+    Ctrl-C goes to every process of a terminal's job. Only the run should hear it, and end its workers itself.
+    """
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _start_worker(job: tuple[Any, ...], run_id: int, abandoned: Any) -> None:
+    """Set up a forked process, with a thread that ends it when it is no longer wanted."""
+    between_items = threading.Lock()
+    between_items.acquire()
+    _inherited[:] = (*job, between_items)
+    threading.Thread(target=_watch, args=(run_id, abandoned, between_items), daemon=True).start()
+
+
+def _watch(run_id: int, abandoned: Any, between_items: threading.Lock) -> None:
+    """End this worker once the run's process has gone, or has `abandoned` the item that is being worked on.
+
+    Between items a worker may be sending a result. The pool would wait for ever for the rest of it, so then it is
+    left to the pool to end the worker.
+    """
+    while os.getppid() == run_id:
+        if abandoned.value and between_items.acquire(blocking=False):
+            break
+        time.sleep(_WATCH_INTERVAL)
+    os._exit(1)
+
+
+def _inherited_item(index: int) -> Any:
+    """In a forked process, the outcome of one of the inherited items."""
+    work, shared, items, between_items = _inherited
+    between_items.release()
+    try:
+        return attempt(work, shared, items[index])
+    finally:
+        between_items.acquire()

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer(
     help="Prices, exposure, valuation adjustments and credit events, from a book of quotes and trades.",
-    epilog="Exit status: 0 done, 2 the input is at fault, 1 anything else.",
+    epilog="Exit status: 0 done, 2 the input is at fault or --strict met a warning, 130 interrupted, 1 anything else.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -41,6 +41,12 @@ WorkerCount = Annotated[
 ]
 Flows = Annotated[bool, typer.Option("--flows", help="Also write flows.csv, with every flow of every trade.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip the HTML report and the workbook.")]
+Strict = Annotated[
+    bool, typer.Option("--strict", help="Treat warnings as errors: exit with status 2, and write no results.")
+]
+Bom = Annotated[
+    bool, typer.Option("--bom", help="Start each CSV file with a byte-order mark, so that Excel shows accented names.")
+]
 
 
 def _show_version(asked: bool) -> None:
@@ -60,7 +66,13 @@ def main(
 
 
 def _job(
-    book: Path, overrides: list[str] | None, plugins: list[str] | None, *cluster: Any, no_report: bool = False
+    book: Path,
+    overrides: list[str] | None,
+    plugins: list[str] | None,
+    *cluster: Any,
+    no_report: bool = False,
+    strict: bool = False,
+    bom: bool = False,
 ) -> "Job":
     # Threads only slow products this small, and each core has a process. It must be said before numpy loads.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -68,7 +80,7 @@ def _job(
     gc.set_threshold(200_000, 20, 100)
     from credit_oo.cli.jobs import Job
 
-    return Job(book, overrides or [], plugins or [], *cluster, report=not no_report)
+    return Job(book, overrides or [], plugins or [], *cluster, report=not no_report, strict=strict, bom=bom)
 
 
 @app.command()
@@ -76,9 +88,11 @@ def demo(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write.")] = Path("credit-oo-demo"),
     overrides: Overrides = None,
     no_report: NoReport = False,
+    strict: Strict = False,
+    bom: Bom = False,
 ) -> None:
     """Write the example book to DIR/book, and run it into DIR/results."""
-    _job(folder / "book", overrides, None, no_report=no_report).demo(folder / "results")
+    _job(folder / "book", overrides, None, no_report=no_report, strict=strict, bom=bom).demo(folder / "results")
 
 
 @app.command()
@@ -99,9 +113,10 @@ def check(
     assumed: Annotated[
         bool, typer.Option("--assumed", help="Also list every default that stands in for a blank.")
     ] = False,
+    strict: Strict = False,
 ) -> None:
     """List every fault in the book. Simulates and writes nothing."""
-    _job(book, overrides, plugins).check(assumed=assumed)
+    _job(book, overrides, plugins, strict=strict).check(assumed=assumed)
 
 
 @app.command()
@@ -112,9 +127,13 @@ def price(
     plugins: Plugins = None,
     flows: Flows = False,
     no_report: NoReport = False,
+    strict: Strict = False,
+    bom: Bom = False,
 ) -> None:
     """Calibrate the curves, price the trades and apply the events, with no simulation."""
-    _job(book, overrides, plugins, no_report=no_report).compute(out, simulate=False, flows=flows)
+    _job(book, overrides, plugins, no_report=no_report, strict=strict, bom=bom).compute(
+        out, simulate=False, flows=flows
+    )
 
 
 @app.command()
@@ -127,9 +146,13 @@ def run(
     scheduler: Scheduler = None,
     workers: WorkerCount = None,
     no_report: NoReport = False,
+    strict: Strict = False,
+    bom: Bom = False,
 ) -> None:
     """All of price, then exposure, every adjustment, and the portfolio's credit loss."""
-    _job(book, overrides, plugins, scheduler, workers, no_report=no_report).compute(out, simulate=True, flows=flows)
+    _job(book, overrides, plugins, scheduler, workers, no_report=no_report, strict=strict, bom=bom).compute(
+        out, simulate=True, flows=flows
+    )
 
 
 @app.command()
@@ -146,30 +169,44 @@ def risk(
     scheduler: Scheduler = None,
     workers: WorkerCount = None,
     no_report: NoReport = False,
+    strict: Strict = False,
+    bom: Bom = False,
 ) -> None:
     """Sensitivities of price, CVA, DVA and FVA to each quote, and the jump to default."""
-    _job(book, overrides, plugins, scheduler, workers, no_report=no_report).risk(
+    _job(book, overrides, plugins, scheduler, workers, no_report=no_report, strict=strict, bom=bom).risk(
         out, only or [], adjustments=not prices_only
     )
 
 
 @app.command()
 def measure(
-    book: BookPath, out: Out, overrides: Overrides = None, plugins: Plugins = None, no_report: NoReport = False
+    book: BookPath,
+    out: Out,
+    overrides: Overrides = None,
+    plugins: Plugins = None,
+    no_report: NoReport = False,
+    strict: Strict = False,
+    bom: Bom = False,
 ) -> None:
     """Show each name's credit as CDS, bonds, equity, accounts and ratings see it. Needs no trades."""
-    _job(book, overrides, plugins, no_report=no_report).measure(out)
+    _job(book, overrides, plugins, no_report=no_report, strict=strict, bom=bom).measure(out)
 
 
 @app.command("what-if")
 def what_if(
-    book: BookPath, out: Out, overrides: Overrides = None, plugins: Plugins = None, no_report: NoReport = False
+    book: BookPath,
+    out: Out,
+    overrides: Overrides = None,
+    plugins: Plugins = None,
+    no_report: NoReport = False,
+    strict: Strict = False,
+    bom: Bom = False,
 ) -> None:
     """Try each trade of the candidates table: what it adds to the adjustments, and its break-even rate."""
-    _job(book, overrides, plugins, no_report=no_report).what_if(out)
+    _job(book, overrides, plugins, no_report=no_report, strict=strict, bom=bom).what_if(out)
 
 
 @app.command()
-def conform(book: BookPath, overrides: Overrides = None, plugins: Plugins = None) -> None:
+def conform(book: BookPath, overrides: Overrides = None, plugins: Plugins = None, strict: Strict = False) -> None:
     """Run the conformance check on the first trade of each type in the book."""
-    _job(book, overrides, plugins).conform()
+    _job(book, overrides, plugins, strict=strict).conform()

@@ -1,6 +1,7 @@
 """What each command does."""
 
 import io
+import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
@@ -22,15 +23,17 @@ from credit_oo.core.errors import Fault, Faults, InputError
 from credit_oo.portfolio import Book
 from credit_oo.reading import read_book
 from credit_oo.reporting.contents import Contents, Found
-from credit_oo.reporting.files import check_out, write_contents
+from credit_oo.reporting.csv_file import is_ascii
+from credit_oo.reporting.files import Written, check_out, write_contents
 from credit_oo.reporting.folder import create_file, create_folder
 from credit_oo.reporting.formats import counted
 from credit_oo.reporting.record import Invocation
 from credit_oo.reporting.summary import plain, print_measures, print_risk, print_summary, print_what_if
+from credit_oo.reporting.warning_list import shortlist
 from credit_oo.risk import RiskKind, sensitivities
 
 Result = TypeVar("Result", bound=Found)
-#: `check` lists them all.
+#: The terminal lists so many errors or warnings. `check` lists them all.
 _MOST_FAULTS = 20
 
 
@@ -49,12 +52,32 @@ def _list(faults: Sequence[Fault], label: str, style: str, most: int | None) -> 
         console.print(f"and {len(faults) - most:,} more: `credit-oo check` lists them all")
 
 
+def _list_warnings(warnings: Sequence[Fault], record: Path) -> None:
+    """List some warnings of every kind, and say where the rest are."""
+    listed = shortlist(warnings, _MOST_FAULTS)
+    _list(listed, "warning", "yellow", None)
+    if left_out := len(warnings) - len(listed):
+        _console(stderr=True).print(plain(f"and {left_out:,} more of the same kinds: {record} lists them all"))
+
+
+class _StrictError(Exception):
+    """There are warnings, and `--strict` allows none."""
+
+    def __init__(self, warnings: Sequence[Fault]) -> None:
+        self.warnings = tuple(dict.fromkeys(warnings))
+
+
 @contextmanager
 def _exit_status(most: int | None = _MOST_FAULTS) -> Iterator[None]:
     try:
         yield
     except InputError as error:
         _list(error.faults, "error", "bold red", most)
+        raise typer.Exit(2) from None
+    except _StrictError as error:
+        _list(error.warnings, "warning", "yellow", None)  # all of them, as no file will hold them
+        verdict = Fault(f"--strict stops at {counted(len(error.warnings), 'warning')}, and nothing is written")
+        _list([verdict], "error", "bold red", None)
         raise typer.Exit(2) from None
     except (OSError, MemoryError, WorkerError) as error:
         cause = "out of memory: use fewer paths" if isinstance(error, MemoryError) else str(error)
@@ -72,6 +95,14 @@ class Job:
     scheduler: str | None = None
     workers: int | None = None
     report: bool = field(default=True, kw_only=True)
+    #: Whether a warning stops the command.
+    strict: bool = field(default=False, kw_only=True)
+    #: Whether CSV files start with a byte-order mark.
+    bom: bool = field(default=False, kw_only=True)
+
+    def _stop_if_strict(self, warnings: Sequence[Fault]) -> None:
+        if self.strict and warnings:
+            raise _StrictError(warnings)
 
     def _read(self) -> Book:
         if wrong := [text for text in self.overrides if "=" not in text]:
@@ -87,7 +118,8 @@ class Job:
         options: Sequence[str] = (),
     ) -> None:
         """Read the book, analyse it and write the results, with a progress bar. Then sum them up."""
-        check_out(out, command, self.path)
+        flows = "--flows" in options
+        check_out(out, command, self.path, flows=flows, report=self.report)
         errors = _console(stderr=True)
         bar = Progress(console=errors, transient=True, disable=not errors.is_terminal)
         with nullcontext() if bar.disable else bar:  # some versions print an empty line even when disabled
@@ -101,20 +133,33 @@ class Job:
             advance("Reading", 0)
             book = self._read()
             advance("Reading", 1)
+            self._stop_if_strict(book.warnings)  # before the analysis, which takes most of the time
             found = analyse(book, progress=advance)
+            self._stop_if_strict(found.warnings)
             advance("Writing", 0)
-            contents, asked = Contents(found, "--flows" in options), Invocation(self.path, self.plugins, options)
+            invocation = Invocation(self.path, self.plugins, [*options, "--bom"] if self.bom else options)
             try:
-                written = write_contents(contents, out, report=self.report, invocation=asked)
+                written = write_contents(
+                    Contents(found, flows), out, report=self.report, bom=self.bom, invocation=invocation
+                )
             except OSError as error:
                 raise OSError(
                     f"cannot write to {out}, so nothing there is replaced: {error.strerror or error}"
                 ) from None
-        _list(found.warnings, "warning", "yellow", _MOST_FAULTS)
+        _list_warnings(found.warnings, record=written.files[-1])
         show(found, _console())
-        _console().print(plain(f"Written to {out}: {', '.join(file.name for file in written)}"))
-        for page in (file for file in written if file.suffix == ".html"):
-            _console().print(plain(f"Open {page} for the report."))
+        self._describe(written, out)
+
+    def _describe(self, written: Written, out: Path) -> None:
+        """Say what was written, and what to do with it."""
+        lines = [f"Written to {out}: {', '.join(file.name for file in written.files)}"]
+        if written.kept:
+            lines.append(f"Files that were in the way, and may hold changes of yours, are now in {written.kept}.")
+        if not self.bom and not all(is_ascii(file) for file in written.files if file.suffix == ".csv"):
+            lines.append("Some names are not plain ASCII. To see them in Excel, open the workbook, or add --bom.")
+        lines += (f"Open {file} for the report." for file in written.files if file.suffix == ".html")
+        for line in lines:
+            _console().print(plain(line))
 
     def _shared_out(self, analyse: Callable[..., Result]) -> Callable[..., Result]:
         if self.scheduler and self.workers:
@@ -134,8 +179,10 @@ class Job:
     def check(self, *, assumed: bool) -> None:
         with _exit_status(most=None):
             book = self._read()
-            _list(check_book(book), "warning", "yellow", None)
+            warnings = check_book(book)
             _list(book.assumed if assumed else (), "assumed", "dim", None)
+            self._stop_if_strict(warnings)
+            _list(warnings, "warning", "yellow", None)
             sizes = {"quote": book.quotes, "netting set": book.netting_sets, "trade": book.labelled}
             _console().print(f"No faults: {', '.join(counted(len(items), noun) for noun, items in sizes.items())}.")
 
@@ -144,7 +191,11 @@ class Job:
             book, faults = self._read(), Faults()
             if not (firsts := {type(trade): trade for trade in reversed([*book.labelled.values()])}):
                 raise InputError([Fault("the book has no trade to check", "trades")])
-            market = calibrate(book).market
+            calibration = calibrate(book)
+            market = calibration.market
+            warnings = (*book.warnings, *calibration.warnings)
+            self._stop_if_strict(warnings)
+            _list(warnings, "warning", "yellow", None)
             for kind, trade in reversed(firsts.items()):
                 with faults.gather():
                     _console().print(plain(f"{kind.__name__} ({trade.id}): {'; '.join(check_trade(trade, market))}."))
@@ -182,7 +233,8 @@ class Job:
         book = self.path
         with _exit_status():
             example = {file.name: file.read_bytes() for file in files("credit_oo").joinpath("example").iterdir()}
-            if not book.exists():
+            check_out(out, "run", book, report=self.report)
+            if not os.path.lexists(book):
                 create_folder(book, {name: partial(Path.write_bytes, data=data) for name, data in example.items()})
             elif not book.is_dir() or example != {f.name: f.read_bytes() for f in book.iterdir() if f.is_file()}:
                 raise InputError(

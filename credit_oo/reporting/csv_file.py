@@ -5,22 +5,33 @@ import re
 from pathlib import Path
 
 from credit_oo.core.containers import Table
+from credit_oo.reporting.formats import escaped
 
-# Where commas are decimal marks, a spreadsheet starts a new cell at a semicolon or a tab.
-_FORMULA = re.compile(r"(?:^|(?<=[;\t]))(?=[\s\"]*[-=+@\uff0b\uff0d\uff1d\uff20])|^(?=[\t\n])")
+# Where commas are decimal marks, a spreadsheet starts a new cell at a semicolon.
+_FORMULA = re.compile(r"(?:^|(?<=;))(?=[\s\"]*[-=+@\uff0b\uff0d\uff1d\uff20])")
 _NUMERAL = re.compile(r"[-+][0-9]+(\.[0-9]+)?")
 
 
 def as_text(text: str) -> str:
-    """With an apostrophe before what a spreadsheet would run."""
-    # The csv module of some Pythons leaves a lone carriage return unquoted, where it would start a row.
-    return text if _NUMERAL.fullmatch(text) else _FORMULA.sub("'", re.sub("\r\n?", "\n", text))
+    """The text with its control characters escaped, and an apostrophe before what a spreadsheet would run."""
+    return text if _NUMERAL.fullmatch(text) else _FORMULA.sub("'", escaped(text))
 
 
-def write_csv(table: Table, path: Path) -> None:
+def write_csv(table: Table, path: Path, *, bom: bool = False) -> None:
+    """Write the table in UTF-8.
+
+    Excel needs a byte-order mark (`bom`) to know the encoding. It is not the default, as a program that reads plain
+    UTF-8 takes the mark for a part of the first column's name.
+    """
     rows = [table.columns, *table.rows]
-    texts = {cell for row in rows for cell in row if type(cell) is str}
+    texts = {cell for row in rows for cell in row if isinstance(cell, str)}
     if changed := {text: safe for text in texts if (safe := as_text(text)) != text}:
         rows = [[changed.get(cell, cell) for cell in row] for row in rows]
-    with path.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file:
+    with path.open("w", newline="", encoding="utf-8-sig" if bom else "utf-8") as file:
         csv.writer(file, lineterminator="\n").writerows(rows)
+
+
+def is_ascii(path: Path) -> bool:
+    """Whether a file is plain ASCII, which reads the same with or without a byte-order mark."""
+    with path.open("rb") as file:
+        return all(block.isascii() for block in iter(lambda: file.read(1 << 20), b""))

@@ -1,16 +1,16 @@
 """Changes to a folder that happen whole or not at all, and never to a book."""
 
 import os
-import shutil
 import signal
 import sys
-import tempfile
 import threading
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from credit_oo.core.errors import InputError
+from credit_oo.reporting.ownership import sheet_names
+from credit_oo.reporting.scratch import Scratch, scratch_in
 
 #: Writes one file, at the path that it is given.
 Writer = Callable[[Path], object]
@@ -22,31 +22,26 @@ def _is_book(path: Path) -> bool:
     if path.is_dir():
         names = [file.stem for file in path.iterdir() if file.suffix.lower() == ".csv"]
     elif path.suffix == ".xlsx":
-        from python_calamine import CalamineError, CalamineWorkbook
-
-        try:
-            with path.open("rb") as file:
-                names = CalamineWorkbook.from_filelike(file).sheet_names
-        except CalamineError:
-            return False
+        names = sheet_names(path)
     else:
         return False
     return len(_BOOK_TABLES & {"_".join(name.lower().split()) for name in names}) > 1
 
 
-def check_folder(out: Path, names: Collection[str], book: Path | None = None) -> None:
+def check_folder(out: Path, book: Path | None, names: Collection[str] = ()) -> None:
     """Refuse a folder in which files of these names would replace, or mix with, `book` or any other book."""
-    if not out.exists():
+    if not os.path.lexists(out):
+        nearest = next(parent for parent in out.absolute().parents if os.path.lexists(parent))
+        if not nearest.is_dir():
+            raise NotADirectoryError(f"cannot write to {out}, as {nearest} is not a folder")
         return
     read = [] if not book or not book.exists() else [book, *(book.iterdir() if book.is_dir() else ())]
     if not out.is_dir() or (read and out.samefile(read[0])):
         raise InputError(f"the results need a folder other than the book, and {out} is not one")
     if _is_book(out):
         raise InputError(f"{out} holds a book's tables: give the results a folder of their own")
-    for path in (out / name for name in names if (out / name).exists()):
-        if path.is_dir():
-            raise InputError(f"{path} is a folder, where a result would go: give the results another folder")
-        if any(each.exists() and path.samefile(each) for each in read) or _is_book(path):
+    for path in (out / name for name in names if (out / name).is_file()):
+        if any(source.exists() and path.samefile(source) for source in read) or _is_book(path):
             raise InputError(f"the results would replace the book in {path}: rename it, or give another folder")
 
 
@@ -63,80 +58,60 @@ def _on_signals(handler: Callable[[int, object], object], *numbers: int) -> Iter
 
 
 @contextmanager
-def _uninterrupted() -> Iterator[None]:
-    held: list[int] = []
+def uninterrupted() -> Iterator[None]:
+    """Put off an interrupt or a termination until the block is over."""
+    received: list[int] = []
     try:
-        with _on_signals(lambda number, _: held.append(number), signal.SIGINT, signal.SIGTERM):
+        with _on_signals(lambda number, _: received.append(number), signal.SIGINT, signal.SIGTERM):
             yield
     finally:
-        for number in held[:1]:
-            signal.raise_signal(number)
+        if received:
+            signal.raise_signal(received[0])
+
+
+def write_durably(write: Writer, path: Path) -> None:
+    """Write a file, and wait until it is on the disk. Some disks admit to being full only then."""
+    write(path)
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
 
 
 @contextmanager
-def _staged(writers: Mapping[str, Writer], parent: Path) -> Iterator[Path]:
-    """A hidden folder in `parent` with the files complete, so that renaming is all that is left to do."""
+def staged(writers: Mapping[str, Writer], parent: Path) -> Iterator[Scratch]:
+    """A hidden folder in `parent` with the files complete, so that renaming is all that is left to do.
+
+    If `parent` has to be made, it is removed again after a failure.
+    """
+    is_fresh = not parent.exists()
     parent.mkdir(parents=True, exist_ok=True)
     # By default a termination skips the clearing up.
     fatal = [signal.SIGTERM] if signal.getsignal(signal.SIGTERM) is signal.SIG_DFL else []
-    with (
-        _on_signals(lambda number, _: sys.exit(128 + number), *fatal),
-        tempfile.TemporaryDirectory(dir=parent, prefix=".writing-", ignore_cleanup_errors=True) as scratch,
-    ):
-        (new := Path(scratch, "new")).mkdir()  # with the user's usual permissions, which the scratch lacks
-        for name, write in writers.items():
-            write(new / name)
-            with (new / name).open("rb+") as file:  # some disks admit to being full only now
-                os.fsync(file.fileno())
-        yield new
-
-
-def replace_files(out: Path, writers: Mapping[str, Writer], stale: Collection[str] = ()) -> None:
-    """Write these files and remove the `stale` ones, or else leave `out` as it was.
-
-    The last file is the first to go and the last to come, so whenever it is there, so are the rest.
-    """
-    fresh = not out.exists()
     try:
-        with _staged(writers, out) as new, _uninterrupted():
-            _swap(new, out, list(writers), [*reversed([*writers]), *(name for name in stale if name not in writers)])
+        with _on_signals(lambda number, _: sys.exit(128 + number), *fatal), scratch_in(parent) as scratch:
+            for name, write in writers.items():
+                write_durably(write, scratch.new / name)
+            yield scratch
     except BaseException:
-        if fresh:
+        if is_fresh:
             with suppress(OSError):
-                out.rmdir()
+                parent.rmdir()
         raise
-
-
-def _swap(new: Path, out: Path, coming: list[str], going: list[str]) -> None:
-    # Apart from the scratch, so that the earlier files outlast even a failure to put them back.
-    earlier = Path(tempfile.mkdtemp(dir=out, prefix=".earlier-"))
-    moves = [(out / name, earlier / name) for name in going if os.path.lexists(out / name)]
-    moves += [(new / name, out / name) for name in coming]
-    begun = 0
-    try:
-        for source, target in moves:
-            begun += 1
-            source.replace(target)
-    except BaseException:
-        for source, target in reversed(moves[:begun]):
-            if not os.path.lexists(source):
-                target.replace(source)
-        earlier.rmdir()
-        raise
-    shutil.rmtree(earlier, ignore_errors=True)
 
 
 def create_folder(folder: Path, writers: Mapping[str, Writer]) -> None:
     """Make a new folder, which appears with all its files or not at all."""
-    with _staged(writers, folder.parent) as new:
-        new.rename(folder)
+    with staged(writers, folder.parent) as scratch:
+        scratch.new.rename(folder)
 
 
 def create_file(path: Path, write: Writer) -> None:
     """Make a new file, which appears whole or not at all, and never in the place of another."""
-    with _staged({path.name: write}, path.parent) as new, _uninterrupted():
+    refusal = InputError(f"{path} exists, so it is left alone: give another name")
+    if os.path.lexists(path):
+        raise refusal
+    with staged({path.name: write}, path.parent) as scratch, uninterrupted():
         try:
             path.touch(exist_ok=False)  # claims the name, even against another process
         except FileExistsError:
-            raise InputError(f"{path} exists, so it is left alone: give another name") from None
-        (new / path.name).replace(path)
+            raise refusal from None
+        (scratch.new / path.name).replace(path)

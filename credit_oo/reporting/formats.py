@@ -1,5 +1,6 @@
 """How each column reads, in the page and in the workbook alike."""
 
+import re
 from collections.abc import Iterable
 from math import isfinite
 
@@ -43,11 +44,18 @@ _BY_COLUMN = {
     for column in columns.split()
 }
 _PARAMETER = Format(".6g", "General")
+#: Control codes, line separators, the marks that reverse the direction of text, and what no file may hold.
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]")
 _WORDS = {
     **{word: word.upper() for word in ("pv", "cva", "dva", "fca", "fba", "fva", "mva", "kva", "nva", "cds", "pd")},
     **{"1y": "1Y", "5y": "5Y", "raroc": "RAROC", "colva": "ColVA", "var": "VaR", "stderr": "std. error", "id": "ID"},
     **{"10y": "10Y", "pnl": "PnL", "epe": "EPE", "ene": "ENE", "pfe": "PFE", "merton": "Merton"},
 }
+
+
+def escaped(text: str) -> str:
+    """Users' text with each control character spelt out as Python would, so that different names stay different."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def clipped(text: object, most: int) -> str:

@@ -1,21 +1,25 @@
 """The report: one page that needs no network and runs no script."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
+from attrs import frozen
 from jinja2 import Environment, StrictUndefined
 
 from credit_oo import __version__
 from credit_oo.analysis import Measures, Results, WhatIf
+from credit_oo.core.containers import printable
+from credit_oo.core.errors import Fault
 from credit_oo.reporting.blocks import OPEN_ROWS, Section
 from credit_oo.reporting.canvas import Chart
 from credit_oo.reporting.contents import Contents, Found
 from credit_oo.reporting.formats import clipped, counted
 from credit_oo.reporting.other_sections import measure_sections, risk_sections, what_if_sections
 from credit_oo.reporting.run_sections import run_sections
+from credit_oo.reporting.warning_list import shortlist
 
 _TITLES = {
     "price": "Prices and credit events",
@@ -25,6 +29,7 @@ _TITLES = {
     "what-if": "One more trade",
 }
 _MOST_NOTES = 500
+_OPEN_WARNINGS = 10
 
 
 def _findings(contents: Contents) -> Iterator[Section]:
@@ -39,11 +44,10 @@ def _findings(contents: Contents) -> Iterator[Section]:
 
 
 def _sections(contents: Contents) -> Iterator[Section]:
+    """The findings, then the assumptions. Warnings are not a section of this kind: they head the page."""
     yield from _findings(contents)
-    warnings, assumed = contents.found.warnings, contents.assumed
-    yield Section("warnings", "Warnings", "" if warnings else "There are none.", notes=list(map(str, warnings)))
     lead = "Every default that stood in for a blank, and each choice that was made in reading or running the book."
-    yield Section("assumed", "Assumed", lead, notes=list(map(str, assumed)))
+    yield Section("assumed", "Assumed", lead, notes=list(map(str, contents.assumed)))
 
 
 def _facts(contents: Contents) -> list[str]:
@@ -58,9 +62,33 @@ def _facts(contents: Contents) -> list[str]:
     return facts
 
 
+@frozen
+class _Warnings:
+    """A run's warnings, as the head of the page lists them."""
+
+    count: int
+    #: Those in plain sight, which include one of each kind.
+    open: Sequence[Fault]
+    #: Those that a click unfolds.
+    folded: Sequence[Fault]
+
+    @classmethod
+    def of(cls, warnings: Sequence[Fault]) -> Self:
+        in_sight = dict.fromkeys(shortlist(warnings, _OPEN_WARNINGS))
+        folded = [warning for warning in shortlist(warnings, _MOST_NOTES) if warning not in in_sight]
+        return cls(len(warnings), list(in_sight), folded)
+
+
+def _without_controls(value: object) -> object:
+    """A value on its way into the page, with no control characters, unless it is the page's own markup."""
+    return printable(value) if isinstance(value, str) and not hasattr(value, "__html__") else value
+
+
 @cache
 def _macros() -> Any:
-    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment = Environment(
+        finalize=_without_controls, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
     environment.filters |= {"clipped": clipped, "counted": counted}
     texts = {each: files(__package__).joinpath(f"page.{each}").read_text(encoding="utf-8") for each in ("html", "css")}
     known = {"style": texts["css"], "open_rows": OPEN_ROWS, "most_notes": _MOST_NOTES, "version": __version__}
@@ -68,7 +96,7 @@ def _macros() -> Any:
 
 
 def write_page(contents: Contents, path: Path) -> None:
-    sections, warnings = list(_sections(contents)), len(contents.found.warnings)
+    sections, warnings = list(_sections(contents)), _Warnings.of(contents.found.warnings)
     page = _macros().page(_TITLES[contents.command], _facts(contents), sections, warnings)
     path.write_text(page, encoding="utf-8", errors="replace")
 
@@ -76,7 +104,7 @@ def write_page(contents: Contents, path: Path) -> None:
 def fragment(found: Found) -> str:
     """The first section, for a notebook."""
     contents = Contents(found)
-    return str(_macros().fragment(_facts(contents), next(_findings(contents)), len(found.warnings)))
+    return str(_macros().fragment(_facts(contents), next(_findings(contents)), _Warnings.of(found.warnings)))
 
 
 def charts_of(found: Found) -> dict[str, Chart]:

@@ -1,4 +1,4 @@
-"""What it takes to repeat a run."""
+"""The record of a run: what it takes to repeat it, and which files it wrote."""
 
 import hashlib
 import json
@@ -15,7 +15,9 @@ from attrs import asdict, frozen
 
 from credit_oo import __version__
 from credit_oo.portfolio import Book
-from credit_oo.reporting.contents import Contents
+from credit_oo.reporting.contents import TABLE_NAMES, Contents
+
+_KEYS_OF_EVERY_VERSION = {"command", "arguments", "version", "libraries", "settings", "sources", "warnings"}
 
 
 @frozen
@@ -60,8 +62,11 @@ def _plugins(given: Sequence[str]) -> list[Mapping[str, str | None]]:
     return found
 
 
-def write_record(contents: Contents, invocation: Invocation | None, path: Path) -> None:
-    """It has no clock time and no output folder, so a repeated run gives the same bytes."""
+def write_record(contents: Contents, invocation: Invocation | None, files: Sequence[str], path: Path) -> None:
+    """Write the record of a run whose other `files` already lie beside `path`.
+
+    It has no clock time and no output folder, so a repeated run gives the same bytes.
+    """
     book, arguments = contents.book, None
     if invocation:
         arguments = [contents.command, str(invocation.book), *invocation.options]
@@ -79,14 +84,32 @@ def write_record(contents: Contents, invocation: Invocation | None, path: Path) 
         "sources": dict(book.sources),
         "assumed": list(map(str, contents.assumed)),
         "warnings": list(map(str, contents.found.warnings)),
+        "files": {name: file_digest(path.with_name(name)) for name in files},
     }
+    record["checksum"] = checksum(record)
     text = json.dumps(record, indent=2, ensure_ascii=False)
     path.write_text(f"{text}\n", encoding="utf-8", errors="backslashreplace")
 
 
-def recorded_command(path: Path) -> str | None:
-    """That of the run which wrote this record, if it is one."""
+def file_digest(path: Path) -> str:
+    """The SHA-256 of a file's bytes."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def checksum(record: Mapping[str, Any]) -> str:
+    """The SHA-256 of the rest of a record, by which a later run knows that the record has not been edited."""
+    rest = {key: value for key, value in record.items() if key != "checksum"}
+    return hashlib.sha256(json.dumps(rest).encode()).hexdigest()
+
+
+def read_record(path: Path) -> dict[str, Any] | None:
+    """The record in this file, or None if it is not the record of a run."""
     try:
-        return str(json.loads(path.read_bytes())["command"])
-    except (OSError, ValueError, LookupError, TypeError):
+        record = json.loads(path.read_bytes()) if path.is_file() else None
+    except (OSError, ValueError):
         return None
+    if not isinstance(record, dict) or not record.keys() >= _KEYS_OF_EVERY_VERSION:
+        return None
+    is_sound = str(record["command"]) in TABLE_NAMES and isinstance(record.get("files", {}), dict)
+    return record if is_sound else None

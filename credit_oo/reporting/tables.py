@@ -120,6 +120,8 @@ _SIMULATED: dict[str, Callable[[Results], Table | None]] = {
     "portfolio_loss": event_tables.portfolio_loss,
     "loss_distribution": event_tables.loss_distribution,
 }
+#: The name of every table that `price` can write without being asked for flows.
+PRICED_NAMES = tuple(_PRICED)
 #: The name of every table that a run can write.
 NAMES = (*_PRICED, *_SIMULATED, "flows")
 

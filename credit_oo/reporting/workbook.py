@@ -12,10 +12,11 @@ from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
 from credit_oo.core.containers import Table
-from credit_oo.reporting.formats import formats_of
+from credit_oo.reporting.formats import escaped, formats_of
 
 #: What a worksheet holds under its header.
 MOST_ROWS = 2**20 - 1
+_AMBER = "#e69f00"
 
 
 def write_workbook(tables: Mapping[str, Table], day: date, path: Path) -> None:
@@ -29,7 +30,12 @@ def write_workbook(tables: Mapping[str, Table], day: date, path: Path) -> None:
                 if len(table) > MOST_ROWS:
                     note = f"This table has {len(table):,} rows, more than a worksheet holds. They are in {name}.csv."
                     table = Table(("note",), [(note,)])
-                _fill(book.add_worksheet(name), table, style)
+                sheet = book.add_worksheet(name)
+                _fill(sheet, table, style)
+                if name == "warnings" and table.rows:
+                    # The workbook opens here. The sheet keeps its place, as programs may read sheets by position.
+                    sheet.activate()
+                    sheet.set_tab_color(_AMBER)
             book.close()
         except FileCreateError as error:
             raise error.args[0] from None
@@ -46,7 +52,7 @@ def _fill(sheet: Any, table: Table, style: Any) -> None:
         cells = [row[place] for row in sample]
         width = max([len(column) + 2, *(len(form(cell)) for cell in cells)])
         sheet.set_column(place, place, min(width, 120) + 3)
-        sheet.write_string(0, place, column, style(**header))
+        sheet.write_string(0, place, escaped(column), style(**header))
     numbers, dates = [style(num_format=form.excel) for form in forms], style(num_format="yyyy-mm-dd", align="left")
     for number, row in enumerate(table.rows, 1):
         _write_row(sheet, number, row, numbers, dates, style(num_format="@"))
@@ -65,8 +71,10 @@ def _write_row(sheet: Any, number: int, row: Sequence[Any], numbers: Sequence[An
             sheet.write_number(number, place, cell)
         elif isinstance(cell, date):
             sheet.write_datetime(number, place, cell, dates)
-        elif isinstance(cell, str) and cell.startswith("<r>") and cell.endswith("</r>"):
-            # XlsxWriter would copy this into the file as XML. In pieces, it is escaped.
-            sheet.write_rich_string(number, place, cell[0], cell[1], cell[2:], texts)
         elif cell is not None:
-            sheet.write_string(number, place, str(cell), texts)
+            text = escaped(str(cell))
+            if text.startswith("<r>") and text.endswith("</r>"):
+                # XlsxWriter would copy this into the file as XML. In pieces, it is escaped.
+                sheet.write_rich_string(number, place, text[0], text[1], text[2:], texts)
+            else:
+                sheet.write_string(number, place, text, texts)
