@@ -87,11 +87,12 @@ class Peer:
         terms = {"spreads": [spread], "paymentCalendar": self.calendar, "paymentLag": lag}
         return (ql.IborLeg if self.months else ql.OvernightLeg)(notionals, dates, index, self.day_count, **terms)
 
-    def close(self, expected, dates, gap=5e-8):
+    def close(self, expected, dates, gap=1e-6):
         """Equal, or within `gap` if an overnight period opens or ends on a day with no fixing.
 
         One fixing then spans two periods. QuantLib projects it over all its days, and gives each period a simple
-        share. We project each period's days from the curve, which differs by the interest on a few days' interest.
+        share. We project each period's days from the curve. If the forward rate steps there, a little interest moves
+        from one coupon to the next.
         """
         split_fixing = not self.months and any(self.fixing_calendar.isHoliday(day) for day in dates)
         return pytest.approx(expected, abs=gap) if split_fixing else close(expected)
@@ -332,5 +333,5 @@ def test_a_curve_reprices_quantlibs_deposits_and_swaps(peer):
             fixed = ql.FixedRateLeg(fixed_dates, peer.fixed_day_count, [1.0], [rate], **paid)
             dates = peer.dates(start, ql.Period(tenor), peer.months or 12)
             floating = peer.floating(index.clone(curve), dates, [1.0], 0.0, peer.lag)
-            # At a pillar the forward rate steps, here by less than 1%, within the days of a fixing that is split.
+            # The last coupon has no next one, and ends on a pillar, where the forward rate steps by less than 1%.
             assert value(floating, curve) == peer.close(value(fixed, curve), dates, gap=0.01 / 360), (tenor, dealt)
