@@ -60,8 +60,8 @@ def euro_market(*, today=TODAY, mean_reversion=0.05, volatility=0.01, correlatio
     )
 
 
-def three_currencies(currency):
-    """The euro market, with dollars at 1.1 a euro, and 150 yen a dollar."""
+def three_currencies(currency, spot_days=0):
+    """The euro market, with dollars at 1.1 a euro, and 150 yen a dollar, for delivery today unless `spot_days` says."""
     market = euro_market()
     return evolve(
         market,
@@ -78,8 +78,8 @@ def three_currencies(currency):
         },
         stocks={
             **market.stocks,
-            "EURUSD": BlackScholes(spot=1.1, volatility=0.1),
-            "USDJPY": BlackScholes(spot=150, volatility=0.12),
+            "EURUSD": BlackScholes(spot=1.1, volatility=0.1, spot_days=spot_days),
+            "USDJPY": BlackScholes(spot=150, volatility=0.12, spot_days=spot_days),
         },
         correlations={
             **market.correlations,

@@ -22,7 +22,7 @@ from credit_oo.simulation import Figure
 from tests.markets import ACME, RISKY, TODAY, ql_date, three_currencies
 from tests.portfolios import MIXED, swaps
 
-FORWARD = FXForward(side="buy", notional=1e6, maturity="1825D", reference="EURUSD", strike=1.15)
+FORWARD = FXForward(side="buy", notional=1e6, maturity=TODAY + timedelta(1825), reference="EURUSD", strike=1.15)
 DOLLARS = IRS(side="pay", notional=1e7, rate=0.04, maturity="5Y", index="USD-SOFR")
 
 
@@ -79,7 +79,7 @@ def test_the_reporting_currency_changes_a_figure_by_the_spot_rate_alone(csa):
     held = NettingSet("N", ACME, [*trades, DOLLARS, FORWARD] if csa is None else trades, csa=csa)
     markets = three_currencies("EUR"), three_currencies("USD")
     if csa:  # margin is set on the value in the reporting currency, so the two agree only if the pair stands still
-        still = {"EURUSD": BlackScholes(spot=1.1, volatility=0)}
+        still = {"EURUSD": BlackScholes(spot=1.1, volatility=0, spot_days=0)}
         markets = [evolve(each, stocks={**each.stocks, **still}) for each in markets]
     for kind in (CVA, KVA) if csa else (CVA,):
         euros, dollars = (held.accept(kind(Simulation(each, paths=2**14, grid="6M"))) for each in markets)
@@ -113,7 +113,10 @@ def test_initial_margin_on_an_fx_forward_is_the_quantile_of_its_move():
 
 def test_sa_ccr_takes_the_foreign_leg_and_nets_a_pair_quoted_either_way():
     market = three_currencies("USD")
-    simulation, sold = Simulation(market, paths=16, grid="5Y"), evolve(FORWARD, strike=2.0, maturity="365D")
+    simulation, sold = (
+        Simulation(market, paths=16, grid="5Y"),
+        evolve(FORWARD, strike=2.0, maturity=TODAY + timedelta(365)),
+    )
     add_on, value = 0.04 * 1.1e6, sold.accept(Pricer(market)).pv
     expected = 1.4 * add_on * (0.05 + 0.95 * math.exp(value / (1.9 * add_on)))
     assert simulation.exposure(NettingSet("N", ACME, [sold])).ead[0] == pytest.approx(expected)
@@ -152,11 +155,11 @@ def test_the_nonlinear_value_of_a_foreign_loan_is_the_domestic_one_at_spot():
     assert dollars.value == pytest.approx(1.1 * euros.value, abs=4 * dollars.stderr + 1e-4)
 
 
-def test_a_cross_rate_prices_through_a_third_currency_and_does_not_simulate():
+def test_a_cross_rate_prices_and_simulates_through_a_third_currency():
     market, bond = three_currencies("EUR"), Bond(side="buy", notional=1, rate=0, maturity="365D", currency="JPY")
     assert bond.accept(Pricer(market)).pv == pytest.approx(math.exp(-0.005) / 150 / 1.1)
-    with pytest.raises(InputError, match="column currency: the simulation needs black_scholes rows for JPYEUR"):
-        Simulation(market).exposure(NettingSet("N", ACME, [bond]))
+    profile = Simulation(market, grid="6M").exposure(NettingSet("N", ACME, [bond])).positive
+    assert profile.mean[1] == pytest.approx(math.exp(-0.005) / 150 / 1.1, abs=4 * profile.stderr[1])
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """Correlations between the Brownian motions of named models."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -8,8 +8,11 @@ from credit_oo.core.arrays import Floats
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import InputError
 from credit_oo.core.fields import to_number
+from credit_oo.dates.fx import is_pair
 
 Pair = tuple[str, str]
+#: Alternating projections converge slowly at a singular matrix. So many leave an error far below any input's rounding.
+_MOST_PROJECTIONS = 1000
 
 
 def to_correlation(value: float | str) -> float:
@@ -25,25 +28,54 @@ def correlation_matrix(pairs: Mapping[Pair, float], names: Sequence[str]) -> Flo
 
 
 def to_correlations(pairs: Mapping[Pair, float]) -> Mapping[Pair, float]:
-    """The pairs, if some set of Brownian motions has them."""
+    """The pairs, if some set of Brownian motions has them.
+
+    Exchange rates are left for the `Market` to check, since a cross can imply correlations that are not given here.
+    """
     checked = FrozenMap((pair, to_correlation(value)) for pair, value in pairs.items())
     for first, second in checked:
         if first == second:
             raise InputError(f"{first} is correlated with itself")
         if checked.get((second, first), checked[first, second]) != checked[first, second]:
             raise InputError(f"{first} and {second} have two different correlations")
-    names = sorted({name for pair in checked for name in pair})
-    if not _possible(checked, names):
-        for name in list(names):  # leave only those that the contradiction needs
-            rest = [other for other in names if other != name]
-            if not _possible(checked, rest):
-                names = rest
-        raise InputError(
-            f"the correlations among {', '.join(names)} cannot all hold: their matrix is not positive "
-            "semi-definite (a pair that is not given counts as 0)"
-        )
+    check_possible({pair: value for pair, value in checked.items() if not any(map(is_pair, pair))})
     return checked
 
 
-def _possible(pairs: Mapping[Pair, float], names: Sequence[str]) -> bool:
-    return len(names) < 3 or bool(np.linalg.eigvalsh(correlation_matrix(pairs, names))[0] > -1e-12)
+def check_possible(pairs: Mapping[Pair, float]) -> None:
+    """Raise unless the correlations can all hold, with 0 for each that is not given."""
+    names = sorted({name for pair in pairs for name in pair})
+    if is_positive_semidefinite(correlation_matrix(pairs, names)):
+        return
+    for name in list(names):  # leave only those that the contradiction needs
+        rest = [other for other in names if other != name]
+        if not is_positive_semidefinite(correlation_matrix(pairs, rest)):
+            names = rest
+    raise InputError(
+        f"the correlations among {', '.join(names)} cannot all hold: their matrix is not positive "
+        "semi-definite (a pair that is not given counts as 0)"
+    )
+
+
+def is_positive_semidefinite(matrix: Floats) -> bool:
+    return len(matrix) < 2 or bool(np.linalg.eigvalsh(matrix)[0] > -1e-12)
+
+
+def nearest_correlations(matrix: Floats, constrain: Callable[[Floats], Floats]) -> Floats:
+    """The nearest correlation matrix that meets some linear constraints, by Higham's alternating projections.
+
+    `constrain` gives the nearest symmetric matrix that meets them, with its unit diagonal. If no correlation matrix
+    does, the result is one that comes near.
+    """
+    correction = np.zeros_like(matrix)  # Dykstra's
+    for _ in range(_MOST_PROJECTIONS):
+        corrected = matrix - correction
+        variances, vectors = np.linalg.eigh(corrected)
+        possible = (vectors * np.maximum(variances, 0.0)) @ vectors.T
+        correction = possible - corrected
+        previous, matrix = matrix, constrain(possible)
+        if np.abs(matrix - previous).max() < 1e-12:
+            break
+    deviations = np.sqrt(np.diag(possible))
+    nearest = possible / np.outer(deviations, deviations)
+    return np.where(np.abs(nearest) > 1e-9, nearest, 0.0)

@@ -1,28 +1,35 @@
 """The market on one date."""
 
 import datetime as dt
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from math import prod
 from typing import Any
 
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Dates, Real
+from credit_oo.core.arrays import Dates, Real, to_time
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, InputError, hint
 from credit_oo.core.fields import named, not_negative, replaced, to_currency, to_date, to_rate, to_ratio
 from credit_oo.core.visitor import Node
 from credit_oo.curves import DefaultTiming, DiscountCurve, SurvivalCurve
+from credit_oo.dates.fx import has_form_of_pair, is_currency, spot_date
 from credit_oo.dates.indices import Index, Role, to_index
 from credit_oo.dates.tenors import DAYS_A_YEAR, to_day
-from credit_oo.market.correlations import Pair, to_correlations
+from credit_oo.market.correlations import Pair, check_possible, to_correlations
+from credit_oo.market.crosses import FactorCorrelations, as_quoted, factor_correlations
 from credit_oo.market.fundamentals import Fundamentals
+from credit_oo.market.pairs import Link, PairTree, inverse_of, pair_tree
 from credit_oo.models import BlackScholes, HullWhite
+from credit_oo.models.fx import rate_for_today
 from credit_oo.ratings import TransitionMatrix
 from credit_oo.ratings.scale import DEFAULT, best_first, to_rating
 
 #: How far a cross rate may be from the two that it crosses, for rounding.
 _TRIANGLE = 5e-4
+#: Where their spot dates differ, so do the rates, by at most this gap between two currencies' interest rates.
+_WIDEST_CARRY = 0.5
 
 
 def _of_type(items: Mapping[Any, Any], kind: type) -> FrozenMap[Any, Any]:
@@ -103,18 +110,50 @@ class Market(Node):
     default_timing: DefaultTiming = field(default=DefaultTiming.EXACT, converter=DefaultTiming)
     #: The subclass of `Pricer` that events, the simulation and whole runs use, if not `Pricer` itself.
     pricer: type | None = None
+    #: The reporting currency, in a view from another: see `in_currency`. It keeps the exchange rates the same in both.
+    viewed_from: str | None = field(default=None, repr=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
         if both := sorted(set(self.rate_models) & set(self.stocks)):
             raise InputError(f"{both[0]} names both a currency and a stock", column="stocks")
-        for name, cross in self.stocks.items():
-            if self.currency not in (halves := (name[:3], name[3:])) and all(
-                len(e) == 3 and self.pair(e) for e in halves
-            ):
-                implied = self.fx_rate(halves[0]) / self.fx_rate(halves[1])
-                if abs(cross.spot / implied - 1) > _TRIANGLE:
-                    cause = f"its spot is {cross.spot:g}, and the pairs with {self.currency} give {implied:g}"
-                    raise InputError([Fault(cause, "models", subject=name, column="value")])
+        self._check_spot_days()
+        self._check_cross_rates()
+        self._check_correlations()
+
+    def _check_spot_days(self) -> None:
+        own = {self.currency, *self.rate_models, *(index.currency for index in self.curves)}
+        for name, model in self.stocks.items():
+            if model.spot_days is None:
+                continue
+            if not has_form_of_pair(name) or not any(half in own or is_currency(half) for half in (name[:3], name[3:])):
+                cause = f"spot_days is for a currency pair such as EURUSD, and {name} is a stock: delete the row"
+                raise InputError([Fault(cause, "models", subject=f"{name} spot_days", column="parameter")])
+
+    def _check_cross_rates(self) -> None:
+        """Each cross's spot must be the product of the primary pairs'. It needs no curve, as a book has none yet."""
+        tree = self._pair_tree
+        for cross in tree.crosses:
+            links = tree.links(cross) or ()
+            if len(links) < 2:  # a pair and its inverse, which are refused where they are used
+                continue
+            quoted = self.stocks[cross].spot
+            implied = prod(self.stocks[pair].spot ** power for pair, power in links)
+            days_apart = sum(abs((self.spot_date(pair) - self.spot_date(cross)).days) for pair, _ in links)
+            if abs(quoted / implied - 1) > _TRIANGLE + _WIDEST_CARRY * days_apart / DAYS_A_YEAR:
+                through = {half for pair, _ in links for half in (pair[:3], pair[3:])} - {cross[:3], cross[3:]}
+                cause = f"its spot is {quoted:g}, and the pairs with {' and '.join(sorted(through))} give {implied:g}"
+                raise InputError([Fault(cause, "models", subject=cross, column="value")])
+
+    def _check_correlations(self) -> None:
+        """Those of exchange rates must hold either with what the crosses imply, or with 0 for each that is left out."""
+        if not any(has_form_of_pair(name) for pair in self.correlations for name in pair):
+            return
+        correlations = as_quoted(self.correlations, self.stocks)
+        try:
+            check_possible(correlations)
+        except InputError as error:
+            if not self._pair_tree.crosses or self.factor_correlations.warnings:
+                raise error.at("correlations", column="value") from None
 
     def time(self, dates: Dates | dt.date) -> Real:
         """Model time: ACT/365F years from the market's date."""
@@ -123,7 +162,7 @@ class Market(Node):
         return (dates - to_day(self.date)).view(np.int64) / DAYS_A_YEAR
 
     def date_at(self, time: float) -> dt.date:
-        return self.date + dt.timedelta(round(time * DAYS_A_YEAR))
+        return self.date + dt.timedelta(round(to_time(time) * DAYS_A_YEAR))
 
     def curve(self, index: Index | str) -> DiscountCurve:
         """The curve that projects `index`."""
@@ -138,17 +177,20 @@ class Market(Node):
 
     def discount_index(self, *, cds: bool = False) -> Index:
         """The overnight curve, or else the only one. The ISDA curve is for CDS, unless it is alone."""
-        indices = [index for index in self.curves if index.currency == self.currency]
+        return self._discount_index_of(self.currency, cds=cds)
+
+    def _discount_index_of(self, currency: str, *, cds: bool = False) -> Index:
+        indices = [index for index in self.curves if index.currency == currency]
         isda = [index for index in indices if index.role is Role.ISDA]
         overnight = [index for index in indices if index.role is Role.OVERNIGHT]
         others = [index for index in indices if index.role is not Role.ISDA]
         choices = (cds and isda) or overnight or others or isda
         if not choices:
-            raise InputError(f"there is no {self.currency} curve: add its quotes to the rates table")
+            raise InputError(f"there is no {currency} curve: add its quotes to the rates table")
         if len(choices) > 1:
             names = " and ".join(index.name for index in choices)
             mend = "keep one of them" if choices is isda else "add the overnight curve, or keep one of them"
-            raise InputError(f"{names} could each discount {self.currency}: {mend}")
+            raise InputError(f"{names} could each discount {currency}: {mend}")
         return choices[0]
 
     def survival_curve(self, name: str) -> SurvivalCurve:
@@ -175,26 +217,101 @@ class Market(Node):
 
     def pair(self, currency: str) -> tuple[str, int] | None:
         """The pair of `currency` and the market's, if any, with 1 if it is the price of `currency` and else -1."""
-        names = {currency + self.currency: 1, self.currency + currency: -1}
-        found = [(name, sign) for name, sign in names.items() if name in self.stocks]
-        if len(found) > 1:
-            raise InputError([Fault(f"{' and '.join(names)} are one exchange rate: keep one of them", "models")])
-        if found and self.stocks[found[0][0]].dividend_yield:
+        return self.quoted_pair(currency + self.currency)
+
+    def quoted_pair(self, pair: str) -> Link | None:
+        """Whichever of a pair and its inverse the market quotes, if either, with the power that gives `pair`."""
+        inverse = inverse_of(pair)
+        quoted = [Link(name, power) for name, power in {pair: 1, inverse: -1}.items() if name in self.stocks]
+        if len(quoted) > 1:
+            raise InputError([Fault(f"{pair} and {inverse} are one exchange rate: keep one of them", "models")])
+        if quoted and self.stocks[quoted[0].pair].dividend_yield:
             cause = "a currency pair has no dividend_yield: its carry comes from the two curves"
-            raise InputError([Fault(cause, "models", subject=found[0][0])])
-        return found[0] if found else None
+            raise InputError([Fault(cause, "models", subject=quoted[0].pair)])
+        return quoted[0] if quoted else None
+
+    def spot_date(self, pair: str, dealt: dt.date | None = None) -> dt.date:
+        """The day on which a spot trade in a pair is delivered, if it is `dealt` on some day, or else today."""
+        quoted = self.stocks.get(pair) or self.stocks.get(inverse_of(pair))
+        return spot_date(pair, dealt or self.date, quoted.spot_days if quoted else None)
 
     def fx_rate(self, currency: str) -> float:
-        """The price of `currency` in the market's, from their pair or else through a third currency."""
+        """The price of `currency` in the market's, for delivery today.
+
+        It comes from their pair, or else through other currencies. A quoted spot is for delivery on its spot date,
+        and the two discount curves bring it back to today.
+        """
         if currency == self.currency:
             return 1.0
-        if pair := self.pair(currency):
-            return float(self.stocks[pair[0]].spot ** pair[1])
-        for third in sorted({index.currency for index in self.curves} - {currency, self.currency}):
-            if self.pair(third) and (abroad := self.in_currency(third)).pair(currency):
-                return self.fx_rate(third) * abroad.fx_rate(currency)
-        cause = f"there is no exchange rate: give {currency}{self.currency} black_scholes rows in the models table"
-        raise InputError(cause, column="currency")
+        links = self.fx_links(currency)
+        if links is None:
+            cause = f"there is no exchange rate: give {currency}{self.currency} black_scholes rows in the models table"
+            raise InputError(cause, column="currency")
+        return float(prod(self._rate_today(pair) ** power for pair, power in links))
+
+    def fx_links(self, currency: str) -> tuple[Link, ...] | None:
+        """The primary pairs whose product is the price of `currency` in the market's. `None` if there are none."""
+        direct = self.quoted_pair(currency + self.currency)
+        if direct and self._reporting_currency in (currency, self.currency):
+            return (direct,)
+        links = self._pair_tree.links(currency + self.currency)
+        if links is None and self.viewed_from:  # neither currency need be linked to the reporting one
+            links = pair_tree(self.currency, self.stocks).links(currency + self.currency)
+        for link in links or ():
+            self.quoted_pair(link.pair)  # refuses a doubtful one
+        return links
+
+    @property
+    def factor_correlations(self) -> FactorCorrelations:
+        """The correlations that the models use: `correlations`, and all that the cross pairs imply."""
+        return factor_correlations(self._reporting_currency, self.stocks, self.correlations)
+
+    @property
+    def warnings(self) -> tuple[Fault, ...]:
+        """The spots, volatilities and correlations of exchange rates that contradict the rest, and so are not used."""
+        return (*self._unmet_spots(), *self.factor_correlations.warnings)
+
+    def _unmet_spots(self) -> Iterator[Fault]:
+        """With its curves, the market can check a cross whose spot date is not that of its primary pairs."""
+        tree = self._pair_tree
+        for cross in tree.crosses:
+            links = tree.links(cross) or ()
+            ratio = prod(self._rate_today(pair) ** power for pair, power in links) / self._rate_today(cross)
+            if abs(ratio - 1) > _TRIANGLE:
+                quoted, pairs = self.stocks[cross].spot, " and ".join(link.pair for link in links)
+                cause = (
+                    f"{quoted:g} is not used, as {pairs} give {quoted * ratio:g} for its spot date: correct one of them"
+                )
+                yield Fault(cause, "models", subject=f"{cross} spot", column="value")
+
+    @property
+    def _reporting_currency(self) -> str:
+        return self.viewed_from or self.currency
+
+    @property
+    def _pair_tree(self) -> PairTree:
+        return pair_tree(self._reporting_currency, self.stocks)
+
+    def _rate_today(self, pair: str) -> float:
+        return float(rate_for_today(self.stocks[pair].spot, *self._discounts(pair, self.spot_date(pair))))
+
+    def _discounts(self, pair: str, day: dt.date) -> tuple[float, float]:
+        """The discount factors to `day` of a pair's two currencies.
+
+        A currency with no discount curve takes the reporting one's, so that it adds no carry of its own.
+        """
+        stand_in = self._curve_of(self._reporting_currency)
+        base, quote = (self._curve_of(currency) or stand_in for currency in (pair[:3], pair[3:]))
+        if base is None or quote is None:
+            return 1.0, 1.0
+        time = self.time(day)
+        return float(base.discount(time)), float(quote.discount(time))
+
+    def _curve_of(self, currency: str) -> DiscountCurve | None:
+        try:
+            return self.curves[self._discount_index_of(currency)]
+        except InputError:
+            return None
 
     def with_curve(self, index: Index | str, curve: DiscountCurve) -> "Market":
         return replaced(self, curves=_to_curves({**self.curves, to_index(index): curve}))
@@ -218,15 +335,29 @@ class Market(Node):
 
     def in_currency(self, currency: str) -> "Market":
         """This market, as seen by trades that pay in `currency`."""
-        return self if currency == self.currency else replaced(self, currency=to_currency(currency))
+        if currency == self.currency:
+            return self
+        currency, reporting = to_currency(currency), self._reporting_currency
+        return replaced(self, currency=currency, viewed_from=None if currency == reporting else reporting)
 
     def on_curve(self, index: Index) -> "Market":
         """This market with one rate curve only, which therefore discounts."""
-        return replaced(self, currency=index.currency, curves=FrozenMap({index: self.curve(index)}))
+        return replaced(self.in_currency(index.currency), curves=FrozenMap({index: self.curve(index)}))
 
     def forward(self, day: dt.date) -> "Market":
-        """The market that today's curves imply for a later `day`, given that no name defaults before it."""
+        """The market that today's curves imply for a later `day`, given that no name defaults before it.
+
+        A pair's spot becomes today's forward for the later day's spot date.
+        """
         time = self.time(day)
         curves = FrozenMap((index, curve.after(time)) for index, curve in self.curves.items())
         credit = FrozenMap((name, curve.after(time)) for name, curve in self.credit.items())
-        return replaced(self, date=day, curves=curves, credit=credit)
+        pairs = {name: self._pair_on(day, name) for name in self.stocks if self.currencies_of(name)}
+        stocks = FrozenMap(self.stocks) | pairs if pairs else self.stocks
+        return replaced(self, date=day, curves=curves, credit=credit, stocks=stocks)
+
+    def _pair_on(self, day: dt.date, pair: str) -> BlackScholes:
+        """A pair's model, with the spot that today's curves imply for a later `day`."""
+        quoted = self.stocks[pair]
+        base_discount, quote_discount = self._discounts(pair, self.spot_date(pair, day))
+        return replaced(quoted, spot=self._rate_today(pair) * base_discount / quote_discount)

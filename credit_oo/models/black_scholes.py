@@ -1,10 +1,12 @@
-"""Lognormal stocks."""
+"""Lognormal stocks and currency pairs."""
 
 import numpy as np
 from attrs import field, frozen
+from attrs.converters import optional
 
-from credit_oo.core.arrays import Real
+from credit_oo.core.arrays import Real, to_time
 from credit_oo.core.fields import named, not_negative, to_positive, to_rate, to_ratio
+from credit_oo.dates.indices import to_lag
 
 
 def _to_volatility(value: float | str) -> float:
@@ -13,15 +15,21 @@ def _to_volatility(value: float | str) -> float:
 
 @frozen(kw_only=True, field_transformer=named)
 class BlackScholes:
-    """A stock with a continuous dividend yield. `volatility` is the implied one, at every expiry."""
+    """A lognormal stock with a continuous dividend yield, or a currency pair.
+
+    A stock's `volatility` is the implied one, at every expiry. A pair's is that of its spot.
+    """
 
     spot: float = field(converter=to_positive)
     volatility: float = field(converter=_to_volatility)
     dividend_yield: float = field(default=0.0, converter=to_rate)
+    #: For a pair only: `spot` is for delivery so many business days on. If absent, the market's convention, which is 2,
+    #: or 1 for USDCAD and a few like it.
+    spot_days: int | None = field(default=None, converter=optional(to_lag))
 
     def prepaid(self, time: Real) -> Real:
         """Today's price of a share delivered at `time`."""
-        return self.spot * np.exp(-self.dividend_yield * time)
+        return self.spot * np.exp(-self.dividend_yield * to_time(time))
 
 
 def black(forward: Real, strike: Real, variance: Real, sign: int = 1) -> Real:

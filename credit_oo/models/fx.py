@@ -11,6 +11,34 @@ def exchange_rate(spot: Real, volatility: Real, time: Real, driver: Real, domest
     return spot * np.exp(volatility * driver - volatility**2 * time / 2) * foreign / domestic
 
 
+def rate_for_today(spot: Real, base_discount: Real, quote_discount: Real) -> Real:
+    """The exchange rate for delivery today, from the quoted spot and the two discount factors to its spot date.
+
+    The quoted spot is the forward for that date, so by covered interest parity X = spot P_quote / P_base.
+    """
+    return spot * quote_discount / base_discount
+
+
+def inherited_correlations(among_pairs: Floats, loadings: Floats, correlations: Floats) -> Floats:
+    """A factor's correlations with the primary pairs, if it moves with them only through some crosses.
+
+    They are C L' (L C L')^-1 r, as the factor's regression on the crosses leaves a residual that no pair explains.
+
+    Parameters
+    ----------
+    among_pairs : ndarray, shape (pairs, pairs)
+        C, the correlations of the primary pairs.
+    loadings : ndarray, shape (crosses, pairs)
+        L, each cross's Brownian motion as a weighted sum of the primary pairs'.
+    correlations : ndarray, shape (crosses,)
+        r, the factor's correlation with each cross.
+    """
+    with_crosses = among_pairs @ loadings.T
+    coefficients = np.linalg.lstsq(loadings @ with_crosses, correlations, rcond=1e-10)[0]
+    inherited: Floats = with_crosses @ coefficients
+    return inherited
+
+
 def seen_abroad(driver: Real, correlation: Real, volatility: Real, time: Real) -> Real:
     """A Brownian motion of the domestic measure, made one of the foreign. `correlation` is with the exchange rate."""
     return driver - correlation * volatility * time

@@ -34,7 +34,10 @@ class Right(Keyword):
 
 @frozen(kw_only=True, eq=False, field_transformer=named)
 class OptionLeg(ModelLeg):
-    """A European option on so many `shares` of a `stock`, paid in cash at expiry."""
+    """A European option on so many `shares` of a `stock`, paid in cash at expiry.
+
+    On a currency pair, it pays the value of an exchange at the `strike` for delivery on that same day.
+    """
 
     stock: str = field(converter=to_text)
     shares: float = field(converter=to_number)
@@ -47,7 +50,7 @@ class OptionLeg(ModelLeg):
     def position(self, market: Market, currency: str | None = None) -> Position:
         """As SA-CCR sees it: equity, or FX if its `stock` is a pair. It pays in `currency`, or else the market's."""
         end, pair = market.time(self.expiry), market.currencies_of(self.stock)
-        spot = market.stock(self.stock).spot if pair else None
+        spot = market.in_currency(pair[1]).fx_rate(pair[0]) if pair else None
         carry = carry_of(market, self.stock, currency or market.currency, end)
         option = Option(call=self.right is Right.CALL, strike=self.strike, expiry=end, underlying=spot, carry=carry)
         if not pair:

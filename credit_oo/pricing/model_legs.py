@@ -11,7 +11,6 @@ from credit_oo.core.arrays import Real
 from credit_oo.core.errors import InputError
 from credit_oo.core.visitor import Visitor
 from credit_oo.market import Market
-from credit_oo.market.correlations import correlation_matrix
 from credit_oo.models import HullWhite
 from credit_oo.models.black_scholes import black
 from credit_oo.models.fx import forward_fx_variance
@@ -71,18 +70,25 @@ def register_model(leg_type: type[ModelLeg]) -> Callable[[Formula], Formula]:
 
 def base_currency(stock: str, market: Market) -> str | None:
     """The currency that `stock` is the price of, if it is a pair."""
-    market.stock(stock)
-    if (pair := market.currencies_of(stock)) and pair[1] != market.currency:
+    pair = market.currencies_of(stock)
+    if not (pair and market.quoted_pair(stock)):
+        market.stock(stock)  # refuses a name that has no model
+    if pair and pair[1] != market.currency:
         raise InputError(f"{stock} is a price in {pair[1]}, so a trade on it pays in that currency", column="currency")
     return pair[0] if pair else None
 
 
 def pair_variance(pair: str, market: Market, time: float, expiry: float) -> float:
-    """A currency with no Hull-White model has rates that are certain."""
-    names, certain = [pair[3:], pair[:3], pair], HullWhite(mean_reversion=0, volatility=0)
+    """The variance of a pair's log rate at `expiry`, seen from `time`.
+
+    A currency with no Hull-White model has rates that are certain.
+    """
+    quoted, power = market.quoted_pair(pair) or (pair, 1)
+    names, certain = [pair[3:], pair[:3], quoted], HullWhite(mean_reversion=0, volatility=0)
     domestic, foreign = (market.rate_models.get(currency, certain) for currency in names[:2])
-    links = correlation_matrix(market.correlations, names)
-    return forward_fx_variance(domestic, foreign, market.stock(pair).volatility, links, time, expiry)
+    correlations = market.factor_correlations.matrix(names)
+    # An inverse moves against the quoted pair's Brownian motion.
+    return forward_fx_variance(domestic, foreign, power * market.stock(quoted).volatility, correlations, time, expiry)
 
 
 @frozen(eq=False)

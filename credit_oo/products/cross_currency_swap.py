@@ -2,9 +2,23 @@
 
 from datetime import date
 
+from attrs import evolve
+
 from credit_oo import IRS, InputError, Market, Trade
-from credit_oo.dates import Index, end_of
-from credit_oo.portfolio import InCurrency, Payments, Positive, Rate, SwapSide, Term, fx_position, terms
+from credit_oo.dates import BusinessDay, Calendar, Index, Roll, Schedule
+from credit_oo.dates.fx import joint_calendar
+from credit_oo.portfolio import (
+    FixedLeg,
+    FloatingLeg,
+    InCurrency,
+    Payments,
+    Positive,
+    Rate,
+    SwapSide,
+    Term,
+    fx_position,
+    terms,
+)
 from credit_oo.regulation import Position
 
 
@@ -12,7 +26,9 @@ from credit_oo.regulation import Position
 class CrossCurrencySwap(Trade):
     """We pay or receive interest on `notional`, against that on `other_notional`, and exchange them at both ends.
 
-    Each leg pays its index plus its spread, or its rate if it has one, on the conventions of its index.
+    Each leg pays its index plus its spread, or its rate if it has one, with the frequency, the day count and the
+    payment lag of its index. Both legs' dates are business days of both indices, so they start and end together.
+    The two principals change hands on those two days, with no payment lag.
     """
 
     side: SwapSide
@@ -26,6 +42,10 @@ class CrossCurrencySwap(Trade):
     spread: Rate = 0.0
     other_rate: Rate | None = None
     other_spread: Rate = 0.0
+    #: The day of the month on which both legs roll. If absent, month ends from a month's end, if both indices do so.
+    roll: Roll | None = None
+    #: How both legs' dates move off the holidays of either index. If absent, modified following.
+    business_day: BusinessDay | None = None
 
     def __attrs_post_init__(self) -> None:
         if self.index.currency == self.other_index.currency:
@@ -40,29 +60,50 @@ class CrossCurrencySwap(Trade):
         sign = 1 if self.side is SwapSide.RECEIVE else -1
         return {self.index.currency: sign * self.notional, self.other_index.currency: -sign * self.other_notional}
 
+    @property
+    def _calendar(self) -> Calendar:
+        return joint_calendar(self.index.calendar, self.other_index.calendar)
+
     def _start(self, today: date) -> date:
-        return self.start or max(self.index.spot(today), self.other_index.spot(today))
+        return self.start or self._calendar.advance(max(self.index.spot(today), self.other_index.spot(today)), 0)
+
+    def _periods(self, index: Index, today: date, *, fixed: bool) -> Schedule:
+        """The periods of the leg of `index`, on the calendar and the end-of-month rule that both legs share."""
+        end_of_month = self.index.end_of_month and self.other_index.end_of_month
+        shared = evolve(index, calendar=self._calendar, end_of_month=end_of_month)
+        frequency = index.fixed_frequency if fixed else index.frequency
+        day_count = index.fixed_day_count if fixed else index.day_count
+        return shared.swap_schedule(
+            self._start(today), self.maturity, frequency, day_count, roll=self.roll, business_day=self.business_day
+        )
+
+    def _former_periods(self, index: Index, today: date) -> Schedule | None:
+        """Release 0.1.0 gave a floating leg the periods of a swap on its index alone."""
+        if self.start is None or self.roll or self.business_day:
+            return None
+        swap = IRS(side="pay", notional=1.0, rate=0.0, start=self.start, maturity=self.maturity, index=index)
+        _, floating = swap.legs(today)
+        return floating.schedule if floating.former_schedule is None else floating.former_schedule
 
     def legs(self, today: date) -> list[InCurrency]:
-        start, legs = self._start(today), []
+        legs: list[InCurrency] = []
+        received = self._received()
         sides = (self.index, self.rate, self.spread), (self.other_index, self.other_rate, self.other_spread)
-        for (index, rate, spread), (currency, amount) in zip(sides, self._received().items(), strict=True):
-            # The leg that we receive is the fixed one of a receiver swap, or the floating one of a payer.
-            side = "receive" if (amount > 0) == (rate is not None) else "pay"
-            swap = IRS(
-                side=side,
-                notional=abs(amount),
-                rate=rate or 0.0,
-                start=start,
-                maturity=self.maturity,
-                index=index,
-                spread=spread,
-            )
-            interest = swap.legs(today)[rate is None]
-            ends = [interest.schedule.start[0], interest.schedule.pay[-1]]
-            principal = Payments(dates=ends, amounts=[-amount, amount])
-            legs += [InCurrency(leg=leg, currency=currency) for leg in (interest, principal)]
+        for index, rate, spread in sides:
+            notional = received[index.currency]
+            periods = self._periods(index, today, fixed=rate is not None)
+            interest: FixedLeg | FloatingLeg
+            if rate is None:
+                former = self._former_periods(index, today)
+                interest = FloatingLeg(
+                    schedule=periods, notional=notional, index=index, spread=spread, former_schedule=former
+                )
+            else:
+                interest = FixedLeg(schedule=periods, notional=notional, rate=rate)
+            principal = Payments(dates=[periods.start[0], periods.end[-1]], amounts=[-notional, notional])
+            legs += [InCurrency(leg=leg, currency=index.currency) for leg in (interest, principal)]
         return legs
 
     def positions(self, market: Market) -> list[Position]:
-        return [fx_position(market, self._received(), end_of(self.maturity, self._start(market.date)))]
+        periods = self._periods(self.index, market.date, fixed=self.rate is not None)
+        return [fx_position(market, self._received(), periods.end[-1].item())]

@@ -1,22 +1,30 @@
 """Outright FX forwards."""
 
 from datetime import date
+from typing import Annotated
 
 from credit_oo import InputError, Market, Trade
-from credit_oo.dates import end_of
+from credit_oo.dates.fx import forward_date
+from credit_oo.dates.indices import to_lag
 from credit_oo.portfolio import InCurrency, Payments, Positive, Side, Term, fx_position, terms
 from credit_oo.regulation import Position
 
 
 @terms
 class FXForward(Trade):
-    """`notional` of the first currency of the pair `reference`, bought or sold for the second at `strike`."""
+    """`notional` of the first currency of the pair `reference`, bought or sold for the second at `strike`.
+
+    Both amounts are paid at `maturity`. A tenor counts from the spot date, and ends on a good business day.
+    """
 
     side: Side
     notional: Positive
     maturity: Term
     reference: str
     strike: Positive
+    #: The business days to the spot date from which a tenor counts. If absent, the market's convention for the pair.
+    #: A book fills it in from the pair's own `spot_days`.
+    spot_days: Annotated[int, to_lag] | None = None
 
     def __attrs_post_init__(self) -> None:
         if len(self.reference) != 6 or not self.reference.isalpha() or len(self._received) != 2:
@@ -29,9 +37,12 @@ class FXForward(Trade):
         bought, pair = self.side.sign * self.notional, self.reference.upper()
         return {pair[:3]: bought, pair[3:]: -bought * self.strike}
 
+    def _delivery(self, today: date) -> date:
+        return forward_date(self.reference.upper(), self.maturity, today, self.spot_days)
+
     def legs(self, today: date) -> list[InCurrency]:
-        day = end_of(self.maturity, today)
+        day = self._delivery(today)
         return [InCurrency(leg=Payments(dates=day, amounts=each), currency=key) for key, each in self._received.items()]
 
     def positions(self, market: Market) -> list[Position]:
-        return [fx_position(market, self._received, end_of(self.maturity, market.date))]
+        return [fx_position(market, self._received, self._delivery(market.date))]

@@ -134,3 +134,18 @@ def _model_moves(market: Market, swaptions: Sequence[SwaptionVolatility]) -> Ite
         for risk, bump in ((RiskKind.SPOT, PERCENT * stock.spot), (RiskKind.VOLATILITY, PERCENT)):
             stocks = FrozenMap(market.stocks) | {name: replaced(stock, **{risk.value: getattr(stock, risk) + bump})}
             yield Move(Factor(risk, name, "black_scholes", bump=bump), fields={"stocks": stocks}, moves=name)
+
+
+def strained_crosses(market: Market, moves: Sequence[Move]) -> Iterator[Fault]:
+    """Warnings of the bumps of a pair's volatility after which a cross cannot have its own."""
+    already = market.factor_correlations.unmet_volatilities
+    for move in moves:
+        if move.factor.risk is RiskKind.VOLATILITY and move.moves in market.stocks:
+            bumped = move.market(market).factor_correlations
+            for cross in bumped.unmet_volatilities:
+                if cross not in already:
+                    cause = (
+                        f"once its volatility is bumped, no correlation gives {cross} its own, "
+                        f"so the adjustments' change is for {cross} at {bumped.volatility(cross):.2%}"
+                    )
+                    yield Fault(cause, subject=move.factor.name)

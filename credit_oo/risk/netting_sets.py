@@ -14,10 +14,13 @@ from credit_oo.core.arrays import Floats
 from credit_oo.core.errors import Fault, InputError
 from credit_oo.core.fields import replaced
 from credit_oo.events.settlement import Remainder
+from credit_oo.market import Market
+from credit_oo.market.pairs import inverse_of
 from credit_oo.portfolio import Counterparty, NettingSet, Settings
 from credit_oo.risk.factors import Factor, Move, RiskKind
 from credit_oo.risk.names import NameBumps
 from credit_oo.simulation import Exposure, Simulation
+from credit_oo.simulation.drivers import Cast
 from credit_oo.simulation.ledger import Ledger
 from credit_oo.simulation.recorder import Recorder, record_all
 from credit_oo.simulation.tangents import has_tangents, tangent_recorder
@@ -71,13 +74,23 @@ class _Block:
 
     def _moves_paths(self, move: Move, ledger: Ledger) -> bool:
         revaluation = ledger.revaluation
-        cast, exchanges = revaluation.cast, revaluation.drivers.exchanges
-        pairs = (exchanges[currency][0] for currency in cast.currencies)
-        if move.moves in (revaluation.market.currency, *cast.currencies, *pairs, *cast.stocks):
+        cast = revaluation.cast
+        if move.moves in (revaluation.market.currency, *cast.currencies, *cast.stocks):
+            return True
+        if cast.currencies and move.fields and self._moves_exchange_rates(move, ledger):
             return True
         return any(key in move.credit for key in (*cast.references, *ledger.contagious.values())) or self._remodels(
             move, ledger
         )
+
+    def _moves_exchange_rates(self, move: Move, ledger: Ledger) -> bool:
+        """Whether a bump reaches the set's exchange rates, which it may do through a cross or a third currency."""
+        today, cast = self._simulation.market, ledger.revaluation.cast
+        optioned = {option.base + option.currency for option in ledger.revaluation.holdings.options if option.base}
+        if move.moves in (*optioned, *map(inverse_of, optioned)):
+            return True
+        bumped = replaced(today, **move.fields)
+        return not np.allclose(_exchange_model(bumped, cast), _exchange_model(today, cast), rtol=1e-12, atol=1e-12)
 
     def _names(self, ledger: Ledger) -> list[str]:
         parties = (ledger.netting_set.counterparty, self._settings.own, self._settings.funder)
@@ -134,6 +147,15 @@ class _Block:
                     [exposure] = self._simulate(self._simulation, self._settings, [evolve(held, trades=left)])
                     self._add(Factor(RiskKind.JUMP_TO_DEFAULT, name.name), self._simulation, self._settings, exposure)
             self.found[key][Factor(RiskKind.JUMP_TO_DEFAULT, held.counterparty.name)] = -self._today[key][1]
+
+
+def _exchange_model(market: Market, cast: Cast) -> Floats:
+    """All that decides the paths of a netting set's exchange rates: their levels, volatilities and correlations."""
+    pairs = [currency + market.currency for currency in cast.currencies]
+    model = market.factor_correlations
+    levels = np.log([market.fx_rate(currency) for currency in cast.currencies])
+    correlations = model.matrix([*pairs, market.currency, *cast.currencies, *cast.stocks, *cast.hazards])
+    return np.concatenate([levels, [model.volatility(pair) for pair in pairs], correlations.ravel()])
 
 
 def _light(ledger: Ledger) -> Recorder:

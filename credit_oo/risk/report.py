@@ -11,19 +11,19 @@ from attrs import field, frozen
 from credit_oo.analysis import Workers
 from credit_oo.analysis.display import Displayed
 from credit_oo.analysis.exposure import in_blocks, simulation_for
-from credit_oo.analysis.run import StageProgress, calibrate, unheard
+from credit_oo.analysis.run import StageProgress, adjustment_warnings, calibrate, unheard
 from credit_oo.calibration import Calibration
 from credit_oo.core.arrays import Floats
 from credit_oo.core.containers import Table
 from credit_oo.core.errors import Fault
 from credit_oo.events.settlement import close_out
 from credit_oo.market import Market
-from credit_oo.portfolio import Book, Trade
+from credit_oo.portfolio import Book
 from credit_oo.portfolio.trade import trades_by_name
-from credit_oo.pricing import Pricer
+from credit_oo.pricing import Price, Pricer
 from credit_oo.risk import prices
 from credit_oo.risk.factors import Changes, Factor, Move, RiskKind
-from credit_oo.risk.markets import Refit, market_moves
+from credit_oo.risk.markets import Refit, market_moves, strained_crosses
 from credit_oo.risk.names import name_bumps
 from credit_oo.risk.netting_sets import COLUMNS, Found, Job, bump_block
 
@@ -100,6 +100,7 @@ def sensitivities(
     kinds, workers = set(map(RiskKind, [risks] if isinstance(risks, str) else risks)), workers or Workers()
     refit = Refit(book, calibration or calibrate(book, progress))
     market, trades = refit.market, book.labelled
+    price = book.accept(Pricer.of(market))
     (moves, chain), bumps = market_moves(refit, kinds), name_bumps(refit, kinds)
     shown = [place for place, move in enumerate(moves) if move.factor.risk in kinds]
     factors, chain = [moves[place].factor for place in shown], chain[shown]
@@ -107,11 +108,12 @@ def sensitivities(
         Changes(factors, list(trades), chain @ prices.under_market_moves(list(trades.values()), market, moves)),
         *prices.under_name_bumps(trades, market, bumps),
     ]
-    jumps, close_outs = _jumps(book, market, trades) if RiskKind.JUMP_TO_DEFAULT in kinds else ([], {})
+    jumps, close_outs = _jumps(book, market, price) if RiskKind.JUMP_TO_DEFAULT in kinds else ([], {})
     progress("Bumping prices", 1)
     found: Found | None = {} if adjustments else None
     if found is not None and book.netting_sets:
         simulation = simulation_for(market, book.settings)
+        refit.warnings += [*adjustment_warnings(book, market), *strained_crosses(market, moves)]
         job = Job(
             simulation=simulation,
             settings=book.settings,
@@ -123,9 +125,10 @@ def sensitivities(
             found |= {key: _chained(each, moves, factors, chain) for key, each in block.items()}
             refit.warnings += warnings
             progress("Bumping adjustments", len(block) / len(book.netting_sets))
+    of_inputs = (*book.warnings, *refit.calibration.warnings, *market.warnings)
     return Sensitivities(
         book=book,
-        warnings=(*book.warnings, *refit.calibration.warnings, *refit.warnings),
+        warnings=tuple(dict.fromkeys((*of_inputs, *price.warnings, *refit.warnings))),
         changes=[*changes, *jumps],
         close_outs=close_outs,
         adjustments=found,
@@ -139,12 +142,10 @@ def _chained(
     return {factor: row[row != 0] @ raw[row != 0] for factor, row in zip(factors, chain, strict=True)} | found
 
 
-def _jumps(
-    book: Book, market: Market, trades: Mapping[str, Trade]
-) -> tuple[list[Changes], dict[tuple[str, Factor], float]]:
+def _jumps(book: Book, market: Market, price: Price) -> tuple[list[Changes], dict[tuple[str, Factor], float]]:
     """As the default rung of the ladder, which leaves out our own name."""
-    values = {label: each.pv for label, each in book.accept(Pricer.of(market)).parts.items()}
-    held, sets, own = trades_by_name(trades), book.by_counterparty, book.settings.own
+    values = {label: each.pv for label, each in price.parts.items()}
+    held, sets, own = trades_by_name(book.labelled), book.by_counterparty, book.settings.own
     jumps, close_outs = [], {}
     for key, name in book.names.items():
         if name.state.defaulted or (own and own.name == key):

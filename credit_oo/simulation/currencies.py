@@ -11,7 +11,7 @@ from credit_oo.simulation.paths import Day, Paths
 def check_simulated(currency: str, market: Market) -> None:
     """Raise unless the market has the models that the currency's paths need."""
     market.rate_model(currency)
-    if currency != market.currency and not market.pair(currency):
+    if currency != market.currency and not market.fx_links(currency):
         cause = f"the simulation needs black_scholes rows for {currency}{market.currency}, or for its inverse"
         raise InputError(cause, column="currency")
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from credit_oo.core.errors import Fault
 from credit_oo.market import Market
-from credit_oo.market.correlations import correlation_matrix
 from credit_oo.portfolio import NettingSet
+from credit_oo.simulation.drivers import exchange_driver
 
 
 def drifting_references(netting_sets: Iterable[NettingSet], market: Market) -> list[Fault]:
@@ -15,16 +15,18 @@ def drifting_references(netting_sets: Iterable[NettingSet], market: Market) -> l
     trades = (trade for each in netting_sets for trade in each.trades)
     held = {(name.name, trade.paid_in(market)) for trade in trades for name in trade.names if name.name in random}
     cause = "its hazard rate is correlated with {}, so its trades' simulated values drift from today's prices"
+    correlations = market.factor_correlations
     return [
         Fault(cause.format(factor), "correlations", subject=name)
         for name, currency in sorted(held)
         for factor in _moving(market, currency)
-        if correlation_matrix(market.correlations, [name, factor])[0, 1]
+        if correlations.matrix([name, factor])[0, 1]
     ]
 
 
 def _moving(market: Market, currency: str) -> list[str]:
     """Of a currency's rates and its exchange rate, those that are random."""
-    model, pair = market.rate_models.get(currency), market.pair(currency)
+    model = market.rate_models.get(currency)
+    pair, volatility = exchange_driver(market, currency) or ("", 0.0)
     rates = [currency] if model and model.random else []
-    return [*rates, pair[0]] if pair and market.stock(pair[0]).volatility else rates
+    return [*rates, pair] if volatility else rates

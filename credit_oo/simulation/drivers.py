@@ -8,7 +8,6 @@ from attrs import frozen
 from credit_oo.core.arrays import Floats
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.market import Market
-from credit_oo.market.correlations import correlation_matrix
 from credit_oo.models.fx import seen_abroad
 from credit_oo.simulation.paths import Paths
 
@@ -21,6 +20,21 @@ def square_root(covariance: Floats) -> Floats:
     variances, vectors = np.linalg.eigh(covariance)
     root: Floats = (vectors * np.sqrt(np.maximum(variances, 0))) @ vectors.T
     return root
+
+
+def exchange_driver(market: Market, currency: str) -> tuple[str, float] | None:
+    """The pair whose Brownian motion moves the price of `currency`, and that price's volatility on it, with its sign.
+
+    It is the quoted pair with the market's currency, if there is one. Otherwise it is the pair that the others imply.
+    `None` for the market's own currency, and for one that no pairs link to it.
+    """
+    if currency == market.currency or not (links := market.fx_links(currency)):
+        return None
+    if len(links) == 1:
+        [(pair, power)] = links
+        return pair, power * market.stock(pair).volatility
+    implied = currency + market.currency
+    return implied, market.factor_correlations.volatility(implied)
 
 
 @frozen(kw_only=True, unsafe_hash=False)
@@ -48,16 +62,16 @@ class Drivers:
         #: By other currency: its pair, and the volatility of its price on that pair's Brownian motion.
         self.exchanges: dict[str, tuple[str, float]] = {}
         for currency in sorted(market.rate_models):
-            if currency != market.currency and (pair := market.pair(currency)):
-                self.exchanges[currency] = pair[0], pair[1] * market.stock(pair[0]).volatility
+            if exchange := exchange_driver(market, currency):
+                self.exchanges[currency] = exchange
                 slot = _FIRST_CURRENCY_SLOT + 2 * int(currency, 36)
-                groups += [{currency: slot}, {pair[0]: slot + 1}]
+                groups += [{currency: slot}, {exchange[0]: slot + 1}]
         for first, group in ((1, stocks), (_FIRST_CREDIT_SLOT, names)):
             groups.append({name: slot for slot, name in enumerate(group, first)})
         self.names = [name for group in groups for name in group]
         self._slots = [slot for group in groups for slot in group.values()]
         self._places = {name: place for place, name in enumerate(self.names)}
-        matrix = self._matrix = correlation_matrix(market.correlations, self.names)
+        matrix = self._matrix = market.factor_correlations.matrix(self.names)
         loadings, first = np.eye(len(matrix)), 1
         for size in filter(None, map(len, groups[1:])):
             own = slice(first, first + size)

@@ -10,7 +10,6 @@ from attrs import astuple, evolve
 from credit_oo.core.errors import Faults, InputError
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.market import Market
-from credit_oo.market.correlations import correlation_matrix
 from credit_oo.portfolio import ModelLeg, RateOption, Trade
 from credit_oo.pricing import Pricer
 from credit_oo.pricing.claims import Claims, Decomposer, Modelled, Owners, joined_claims
@@ -18,7 +17,7 @@ from credit_oo.pricing.joined import Joined
 from credit_oo.pricing.model_legs import base_currency
 from credit_oo.pricing.rate_options import delivered
 from credit_oo.simulation.currencies import check_simulated
-from credit_oo.simulation.drivers import Cast
+from credit_oo.simulation.drivers import Cast, exchange_driver
 from credit_oo.simulation.sketch import Sketch, Tranche
 
 #: Within the lattice, with room for a margin period and a last step of the grid.
@@ -130,10 +129,8 @@ class Holdings:
         (leg, currency), market, pricer = part, self.market, self._pricer.in_currency(part.currency)
         option = Option(owner, leg, currency, base_currency(leg.stock, pricer.market) if leg.stock else None)
         if option.base:
-            if market.currency not in (currency, option.base):
-                cause = f"the simulation has only pairs with {market.currency}, and {leg.stock} is not one"
-                raise InputError(cause, column="reference")
             self._need(option.base)
+            self._check_volatility(option.base + currency)
         elif leg.stock:
             self._add_stock(leg.stock, currency, {market.time(leg.expiry)})
         self.options.append(option)
@@ -143,13 +140,23 @@ class Holdings:
             for claims in delivered(leg, pricer.market):
                 self._add_claims(owner, claims if leg.bought else evolve(claims, pv=-claims.pv), leg)
 
+    def _check_volatility(self, pair: str) -> None:
+        """An option is priced today at its pair's quoted volatility, so the paths must have that one too."""
+        quoted, _ = self.market.quoted_pair(pair) or (pair, 1)
+        if not self.market.factor_correlations.meets_volatility(quoted):
+            cause = (
+                f"the paths cannot give {quoted} its volatility of {self.market.stock(quoted).volatility:.2%}, as the "
+                f"other pairs allow {self.market.factor_correlations.volatility(quoted):.2%}: correct the models table"
+            )
+            raise InputError(cause, column="reference")
+
     @cached_property
     def sketch(self) -> Sketch:
         market, tranches = self.market, []
         for currency in sorted(self._currencies):
             held = [each for group, owned in self.claims.items() if group.currency == currency for _, each in owned]
-            pair = market.pair(currency) if currency != market.currency else None
-            volatility = market.stock(pair[0]).volatility if pair else 0.0
+            exchange = exchange_driver(market, currency)
+            volatility = abs(exchange[1]) if exchange else 0.0
             tranches.append(Tranche(market.rate_model(currency), held, market.fx_rate(currency), volatility))
         return Sketch(tranches, self._premiums, self.horizon)
 
@@ -159,9 +166,9 @@ class Holdings:
         references = sorted({group.name for group in self.claims if group.name}, key=self._rank)
         stocks = sorted(self._stocks, key=lambda s: (astuple(market.stock(s)), sorted(self._stocks[s][1]), s))
         foreign = sorted(self._currencies - {market.currency})
-        pairs = [pair[0] for pair in map(market.pair, foreign) if pair]
+        pairs = [currency + market.currency for currency in foreign]
         names = [name for name in dict.fromkeys([*parties, *references]) if market.survival_curve(name).stochastic]
-        links = correlation_matrix(market.correlations, [*names, *self._currencies, *pairs, *stocks])
+        links = market.factor_correlations.matrix([*names, *self._currencies, *pairs, *stocks])
         return Cast(
             currencies=foreign,
             stocks={stock: self._stocks[stock] for stock in stocks},

@@ -15,6 +15,7 @@ from credit_oo.core.fields import named, to_count, to_date, to_quantile
 from credit_oo.core.visitor import Progress, silent
 from credit_oo.dates.tenors import Tenor, to_tenor
 from credit_oo.market import Market
+from credit_oo.market.pairs import unquoted_inverses
 from credit_oo.portfolio import Counterparty, NettingSet
 from credit_oo.portfolio.csa import MporFlows
 from credit_oo.portfolio.settings import DEFAULT_PATHS, DEFAULT_PFE_QUANTILE, DEFAULT_SEED, to_paths
@@ -31,7 +32,7 @@ from credit_oo.simulation.revaluation import Revaluation
 
 #: So many netting sets go through the days together, sharing each day's state.
 BLOCK = 64
-_PATHS_NEED = ("currency", "curves", "rate_models", "stocks", "correlations")
+_PATHS_NEED = ("currency", "viewed_from", "curves", "rate_models", "stocks", "correlations")
 
 
 def _to_whole_batches(value: int | str) -> int:
@@ -64,6 +65,7 @@ class Simulation:
         modelled = [
             *market.rate_models,
             *market.stocks,
+            *unquoted_inverses(market.stocks),
             *(name for name, each in market.credit.items() if each.stochastic),
         ]
         for table, pairs, known, what in (
