@@ -1,5 +1,6 @@
 """The immutable market snapshot, and the quotes that it is calibrated to."""
 
+from credit_oo.dates.fx import forward_date, joint_calendar
 from credit_oo.market.fundamentals import EquityValue, Firm, Fundamentals
 from credit_oo.market.quotes import (
     CdsPar,
@@ -42,4 +43,6 @@ __all__ = [
     "SwaptionVolatility",
     "Zero",
     "ZeroSpread",
+    "forward_date",
+    "joint_calendar",
 ]

@@ -6,7 +6,7 @@ from attrs import evolve
 
 from credit_oo import IRS, InputError, Market, Trade
 from credit_oo.dates import BusinessDay, Calendar, Index, Roll, Schedule
-from credit_oo.dates.fx import joint_calendar
+from credit_oo.market import joint_calendar
 from credit_oo.portfolio import (
     FixedLeg,
     FloatingLeg,

@@ -1,13 +1,13 @@
 """Outright FX forwards."""
 
 from datetime import date
-from typing import Annotated
 
 from credit_oo import InputError, Market, Trade
-from credit_oo.dates.fx import forward_date
-from credit_oo.dates.indices import to_lag
+from credit_oo.market import forward_date
 from credit_oo.portfolio import InCurrency, Payments, Positive, Side, Term, fx_position, terms
 from credit_oo.regulation import Position
+
+_LONGEST_SPOT_LAG = 30
 
 
 @terms
@@ -24,13 +24,17 @@ class FXForward(Trade):
     strike: Positive
     #: The business days to the spot date from which a tenor counts. If absent, the market's convention for the pair.
     #: A book fills it in from the pair's own `spot_days`.
-    spot_days: Annotated[int, to_lag] | None = None
+    spot_days: int | None = None
 
     def __attrs_post_init__(self) -> None:
         if len(self.reference) != 6 or not self.reference.isalpha() or len(self._received) != 2:
             raise InputError(f"{self.reference!r} is not a currency pair such as EURUSD", column="reference")
         if self.currency and self.currency not in self._received:
             raise InputError(f"{self.currency} is not a currency of {self.reference}", column="currency")
+        if self.spot_days and self.spot_days > _LONGEST_SPOT_LAG:
+            raise InputError(
+                f"must be {_LONGEST_SPOT_LAG} business days at most, not {self.spot_days}", column="spot_days"
+            )
 
     @property
     def _received(self) -> dict[str, float]:

@@ -36,13 +36,15 @@ class PathState:
         """The state after the Brownian motion of a stock, of a currency's rates or of its pair has moved so far."""
         state, time = copy.copy(self), self._day.time
         if driver in self._home.rate_models:
-            state._shifts, state._discounts = {driver: self._home.rate_model(driver).volatility_at(time) * move}, {}
+            state._shifts = {**self._shifts, driver: self._home.rate_model(driver).volatility_at(time) * move}
+            state._discounts = {}
         elif driver in self._stocks.volatilities:
             growth = np.exp(self._stocks.volatility(driver, time) * move)
             state._spots = {**self._spots, driver: self.spot(driver) * growth}
         else:
             exchanges = self._stocks.drivers.exchanges.items()
-            state._growths = {each: np.exp(size * move) for each, (pair, size) in exchanges if pair == driver}
+            growths = {each: np.exp(size * move) for each, (pair, size) in exchanges if pair == driver}
+            state._growths = self._growths | growths
         return state
 
     def scaled(self, factor: float) -> "PathState":
