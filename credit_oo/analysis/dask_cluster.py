@@ -1,13 +1,15 @@
 """Blocks of netting sets on a Dask cluster. Workers get the market and the seed, and build the paths themselves."""
 
 import logging
+import os
 import pickle
+import signal
 import sys
 import threading
 import uuid
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +18,7 @@ from credit_oo.analysis.workers import WorkerError, Workers, attempt
 from credit_oo.core.visitor import Node, Visitor
 
 if TYPE_CHECKING:
-    from distributed import Client
+    from distributed import Client, LocalCluster
 
 _LOOPBACK = "127.0.0.1"
 #: On a worker: what the latest job shares, with its paths. A thread has its own, as paths are built on first use.
@@ -59,6 +61,10 @@ def cluster(*, scheduler: str | None = None, workers: int | None = None) -> Iter
     with ExitStack() as stack:
         address: Any = scheduler
         if scheduler is None:
+            # `silence_logs` is lifted before the last connections have closed, each of which may log a traceback.
+            logger = logging.getLogger("distributed")
+            stack.callback(logger.setLevel, logger.level)
+            logger.setLevel(logging.ERROR)
             local = LocalCluster(
                 n_workers=workers,
                 threads_per_worker=1,
@@ -69,12 +75,27 @@ def cluster(*, scheduler: str | None = None, workers: int | None = None) -> Iter
                 silence_logs=logging.ERROR,
             )
             address = stack.enter_context(local)
+            stack.enter_context(_ending_workers_on_failure(local))
         try:
             client = stack.enter_context(Client(address, timeout=10, set_as_default=False))
             client.wait_for_workers(1, timeout=60)
         except (OSError, ValueError) as error:
             raise WorkerError(f"cannot reach a worker through {address}: {error}") from None
         yield Cluster(client)
+
+
+@contextmanager
+def _ending_workers_on_failure(local: "LocalCluster") -> Iterator[None]:
+    """End the workers at once if the block fails or is interrupted. Dask would give their tasks time to finish."""
+    try:
+        yield
+    except BaseException:
+        for nanny in list(local.workers.values()):
+            nanny.close_gracefully()  # or it would start another worker
+            if process_id := nanny.pid:
+                with suppress(OSError):
+                    os.kill(process_id, signal.SIGTERM)
+        raise
 
 
 def _on_worker(version: str, job: str, common: bytes, item: bytes) -> bytes:

@@ -73,7 +73,7 @@ class Cores(Workers):
         pool = ProcessPoolExecutor(min(self.count, len(items)), context, _start_worker, (job, os.getpid(), abandoned))
         gc.freeze()  # or the collector would touch, and so copy, every page
         try:
-            with interrupts_blocked():
+            with _interrupts_blocked():
                 outcomes = pool.map(_inherited_item, range(len(items)))  # this forks the workers
             yield from outcomes
         except BrokenProcessPool:
@@ -85,7 +85,7 @@ class Cores(Workers):
 
 
 @contextmanager
-def interrupts_blocked() -> Iterator[None]:
+def _interrupts_blocked() -> Iterator[None]:
     """Block SIGINT in this thread during the block, and for good in the threads and processes that it starts.
 
     Ctrl-C goes to every process of a terminal's job. Only the run should hear it, and end its workers itself.

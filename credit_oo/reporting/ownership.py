@@ -12,6 +12,7 @@ from typing import Any
 
 from credit_oo.reporting.contents import TABLE_NAMES
 from credit_oo.reporting.record import checksum, file_digest, read_record
+from credit_oo.reporting.tables import PRICED_NAMES
 
 COMPANIONS = PAGE, WORKBOOK, RECORD = "report.html", "results.xlsx", "run.json"
 #: These commands use those names while no other has them, and otherwise put their own name first.
@@ -90,9 +91,10 @@ class EarlierRuns:
         if path.is_symlink() or not path.is_file():
             return Origin.FOREIGN
         verdicts = {self._origin_by_record(path, prefix) for prefix in self._records}
-        return next(
-            (each for each in (Origin.OURS, Origin.DOUBTFUL, Origin.EDITED) if each in verdicts), Origin.FOREIGN
-        )
+        for origin in (Origin.OURS, Origin.DOUBTFUL, Origin.EDITED):
+            if origin in verdicts:
+                return origin
+        return Origin.FOREIGN
 
     def _origin_by_record(self, path: Path, prefix: str) -> Origin:
         """What one record says of a file."""
@@ -104,7 +106,7 @@ class EarlierRuns:
         if name is None:
             return Origin.FOREIGN
         if "files" not in record:
-            if not _has_released_form(path, name):
+            if not (_was_asked_for(record, name) and _has_released_form(path, name)):
                 return Origin.FOREIGN
             # The record was written after every other file.
             recorded_at = (self._folder / (prefix + RECORD)).stat().st_mtime_ns
@@ -114,6 +116,16 @@ class EarlierRuns:
         if name not in record["files"]:
             return Origin.FOREIGN
         return Origin.OURS if record["files"][name] == file_digest(path) else Origin.EDITED
+
+
+def _was_asked_for(record: Mapping[str, Any], name: str) -> bool:
+    """Whether the run of this record, of version 0.1.0, could have written the file of this name."""
+    if name == "flows.csv":
+        # A call from Python records no arguments.
+        return not isinstance(record["arguments"], list) or "--flows" in record["arguments"]
+    if record["command"] == "price":
+        return name in COMPANIONS or name.removesuffix(".csv") in PRICED_NAMES
+    return True
 
 
 def _has_released_form(path: Path, name: str) -> bool:
