@@ -5,13 +5,14 @@ import os
 import stat
 import sys
 import time
+from importlib.resources import files
 from pathlib import Path
 
 import pytest
 
 from credit_oo import InputError, read_book
 from credit_oo.analysis import price_book
-from credit_oo.cli import jobs
+from credit_oo.cli import example_book, jobs
 from credit_oo.reporting import write_results
 from tests.small_book import credit_oo, write_small_book
 
@@ -141,6 +142,17 @@ def test_the_users_files_among_those_of_the_released_version_are_kept(out):
     assert into_out("price").exit_code == 0
     assert brought_in.items() < contents(out).items()
     assert contents(out / "kept-1") == {"prices.csv": edited}
+
+
+def test_the_example_of_an_earlier_release_is_replaced_unless_it_was_edited(out, monkeypatch):
+    book = Path("book")
+    monkeypatch.setattr(example_book, "_EARLIER_EXAMPLES", {example_book.fingerprint(contents(book))})
+    edited = write_small_book(Path("edited"), counterparty="Birch")
+    before = contents(edited)
+    assert not example_book.place_example(edited)
+    assert contents(edited) == before
+    assert example_book.place_example(book)
+    assert contents(book) == contents(files("credit_oo") / "example")
 
 
 def test_only_our_own_abandoned_hidden_folders_are_removed(out):

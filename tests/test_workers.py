@@ -19,8 +19,6 @@ from tests.deposit import TermDeposit
 from tests.markets import ACME, BANK, TODAY, euro_market
 from tests.portfolios import MIXED, swaps
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*use of fork:DeprecationWarning")
-
 
 @terms
 class Fuse(ModelLeg):

@@ -1,12 +1,10 @@
 """What each command does."""
 
 import io
-import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import partial
-from importlib.resources import files
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,6 +16,7 @@ from rich.progress import Progress, TaskID
 from credit_oo.analysis import Cores, check_book, cluster, measure_book, price_book, run_book, what_if_book
 from credit_oo.analysis.run import StageProgress, calibrate
 from credit_oo.analysis.workers import WorkerError
+from credit_oo.cli.example_book import place_example
 from credit_oo.conformance import check_trade
 from credit_oo.core.errors import Fault, Faults, InputError
 from credit_oo.portfolio import Book
@@ -25,7 +24,7 @@ from credit_oo.reading import read_book
 from credit_oo.reporting.contents import Contents, Found
 from credit_oo.reporting.csv_file import is_ascii
 from credit_oo.reporting.files import Written, check_out, write_contents
-from credit_oo.reporting.folder import create_file, create_folder
+from credit_oo.reporting.folder import create_file
 from credit_oo.reporting.formats import counted
 from credit_oo.reporting.record import Invocation
 from credit_oo.reporting.summary import plain, print_measures, print_risk, print_summary, print_what_if
@@ -232,11 +231,8 @@ class Job:
     def demo(self, out: Path) -> None:
         book = self.path
         with _exit_status():
-            example = {file.name: file.read_bytes() for file in files("credit_oo").joinpath("example").iterdir()}
             check_out(out, "run", book, report=self.report)
-            if not os.path.lexists(book):
-                create_folder(book, {name: partial(Path.write_bytes, data=data) for name, data in example.items()})
-            elif not book.is_dir() or example != {f.name: f.read_bytes() for f in book.iterdir() if f.is_file()}:
+            if not place_example(book):
                 raise InputError(
                     f"{book} exists and is not the example, so it is left alone: "
                     f"give another folder, or run it with `credit-oo run {book} --out {out}`"

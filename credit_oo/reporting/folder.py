@@ -4,11 +4,12 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from credit_oo.core.errors import InputError
+from credit_oo.reporting.locks import folder_lock
 from credit_oo.reporting.ownership import sheet_names
 from credit_oo.reporting.scratch import Scratch, scratch_in
 
@@ -102,6 +103,12 @@ def create_folder(folder: Path, writers: Mapping[str, Writer]) -> None:
     """Make a new folder, which appears with all its files or not at all."""
     with staged(writers, folder.parent) as scratch:
         scratch.new.rename(folder)
+
+
+def replace_files(folder: Path, writers: Mapping[str, Writer], replaced: Sequence[str]) -> None:
+    """Write new files in the place of the `replaced` ones, or else leave the folder as it was."""
+    with staged(writers, folder) as scratch, folder_lock(folder), uninterrupted():
+        scratch.swap(list(writers), replaced, kept=())
 
 
 def create_file(path: Path, write: Writer) -> None:
