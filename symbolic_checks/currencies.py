@@ -1,10 +1,11 @@
 """Exchange rates between two Hull-White currencies, stepped volatility, and options on rates."""
 
+import numpy as np
 import sympy as sp
 
 from credit_oo.calibration.swaptions import normal_volatility
 from credit_oo.models import HullWhite
-from credit_oo.models.fx import exchange_rate, seen_abroad
+from credit_oo.models.fx import exchange_rate, inherited_correlations, rate_for_today, seen_abroad
 from credit_oo.models.rate_options import value_below
 from credit_oo.proofs import Proof, SpotCheck, on_symbols, with_symbols
 
@@ -44,7 +45,29 @@ def from_the_pde(loading, level):
     return terms / rate
 
 
+def inherited_by_first_pair(first, second, between, with_cross):
+    """From the code: a factor's correlation with a pair, given that with the pair's ratio to a second one."""
+    among_pairs, exposures = np.array([[1, between], [between, 1]]), np.array([first, -second])
+    loadings = exposures / np.sqrt(exposures @ among_pairs @ exposures)
+    return inherited_correlations(among_pairs, loadings[None], np.array([with_cross]))[0]
+
+
 CHECKS = [
+    Proof(
+        title="At today's exchange rate, a purchase at spot for the spot date is worth nothing",
+        code=rate_for_today,
+        claim=r"X D_f - X_0 D_d = 0",
+        formulas={"X": on_symbols(rate_for_today, X, F, D)},
+        residuals=lambda today: today * F - X * D,
+    ),
+    SpotCheck(
+        title="A factor that sees only a cross has, with a pair, the product of their correlations with the cross",
+        code=inherited_correlations,
+        exact=z * (sigma - rho * eta) / sp.sqrt(sigma**2 + eta**2 - 2 * rho * sigma * eta),
+        symbols=(sigma, eta, rho, z),
+        points=[(0.08, 0.08, 0.8418, 0.6), (0.12, 0.07, -0.3, -0.4)],
+        run=inherited_by_first_pair,
+    ),
     Proof(
         title="The foreign bank account is a domestic martingale, and the quanto drift is Girsanov's",
         code=exchange_rate,

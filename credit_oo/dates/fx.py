@@ -11,7 +11,7 @@ from credit_oo.dates.tenors import Tenor, month_end
 
 #: Currencies that settle on the holidays of the country whose two letters they start with.
 _NATIONAL = (
-    "AED ARS BGN BRL CLP CNH CNY COP CZK DKK EGP HKD HUF IDR ILS INR ISK KRW KZT MYR "
+    "AED ARS BGN CLP CNH CNY COP CZK DKK EGP HKD HUF IDR ILS ISK KRW KZT MYR "
     "NGN NOK NZD PEN PHP PKR PLN RON RUB SAR SEK SGD THB TRY TWD UAH VND ZAR"
 )
 _CALENDARS = {
@@ -23,6 +23,8 @@ _CALENDARS = {
     "CHF": ZURICH,
     # These countries' banks close on more days than the national holidays, and their exchanges come nearer.
     "AUD": Calendar("Sydney", ("XASX",)),
+    "BRL": Calendar("Sao Paulo", ("BVMF",)),
+    "INR": Calendar("Mumbai", ("XNSE",)),
     "CAD": Calendar("Toronto", ("XTSE",)),
     "MXN": Calendar("Mexico City", ("XMEX",)),
 }

@@ -1,7 +1,8 @@
 """Derivatives of exposure in the rate curves, for many bumps in one pass over the paths.
 
-A netting set's discounted value on a path is linear in today's values of its claims, and the curves enter through
-nothing else. So a bump is like a trade that holds the change in each claim, and its effect is that trade's share.
+A netting set's discounted value on a path is linear in today's values of its claims, in the reporting currency. The
+curves enter through nothing else. So a bump is like a trade that holds the change in each claim, and its effect is
+that trade's share. A foreign claim also changes with today's exchange rate, since it is the quoted spot that is held.
 """
 
 from collections.abc import Sequence
@@ -35,7 +36,9 @@ class _Tangents(Revaluation):
         super().__init__(base.holdings, base.paths, base.cast, base.parties)
         self.trades, moved = len(markets), [base.holdings.on(each).claims for each in markets]
         for group, claims in self.groups.items():
-            bumped = (np.concatenate([part.pv for _, part in each[group]]) for each in moved)
+            bumped = np.array([np.concatenate([part.pv for _, part in each[group]]) for each in moved])
+            fx_rates = np.array([market.fx_rate(group.currency) for market in markets])
+            bumped *= fx_rates[:, None] / base.market.fx_rate(group.currency)
             claims.share_by(np.array([claims.netted(pv) - claims.net for pv in bumped]).T)
         times = np.arange(days + 1) / DAYS_A_YEAR
         #: By day and bump: the rise in the discount curve's integral. A value on that day grows by it.
