@@ -12,8 +12,9 @@ from credit_oo.proofs import Proof, SpotCheck, on_symbols
 from credit_oo.regulation import exposure_at_default, irb_risk_weight
 from credit_oo.regulation.irb import stressed_default_rate
 from credit_oo.regulation.sa_ccr import supervisory_delta, supervisory_duration
+from credit_oo.simulation.delta_gamma import quadratic_change, residual_correction
 from credit_oo.simulation.intensities import quadratic
-from credit_oo.simulation.margin import quantile_move
+from credit_oo.simulation.saddlepoint import cumulants
 from symbolic_checks.calculus import is_integral
 
 s, h, z, v, S, K, A, P, p, dK, start, end, rho = sp.symbols("s h z v S K A P p Delta t_0 t_1 rho", positive=True)
@@ -61,14 +62,39 @@ def vasicek(rate):
     return [rate - normal(level), sp.sqrt(rho) * -y + sp.sqrt(1 - rho) * level - x]
 
 
+def tilted_normal(cumulant, first, second):
+    """The tilted density is the normal one with the precision 1 - 2 b x. Both logarithms leave out that of 2 pi."""
+    precision = 1 - 2 * b * x
+    tilted = -(z**2) / 2 + x * (s * z + b * (z**2 - 1)) - cumulant
+    normal_law = -sp.log(1 / precision) / 2 - precision * (z - x * s / precision) ** 2 / 2
+    return [tilted - normal_law, first - cumulant.diff(x), second - first.diff(x)]
+
+
+density = sp.exp(-(z**2) / 2) / (s + 2 * b * z)
 black = S * normal((sp.log(S / K) + v / 2) / sp.sqrt(v)) - K * normal((sp.log(S / K) - v / 2) / sp.sqrt(v))
 CHECKS = [
     Proof(
         title="Initial margin is the quantile of a quadratic change whose mean is zero",
-        code=quantile_move,
+        code=quadratic_change,
         claim=r"\Delta V(Z) = s Z + b (Z^2 - 1) \implies q = \Delta V(z), \quad E[q(Z)] = 0",
-        formulas={"q": on_symbols(quantile_move, s, b, b, z)},
+        formulas={"q": on_symbols(quadratic_change, s, b, z)},
         residuals=lambda q: [q - s * z - b * (z**2 - 1), mean(q)],
+    ),
+    Proof(
+        title="Gamma outside the direction of the deltas moves the quantile by the granularity adjustment",
+        code=residual_correction,
+        claim=r"""\delta q = -\frac{1}{2 f} \frac{d (f v)}{dq},
+\quad q = s z + b z^2, \quad f = \frac{\varphi(z)}{q'(z)}, \quad v = h z^2 + p""",
+        formulas={"shift": on_symbols(residual_correction, s + 2 * b * z, b, z, h, p)},
+        residuals=lambda shift: sp.simplify(shift + (density * (h * z**2 + p)).diff(z) / (s + 2 * b * z) / density / 2),
+    ),
+    Proof(
+        title="The cumulant generating function of a quadratic change, and its derivatives",
+        code=cumulants,
+        claim=r"""\varphi(z) \, e^{x (s z + b (z^2 - 1)) - K(x)} \text{ is a normal density},
+\quad K_1 = K', \quad K_2 = K''""",
+        formulas=dict(zip(("K", "K_1", "K_2"), on_symbols(cumulants, s, b, x), strict=True)),
+        residuals=tilted_normal,
     ),
     Proof(
         title="The quadratic step of a correlated hazard rate has its mean and variance",

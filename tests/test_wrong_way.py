@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from attrs import evolve
 from scipy.integrate import quad
-from scipy.stats import norm
+from scipy.stats import ncx2, norm
 
 from credit_oo import CDS, CSA, CVA, DVA, IRS, Bond, Call, InputError, NettingSet, Pricer, Simulation
 from credit_oo.adjustments import FCA
@@ -119,10 +119,17 @@ def test_credit_trades_are_revalued_on_the_simulated_spreads(recovery_model):
 def test_initial_margin_covers_a_random_spread():
     sold = NettingSet("N", ACME, [evolve(PROTECTION, side="sell")], csa=CSA(im_quantile=0.95))
     today = market(RISKY=CALM)
-    bumped = [today.with_credit({"RISKY": today.credit["RISKY"].given(0.0, 0.03 + each)}) for each in (1e-4, -1e-4)]
-    slope = (PROTECTION.accept(Pricer(bumped[0])).pv - PROTECTION.accept(Pricer(bumped[1])).pv) / 2e-4
+    # The hazard factor after the margin period is a scaled noncentral chi-square. The trade is repriced on it.
+    scale = 0.15**2 * -math.expm1(-0.5 * 14 / 365) / (4 * 0.5)
+    law = ncx2(4 * 0.5 * 0.03 / 0.15**2, 0.03 * math.exp(-0.5 * 14 / 365) / scale, scale=scale)
+
+    def price(factor):
+        return PROTECTION.accept(Pricer(today.with_credit({"RISKY": today.credit["RISKY"].given(0.0, factor)}))).pv
+
+    expected = price(law.ppf(0.95)) - price(law.mean())
     margin = Simulation(today, paths=64, grid="1Y").exposure(sold).profile(Figure.MARGIN_POSTED).mean[0]
-    assert margin == pytest.approx(norm.ppf(0.95) * slope * 0.15 * math.sqrt(0.03 * 14 / 365), rel=1e-4)
+    # Deltas are taken as the period opens, and mean reversion damps the move by kappa t / 2 before it closes.
+    assert margin * math.exp(-0.5 * 7 / 365) == pytest.approx(expected, rel=7e-3)
 
 
 def default_times(correlation, *hazards, count=1_000_000):

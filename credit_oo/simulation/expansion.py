@@ -8,7 +8,7 @@ always been where it is now, which joins the expansion, and a small remainder, w
 on earlier days. Both parts keep their exact means.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -70,6 +70,7 @@ class Expansion:
         self._claims, self._day, self._first = claims, day, first
         model = day.paths.model
         pay, start, end, fixes = claims.days[:, first:]
+        self.pay_days: Ints = pay
         known = np.minimum(fixes, day.day)
         seen_start, seen_end = np.minimum(known, start), np.minimum(known, end)
         to_start, to_end = (
@@ -92,10 +93,10 @@ class Expansion:
             seen = np.array([seen_start[running], seen_end[running]])
             self._weights, self._history = _remainder(day, seen, to_start[running], to_end[running], growth[running])
 
-    def value(self, outlook: Callable[[Ints], Outlook] | None = None, derivative: int = 0) -> Valuation:
+    def value(self, outlook: Outlook | None = None, derivative: int = 0) -> Valuation:
         """The value on each path, or a derivative of it in x."""
         claims, first, running = self._claims, self._first, self._running if not derivative else self._running[:0]
-        seen = outlook(claims.days[0, first:]) if outlook else Outlook(np.ones((1, 1)))
+        seen = outlook or Outlook(np.ones((1, 1)))
         scale, rows = seen.coefficients / self._day.today_discount, seen.rows
         if derivative:
             scale = scale * (-self._exposed) ** derivative

@@ -9,6 +9,7 @@ from credit_oo.core.arrays import Floats, Real
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.portfolio import CSA
 from credit_oo.simulation.credit import Given
+from credit_oo.simulation.delta_gamma import DeltaGamma
 from credit_oo.simulation.paths import Day
 from credit_oo.simulation.revaluation import Revaluation
 from credit_oo.simulation.valuation import Allocate, Risk, Valuation
@@ -43,34 +44,27 @@ class Margin:
     posted: Amount
 
 
-def quantile_move(deviation: Real, bend: Real, mean_bend: Real, z: Real) -> Real:
-    """The `z`-th normal quantile of a change with this `deviation`, to second order.
-
-    `bend` is half its second derivative in the direction that moves it most. `mean_bend` is the same summed over all
-    directions, and is what time decay takes away.
-    """
-    return z * deviation + z**2 * bend - mean_bend
-
-
 def _initial_margins(
     risks: Sequence[Risk], correlations: Floats, years: float, quantile: float
 ) -> tuple[Amount, Amount]:
-    """For a rise in the value, which they cover, and for a fall."""
-    from scipy.special import ndtri
+    """The delta-gamma quantiles of a rise in the value over so many `years`, which they cover, and of a fall."""
+    places = {risk.driver: place for place, risk in enumerate(risks)}
+    gammas: dict[tuple[int, int], Real] = {}
+    for place, risk in enumerate(risks):
+        gammas[place, place] = risk.curvature * years
+        for driver, gamma in risk.cross.items():
+            pair = place, places[driver]
+            gammas[pair] = gammas[pair[::-1]] = gammas.get(pair, 0.0) + gamma * years
+    change = DeltaGamma(np.array([risk.slope.values for risk in risks]) * years**0.5, gammas, correlations)
+    # Trades share the deltas' part of the variance by Euler allocation. The gammas' part belongs to no trade.
+    weights = change.covariances * (years**0.5 / (change.linear_variance + np.abs(change.quadratic_variance)))
 
-    slopes, z = np.array([risk.slope.values for risk in risks]), ndtri(quantile)
-    pulls = correlations @ slopes
-    variance = np.maximum((slopes * pulls).sum(axis=0), 1e-200)
-    bend = sum(risk.curvature * (pull**2 / variance) for risk, pull in zip(risks, pulls, strict=True)) * years / 2
-    mean_bend, deviation = sum(risk.curvature for risk in risks) * years / 2, np.sqrt(variance * years)
+    def margin(move: Floats) -> Amount:
+        size = np.maximum(move, 0.0)
+        return Amount(size, [(risk.slope.allocate, size * weight) for risk, weight in zip(risks, weights, strict=True)])
 
-    def margin(side: int) -> Amount:
-        size = np.maximum(quantile_move(deviation, side * bend, side * mean_bend, z), 0.0)
-        return Amount(
-            size, [(risk.slope.allocate, size * pull / variance) for risk, pull in zip(risks, pulls, strict=True)]
-        )
-
-    return margin(1), margin(-1)
+    rise, fall = change.rise_and_fall(quantile)
+    return margin(rise), margin(fall)
 
 
 class MarginCalls:

@@ -42,16 +42,32 @@ class Options:
         return (up - down) / (2 * _BUMP)
 
     def risks(self, state: PathState, years: float) -> Iterator[Risk]:
-        """Each Brownian motion is bumped by as far as it moves in so many `years`."""
-        moved: dict[str, list[Option]] = {}
-        for each in self._live(state):
-            for driver in self._drivers(each):
-                moved.setdefault(driver, []).append(each)
-        for driver, options in moved.items():
-            level = self._value(options, state).values
-            up, down = (self._value(options, state.bumped(driver, side * years**0.5)) for side in (1, -1))
-            slope = total([up, down.times(-1.0)], self._paths.count, self._trades).times(0.5 / years**0.5)
-            yield Risk(driver, slope, (up.values + down.values - 2 * level) / years)
+        """Deltas and gammas by central differences. Each Brownian motion is bumped by its deviation over `years`."""
+        by_drivers: dict[tuple[str, ...], list[Option]] = {}
+        for option in self._live(state):
+            by_drivers.setdefault(tuple(dict.fromkeys(self._drivers(option))), []).append(option)
+        for drivers, options in by_drivers.items():
+            yield from self._bumped_risks(options, drivers, state, years)
+
+    def _bumped_risks(
+        self, options: Sequence[Option], drivers: Sequence[str], state: PathState, years: float
+    ) -> Iterator[Risk]:
+        """The risks of options that all depend on the same `drivers`."""
+        level, bumps = self._value(options, state).values, (years**0.5, -(years**0.5))
+        gammas: dict[str, Floats] = {}
+        for driver in drivers:
+            states = [state.bumped(driver, bump) for bump in bumps]
+            up, down = (self._value(options, bumped) for bumped in states)
+            delta = total([up, down.times(-1.0)], self._paths.count, self._trades).times(0.5 / years**0.5)
+            gamma, cross = (up.values + down.values - 2 * level) / years, {}
+            for other, other_gamma in gammas.items():
+                both_up, both_down = (
+                    self._value(options, bumped.bumped(other, bump)).values
+                    for bumped, bump in zip(states, bumps, strict=True)
+                )
+                cross[other] = ((both_up + both_down - 2 * level) / years - gamma - other_gamma) / 2
+            gammas[driver] = gamma
+            yield Risk(driver, delta, gamma, cross)
 
     def _drivers(self, option: Option) -> list[str]:
         market, exchanges = self._stocks.market, self._stocks.drivers.exchanges

@@ -1,13 +1,16 @@
 """One netting set, made ready to be valued on any day of the paths."""
 
+import copy
 from collections.abc import Iterator, Sequence
+from functools import cache
+from typing import Self
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats, Real
+from credit_oo.core.arrays import Floats
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.portfolio import CSA
-from credit_oo.simulation.credit import Credit, Given
+from credit_oo.simulation.credit import Credit, Given, Outlook
 from credit_oo.simulation.currencies import local
 from credit_oo.simulation.drivers import Cast, Drivers
 from credit_oo.simulation.expansion import Expansion, NetClaims
@@ -34,6 +37,12 @@ class Revaluation:
         self._seen: tuple[Day, PathState, dict[tuple[Group, int], Expansion | None]] | None = None
         self._exercised: dict[Group, Floats] = {}
 
+    def with_default_of(self, party: str) -> Self:
+        """The same netting set on the same paths, where this party defaults as any other reference does."""
+        revaluation = copy.copy(self)
+        revaluation.credit = self.credit.with_default_of(party)
+        return revaluation
+
     def state(self, day: Day) -> PathState:
         return self._on_day(day)[1]
 
@@ -57,23 +66,42 @@ class Revaluation:
         return np.clip(np.divide(held, value, out=np.zeros_like(held), where=value != 0), 0.0, 1.0)
 
     def _risks(self, group: Group, day: Day) -> Iterator[Risk]:
+        """The deltas and gammas of a group's claims: in its rates, its name's hazard rate, and its exchange rate."""
         if (expansion := self._expansion(group, day, day.day)) is None:
             return
-        name, credit, volatility = group.name, self.credit, self._local(group, day).paths.model.volatility_at(day.time)
+        name, credit, model = group.name, self.credit, self._local(group, day).paths.model
         # At a default the claims are settled and gone. Until then they are worth more than the average.
         alive = credit.alive(name, day, None) * self._uplift(name, group.power, day) if name else 1.0
+        volatility = model.volatility_at(day.time)
 
-        def scaled(value: Valuation, size: Real) -> Valuation:
-            return self._reported(value.times(alive * size), group, day)
+        @cache
+        def outlook(order: int) -> Outlook | None:
+            if name is None:
+                return None
+            of_claims = credit.outlook(
+                name, day, group.power, at_default=group.at_default, given=None, derivative=order
+            )
+            return of_claims(expansion.pay_days) if of_claims else None
 
-        slope, bend = (scaled(self._value(expansion, group, day, None, n), volatility**n) for n in (1, 2))
-        yield Risk(group.currency, slope, bend.values)
-        if exchange := self.drivers.exchanges.get(group.currency):
-            slope = scaled(self._value(expansion, group, day, None), exchange[1])
-            yield Risk(exchange[0], slope, slope.values * exchange[1])
+        def derivative(*, in_rates: int = 0, in_hazard: int = 0) -> Valuation:
+            """In the rates' Brownian motion, and in the hazard factor."""
+            value = expansion.value(outlook(in_hazard), in_rates)
+            return self._reported(value.times(alive * volatility**in_rates), group, day)
+
+        risks = [Risk(group.currency, derivative(in_rates=1), derivative(in_rates=2).values)] if model.random else []
         if name and group.power and credit.is_random(name):
-            outlook = credit.outlook(name, day, group.power, at_default=group.at_default, given=None, derivative=1)
-            yield Risk(name, scaled(expansion.value(outlook), credit.volatility(name, day)), 0.0)
+            delta, deviation = derivative(in_hazard=1), credit.volatility(name, day)
+            # The factor is itself convex in its Brownian motion, by Milstein's term, as its volatility rises with it.
+            convexity = credit.intensity(name).model.coefficients()[3] / 2
+            gamma = derivative(in_hazard=2).values * deviation**2 + delta.values * convexity
+            cross = {risk.driver: derivative(in_rates=1, in_hazard=1).values * deviation for risk in risks}
+            risks.append(Risk(name, delta.times(deviation), gamma, cross))
+        if exchange := self.drivers.exchanges.get(group.currency):
+            pair, fx_volatility = exchange
+            delta = derivative().times(fx_volatility)
+            cross = {risk.driver: risk.slope.values * fx_volatility for risk in risks}
+            risks.append(Risk(pair, delta, delta.values * fx_volatility, cross))
+        yield from risks
 
     def _on_day(self, day: Day) -> tuple[Day, PathState, dict[tuple[Group, int], Expansion | None]]:
         if not self._seen or self._seen[0] is not day:
@@ -100,14 +128,12 @@ class Revaluation:
             value = value.times(self._exercised[group])
         return value if group.currency == self.market.currency else value.times(self._local(group, day).fx)
 
-    def _value(
-        self, expansion: Expansion, group: Group, day: Day, given: Given | None, derivative: int = 0
-    ) -> Valuation:
+    def _value(self, expansion: Expansion, group: Group, day: Day, given: Given | None) -> Valuation:
         name = group.name
         outlook = (
             self.credit.outlook(name, day, group.power, at_default=group.at_default, given=given) if name else None
         )
-        return expansion.value(outlook, derivative)
+        return expansion.value(outlook(expansion.pay_days) if outlook else None)
 
     def _uplift(self, name: str, power: float, day: Day) -> float:
         # The cap only ever meets paths that have all defaulted.

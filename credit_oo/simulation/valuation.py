@@ -1,9 +1,9 @@
 """A value on every path that can be shared out by trade."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from credit_oo.core.arrays import Floats, Real
 
@@ -38,6 +38,8 @@ class Risk:
     driver: str
     slope: Valuation
     curvature: Real
+    #: By other Brownian motion W', what multiplies W x W'. Either of the two may hold it, and their entries add up.
+    cross: Mapping[str, Real] = field(factory=dict)
 
 
 def merged(risks: Sequence[Risk], paths: int, trades: int) -> list[Risk]:
@@ -45,10 +47,17 @@ def merged(risks: Sequence[Risk], paths: int, trades: int) -> list[Risk]:
     found: dict[str, list[Risk]] = {}
     for risk in risks:
         found.setdefault(risk.driver, []).append(risk)
-    return [
-        Risk(driver, total([each.slope for each in parts], paths, trades), sum(each.curvature for each in parts))
-        for driver, parts in found.items()
-    ]
+    return [_summed(parts, paths, trades) for parts in found.values()]
+
+
+def _summed(risks: Sequence[Risk], paths: int, trades: int) -> Risk:
+    """The sum of risks to the same Brownian motion."""
+    cross: dict[str, Real] = {}
+    for risk in risks:
+        for driver, gamma in risk.cross.items():
+            cross[driver] = cross.get(driver, 0.0) + gamma
+    slope = total([risk.slope for risk in risks], paths, trades)
+    return Risk(risks[0].driver, slope, sum(risk.curvature for risk in risks), cross)
 
 
 def unshared(valuation: Valuation) -> Valuation:
