@@ -1,5 +1,6 @@
 """The names of one netting set along the paths: their hazard rates, and their defaults."""
 
+import copy
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -65,7 +66,11 @@ class _FactorPaths:
 
 
 class Credit:
-    """`references` can default on the paths. The `parties` do not: the adjustments weigh their defaults instead."""
+    """Hazard rates and default indicators of a netting set's names.
+
+    `references` can default on the paths. The `parties` do not, even where a trade depends on their credit: the
+    adjustments weigh each date by their survival, which must count only once.
+    """
 
     def __init__(
         self,
@@ -80,10 +85,19 @@ class Credit:
         self._factors = {name: _FactorPaths(self.intensity(name).model, name, drivers, paths) for name in random}
         #: The parties whose default tells something of a reference's.
         self.contagious = [party for party in parties if any(self._link(party, name) for name in references)]
+        #: The references that are taken to be alive on every path.
+        self.survivors = frozenset(parties) & frozenset(references)
         self._linked = list(dict.fromkeys([*references, *self.contagious]))
         self._normals: dict[str, Floats] = {}
         self._alive: tuple[int, dict[tuple[str, Given | None, int], Floats]] = -1, {}
         self._bases: dict[str, tuple[int, Basis]] = {}
+
+    def with_default_of(self, party: str) -> "Credit":
+        """The same paths, on which this party defaults as any other reference does."""
+        credit = copy.copy(self)
+        credit.survivors = self.survivors - {party}
+        credit._alive = -1, {}
+        return credit
 
     def is_random(self, name: str) -> bool:
         return name in self._factors
@@ -124,6 +138,8 @@ class Credit:
     def _draw_alive(self, name: str, day: Day, given: Given | None, days_before: int) -> Floats:
         if given and given.name == name:
             return np.full(self._paths.count, float(given.ahead or days_before > 0))
+        if name in self.survivors:
+            return np.ones(self._paths.count)
         time = max(day.day - days_before, 0) / DAYS_A_YEAR
         hazard: Real = self.curve(name).cumulative_hazard(time)
         if self.is_random(name):

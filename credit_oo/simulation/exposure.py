@@ -44,6 +44,11 @@ class Party(IntEnum):
     THEM = auto()
     US = auto()
 
+    @property
+    def other(self) -> "Party":
+        """The other party to the netting set."""
+        return Party.US if self is Party.THEM else Party.THEM
+
 
 class Tilt(NamedTuple):
     """A weight on the paths: each of the `survivors`' survival over its mean.
@@ -53,6 +58,8 @@ class Tilt(NamedTuple):
 
     survivors: frozenset[Party] = frozenset()
     excess: Party | None = None
+    #: The one party that is taken to be alive, while the other defaults on the paths. If absent, both are alive.
+    unilateral: Party | None = None
 
 
 @frozen(eq=False)
@@ -90,6 +97,8 @@ class Exposure:
     profiles: Mapping[tuple[Figure, Tilt], Profile]
     #: The parties whose hazard rate moves with the exposure. No other's survival tilts the paths.
     dependent: frozenset[Party]
+    #: The parties with profiles of their own for unilateral adjustments, as a trade depends on the other party.
+    unilateral: frozenset[Party] = frozenset()
     #: The mean of SA-CCR's exposure, undiscounted, and the effective maturity. Absent if any is `undeclared`.
     ead: Floats | None
     maturity: Floats | None
@@ -99,8 +108,13 @@ class Exposure:
     def profile(
         self, figure: Figure, survivors: frozenset[Party] = frozenset(), excess: Party | None = None
     ) -> Profile:
-        """The expectation of a figure times the bank-account discount factor, under a `Tilt`."""
-        return self.profiles[figure, Tilt(survivors & self.dependent, excess)]
+        """The expectation of a figure times the bank-account discount factor, given that the `survivors` are alive.
+
+        If one party is named, the other's default is drawn on the paths. Otherwise neither party has defaulted.
+        With `excess`, each path is also weighed by how far that party's hazard rate is above its mean.
+        """
+        unilateral = next((party for party in self.unilateral if survivors == {party}), None)
+        return self.profiles[figure, Tilt(survivors & self.dependent, excess, unilateral)]
 
     def without_shares(self) -> "Exposure":
         """They are by date and trade, and so take nearly all its memory."""

@@ -1,7 +1,7 @@
 """A netting set whose values on the paths are kept, so that one more trade costs that trade alone."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from attrs import evolve
 
@@ -41,18 +41,25 @@ class _Added(Revaluation):
         super().__init__(holdings, base.paths, base.cast, base.parties)
         self._base, self._memory, self.horizon = base, memory, horizon
 
+    def with_default_of(self, party: str) -> Self:
+        added = super().with_default_of(party)
+        added._base = self._base.with_default_of(party)
+        return added
+
     def on(self, day: Day, *, withheld_days: int = 0, given: Given | None = None) -> Valuation:
         def base() -> Valuation:
             return unshared(self._base.on(day, withheld_days=withheld_days, given=given))
 
         own = super().on(day, withheld_days=withheld_days, given=given)
-        return total([self._memory.get((day.day, withheld_days, given), base), own], self.paths.count, self.trades)
+        remembered = self._memory.get((day.day, self.credit.survivors, withheld_days, given), base)
+        return total([remembered, own], self.paths.count, self.trades)
 
     def risks(self, day: Day, years: float) -> list[Risk]:
         def base() -> list[Risk]:
             return [evolve(each, slope=unshared(each.slope)) for each in self._base.risks(day, years)]
 
-        return merged([*self._memory.get(day.day, base), *super().risks(day, years)], self.paths.count, self.trades)
+        remembered = self._memory.get((day.day, self.credit.survivors), base)
+        return merged([*remembered, *super().risks(day, years)], self.paths.count, self.trades)
 
 
 class Kept:

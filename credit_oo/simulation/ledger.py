@@ -35,6 +35,7 @@ class Ledger:
         self, netting_set: NettingSet, own: Counterparty | None, revaluation: Revaluation, grid: Grid, *, paid: bool
     ) -> None:
         self.netting_set, self.revaluation, self.grid = netting_set, revaluation, grid
+        self._own, self._paid = own, paid
         self._csa, credit = netting_set.margining, revaluation.credit
         lag = self._csa.mpor_days if self._csa else 0
         self._withheld_days = 0 if paid else lag
@@ -42,6 +43,8 @@ class Ledger:
         #: The names of the parties whose hazard rate is on the paths, and of those whose default moves the value.
         self.dependent = {party: name for party, name in names.items() if credit.is_random(name)}
         self.contagious = {party: name for party, name in names.items() if name in credit.contagious}
+        #: The names of the parties on whose own credit a trade depends.
+        self.referenced = {party: name for party, name in names.items() if name in credit.survivors}
         self.rows = {day: row for row, day in enumerate(grid.days.tolist())}
         self._served: dict[int, list[int]] = {}
         for day in self.rows if self._csa else ():
@@ -49,6 +52,20 @@ class Ledger:
         self.days = self.rows.keys() | self._served.keys()
         self._calls = MarginCalls(self._csa, revaluation) if self._csa else None
         self._margins: dict[int, tuple[Margin, dict[Party, Amount]]] = {}
+
+    def unilateral(self) -> dict[Party, "Ledger"]:
+        """By party, the account for an adjustment that weighs its survival alone, if that differs from this one.
+
+        It differs where a trade depends on the other party, whose default must then be drawn on the paths.
+        """
+        if not self._own:
+            return {}
+        return {
+            party.other: Ledger(
+                self.netting_set, self._own, self.revaluation.with_default_of(name), self.grid, paid=self._paid
+            )
+            for party, name in self.referenced.items()
+        }
 
     def visit(self, day: Day) -> Standing | None:
         """`None` on a day that only calls margin."""

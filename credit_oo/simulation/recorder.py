@@ -1,7 +1,7 @@
 """Gathers one netting set's profiles as the days go by, and keeps no path."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 
@@ -24,13 +24,21 @@ _FUNDED = (Figure.BORROWED, Figure.LENT, Figure.MARGIN_POSTED)
 _SIGNED = (Figure.COLLATERAL, Figure.MARGIN_POSTED, Figure.EAD)
 
 
-def _wanted(dependent: frozenset[Party]) -> list[tuple[Figure, Tilt]]:
-    """Every figure as it is and while both parties survive, and those that a party's hazard rate weighs."""
+def _wanted(dependent: frozenset[Party], unilateral: Iterable[Party]) -> list[tuple[Figure, Tilt]]:
+    """Every figure as it is and while both parties survive, and those that a party's hazard rate weighs.
+
+    Each `unilateral` party also has every figure while it alone is known to survive.
+    """
     wanted = [(figure, Tilt(survivors)) for figure in Figure for survivors in (frozenset(), dependent)]
     for party, figure in _OWED.items():
         for survivors in (dependent, dependent & {party}):
             wanted += [(figure, Tilt(survivors)), *[(figure, Tilt(survivors, party))] * (party in dependent)]
     wanted += [(figure, Tilt(dependent, Party.US)) for figure in _FUNDED if Party.US in dependent]
+    for party in unilateral:
+        survivors = dependent & {party}
+        wanted += [(figure, Tilt(survivors, None, party)) for figure in Figure]
+        if party in dependent:
+            wanted.append((_OWED[party], Tilt(survivors, party, party)))
     return list(dict.fromkeys(wanted))
 
 
@@ -63,7 +71,9 @@ class Recorder:
         self._same_as = self._duplicates()
         csa = ledger.netting_set.csa
         needed = {Figure.EAD: self._regulatory, Figure.COLLATERAL_POSTED: csa and csa.posted_spread is not None}
-        self._wanted = [each for each in _wanted(frozenset(self._dependent)) if needed.get(each[0], True)]
+        self._unilateral = ledger.unilateral()
+        wanted = _wanted(frozenset(self._dependent), self._unilateral)
+        self._wanted = [(figure, tilt) for figure, tilt in wanted if needed.get(figure, True)]
         distinct = dict.fromkeys((self._same_as[figure], tilt) for figure, tilt in self._wanted)
         shape = len(ledger.rows), len(labels)
         self._profiles = {key: Profile(np.zeros((shape[0], BATCHES)), np.zeros(shape)) for key in distinct}
@@ -80,18 +90,19 @@ class Recorder:
         return same
 
     def record(self, day: Day) -> None:
+        for party, ledger in self._unilateral.items():
+            if standing := ledger.visit(day):
+                self._average(self._amounts(standing, day), day, party)
         if (standing := self.ledger.visit(day)) is None:
             return
-        row, amounts = self.ledger.rows[day.day], self._amounts(standing)
-        if regulatory := self._regulatory:
-            ead, fractions = regulatory.at(row, self._revaluation.state(day), standing.value.values, standing.margin)
-            amounts[Figure.EAD] = Amount(ead, [(lambda kernels: (kernels @ ead)[:, None] * fractions, 1.0)])
-            self._ead[row] = ead.sum() / len(ead)
-        self._average(amounts, day, row)
+        row, amounts = self.ledger.rows[day.day], self._amounts(standing, day)
+        self._average(amounts, day, None)
+        if self._regulatory:
+            self._ead[row] = np.mean(amounts[Figure.EAD].values)
         if self._quantile:
             self._pfe[row] = _positive_quantile(standing.owed[Party.THEM].values, self._quantile)
 
-    def _amounts(self, standing: Standing) -> dict[Figure, Amount]:
+    def _amounts(self, standing: Standing, day: Day) -> dict[Figure, Amount]:
         amounts = {Figure.POSITIVE: standing.owed[Party.THEM], Figure.NEGATIVE: standing.owed[Party.US]}
         amounts |= {_OWED[party]: standing.owed_at_default[party] for party in self.ledger.contagious}
         if self._same_as[Figure.BORROWED] is Figure.BORROWED:
@@ -102,15 +113,19 @@ class Recorder:
                 amounts[Figure.COLLATERAL_POSTED] = standing.margin.variation.times(-1.0)
             if self._csa.has_margin:
                 amounts[Figure.MARGIN_POSTED] = standing.margin.posted
+        if self._regulatory:
+            row, state = self.ledger.rows[day.day], self._revaluation.state(day)
+            ead, fractions = self._regulatory.at(row, state, standing.value.values, standing.margin)
+            amounts[Figure.EAD] = Amount(ead, [(lambda kernels: (kernels @ ead)[:, None] * fractions, 1.0)])
         return amounts
 
-    def _average(self, amounts: Mapping[Figure, Amount], day: Day, row: int) -> None:
-        count = day.paths.count
+    def _average(self, amounts: Mapping[Figure, Amount], day: Day, unilateral: Party | None) -> None:
+        row, count = self.ledger.rows[day.day], day.paths.count
         tilts = {party: self._revaluation.credit.tilt(name, day) for party, name in self._dependent.items()}
         kernels: dict[Tilt, Floats] = {}
         requests: dict[Allocate, list[tuple[Profile, Real, Floats]]] = {}
         for (figure, tilt), profile in self._profiles.items():
-            if (amount := amounts.get(figure)) is None:
+            if tilt.unilateral is not unilateral or (amount := amounts.get(figure)) is None:
                 continue
             if tilt not in kernels:
                 weights = [tilts[party][0] for party in Party if party in tilt.survivors]
@@ -162,6 +177,7 @@ class Recorder:
                 ((figure, tilt), self._profiles[self._same_as[figure], tilt]) for figure, tilt in self._wanted
             ),
             dependent=frozenset(self._dependent),
+            unilateral=frozenset(self._unilateral),
             ead=self._ead if self._regulatory else None,
             maturity=self._regulatory.maturity() if self._regulatory else None,
             undeclared=self._undeclared,

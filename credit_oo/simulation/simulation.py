@@ -131,8 +131,14 @@ class Simulation:
         return id(netting_set), own.name if own and linked else None
 
     def values(self, netting_set: NettingSet, dates: Iterable[date | str]) -> Iterator[tuple[Floats, Floats]]:
-        """For each date, the netting set's value on every path, and every path's discount factor."""
-        revaluation = self.ledger(evolve(netting_set, csa=None)).revaluation
+        """For each date, the netting set's value on every path, and every path's discount factor.
+
+        The paths are equally likely under the bank-account measure. Every name that a trade depends on can default on
+        them, even the counterparty.
+        """
+        holdings = Holdings(netting_set.trades, Pricer.of(self.market))
+        cast = holdings.cast(self.parties(netting_set, None), every_hazard=False)
+        revaluation = Revaluation(holdings, self._paths, cast, parties=())
         for each in dates:
             if not 0 <= (day := (to_date(each) - self.market.date).days) <= LAST_DAY:
                 raise InputError(f"{each} is before the valuation date, or past the longest simulation")
