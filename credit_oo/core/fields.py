@@ -55,10 +55,13 @@ def to_ratio(value: float | str, doubt_from: float, unit: str = "%") -> float:
     """A fraction. Text with no unit is refused from `doubt_from` up, where a unit was probably left off."""
     number = to_number(value)
     if isinstance(value, str) and abs(number) >= doubt_from and _spelt(value)[1] >= 0:
-        raise InputError(
-            f"a bare {number:g} means {100 * number:g}%; write {number:g}{unit}, or {100 * number:g}% if that is meant"
-        )
+        raise InputError(f"{bare_means(number)}; write {number:g}{unit}, or {100 * number:g}% if that is meant")
     return number
+
+
+def bare_means(number: float) -> str:
+    """How each message about a fraction with no unit starts."""
+    return f"a bare {number:g} means {100 * number:g}%"
 
 
 def to_price(value: float | str) -> float:

@@ -47,9 +47,11 @@ def read_book(
     reader.indices, entries = read_indices(reader), Entries.read(reader, overrides)
     # Quotes laid out wide need these two, and the other settings need the names that come with the quotes.
     today = entries.peek("valuation_date", to_date)
+    reader.plausibility.today = today
     rates = read_rates(reader, today)
     currencies = sorted({quote.curve.currency for quote in rates})
     currency = entries.peek("currency", to_currency) or (currencies[0] if len(currencies) == 1 else None)
+    reader.plausibility.currency = currency
     names, credit = read_credit(reader, today, currency, currencies)
     header = read_settings(reader, entries, names)
     swaptions = read_swaptions(reader, today)
@@ -98,7 +100,7 @@ def read_book(
         scenarios=scenarios,
         rating_history=history,
         settings=header.settings,
-        warnings=reader.warnings,
+        warnings=[*reader.plausibility.doubts.warnings, *reader.warnings],
         assumed=[*assumed_settings(entries.given), *assumed_cells(reader.filled), *reader.assumed],
         sources=reader.hashes,
         overrides=overrides,

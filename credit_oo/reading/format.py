@@ -22,6 +22,7 @@ class Entry:
     text: bool = False
     also: Sequence[str] = ()
     when: str | None = None
+    instead_of_na: str | None = None
 
 
 @frozen(slots=False)

@@ -1,7 +1,7 @@
 """What each cell of a header means: one of our columns, a tenor of quotes laid out wide, or nothing to us."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
@@ -14,7 +14,7 @@ from credit_oo.core.words import squash
 from credit_oo.dates.tenors import is_tenor
 from credit_oo.ratings.scale import to_rating_or_none
 from credit_oo.reading.format import Layout
-from credit_oo.reading.grids import Cell
+from credit_oo.reading.grids import HOW_TO_CALCULATE, UNCALCULATED, Cell
 
 _REMARK = re.compile(
     r"(.*?\S)\s*(?:[(\[](.+)[)\]]|(?: in |[ _,])(bps?|pct|percent|years|months|days)|(?:in )?(%))", re.I
@@ -51,6 +51,8 @@ class Heading:
     unit: str = ""
     order: str | None = None
     currency: bool = False
+    #: Whether it says that bare numbers are fractions, as `quote (decimal)` does.
+    fraction: bool = False
 
 
 @lru_cache(maxsize=4096)
@@ -88,6 +90,11 @@ def score(layout: Layout, row: Sequence[Cell]) -> int:
     return len({_column(text, layout) for text in texts} - {None}) + tenors * (tenors > 1)
 
 
+def columns_named(layout: Layout, row: Iterable[Cell]) -> set[str]:
+    """The table's columns that the cells of a row are headings for."""
+    return {column for cell in row if isinstance(cell, str) and (column := _column(cell, layout))}
+
+
 def is_wide(layout: Layout, row: Sequence[Cell]) -> bool:
     """Whether the header has tenors across it, in place of a column of them."""
     texts = list(map(str, row))
@@ -97,6 +104,8 @@ def is_wide(layout: Layout, row: Sequence[Cell]) -> bool:
 def read_header(layout: Layout, row: Sequence[Cell], *, wide: bool) -> tuple[list[Heading], list[Fault]]:
     """The headings that are not blank, and their faults. One that is nearly ours is a fault, and is read as ours."""
     found = [Heading(place=place, text=text) for place, cell in enumerate(row) if (text := str(cell).strip())]
+    if UNCALCULATED in row:
+        raise InputError(f"a heading is a formula that was never calculated: {HOW_TO_CALCULATE}")
     if not layout.columns:
         return [evolve(each, column=each.text, across=True) for each in found], []
     faults, taken, headings = [], dict[str, Heading](), []
@@ -148,4 +157,5 @@ def _with_remark(heading: Heading, column: str, layout: Layout) -> Heading:
     if word not in _UNITS or ("%" in bare and word != "%"):
         raise InputError(f"{remark!r} is not a unit that we know: use %, bp, k, m, bn or years, or take it out")
     counts_days = _UNITS[word] == "D" and column.endswith(("_days", "_lag"))
-    return evolve(heading, unit="" if counts_days else _UNITS[word], currency=bool(currency))
+    unit = "" if counts_days else _UNITS[word]
+    return evolve(heading, unit=unit, currency=bool(currency), fraction=word in ("decimal", "fraction"))

@@ -22,7 +22,10 @@ def _wide(reader: Reader, table: str, rows: list[Row], today: date | None) -> Wi
 
 def _long(reader: Reader, table: str, today: date | None) -> list[Row]:
     wide = _wide(reader, table, rows := reader.rows(table), today)
-    return wide.quotes() if wide else rows
+    if wide:
+        rows = wide.quotes()
+        reader.plausibility.check(table, rows)
+    return rows
 
 
 def read_rates(reader: Reader, today: date | None) -> list[RateQuote]:
@@ -38,6 +41,7 @@ def read_credit(
     if wide := _wide(reader, "credit", rows := reader.rows("credit"), today):
         wide.choose(names, currency, currencies)
         rows = wide.quotes()
+        reader.plausibility.check("credit", [*wide.descriptions(), *rows])
     read = read_names(reader, names, wide.descriptions() if wide else [])
     return read, _quotes(reader, "credit", rows, CREDIT_QUOTES, CreditQuote, read)
 

@@ -1,5 +1,6 @@
 """A pass over a book's tables that gathers every fault."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import AbstractContextManager, suppress
@@ -18,19 +19,18 @@ from credit_oo.portfolio import Counterparty, Trade
 from credit_oo.reading.format import GUIDE, TABLES
 from credit_oo.reading.grids import Source
 from credit_oo.reading.headers import score
+from credit_oo.reading.other_tables import TABLE_NAMES, likely_table, table_in_other_file
+from credit_oo.reading.plausibility import Plausibility
 from credit_oo.reading.plugins import Plugin, Plugins
 from credit_oo.reading.records import Built, build
 from credit_oo.reading.rows import Parsed, Row
 from credit_oo.reading.sheets import Sheet, to_sheet
-from credit_oo.reading.sources import BookSource, find_tables
+from credit_oo.reading.sources import BookSource, Found, find_tables
 from credit_oo.reading.styles import DateOrder, DecimalMark, Settled, Style, settle, signs_of
 from credit_oo.reading.treasury import as_treasury_serves, is_treasury_file
 
-_NAMES = {
-    squash(spelling): name
-    for name, layout in TABLES.items()
-    for spelling in (*layout.also, name.removesuffix("s"), name.replace("ies", "y"), name)
-}
+#: What an editor that hides endings makes of trades.csv.
+_SAVED_AS_TEXT = re.compile(r"trades\.[ct]sv\.txt", re.IGNORECASE)
 _EXTENDED_BY = {"trades": Trade, "candidates": Trade, "rates": RateQuote, "credit": CreditQuote}
 
 
@@ -53,8 +53,11 @@ class Reader:
         #: For each table, how many rows of each kind and class fill each set of columns.
         self.filled: Counter[tuple[str, str, type | None, tuple[str, ...]]] = Counter()
         self.sheets: dict[str, Sheet] = {}
-        found = find_tables(book, _NAMES)
-        sources, self.hashes = self._ours(found.tables), found.hashes
+        self.plausibility = Plausibility()
+        #: The warnings about files and sheets that seem to be a table which the book lacks, by that table.
+        self._left_out: dict[str, Fault] = {}
+        found = find_tables(book, TABLE_NAMES)
+        sources, self.hashes = self._ours(found), found.hashes
         for table in (table for table in required if table not in sources):
             self.faults.add(Fault("the book has no such table, and every book needs it", table))
             self.broken.add(table)
@@ -64,25 +67,45 @@ class Reader:
         self._told = self._style_settings(overrides)
         self._spoilt: set[tuple[str | None, int | None, str | None]] = set()
 
-    def _ours(self, found: list[tuple[str, Source]]) -> dict[str, Source]:
+    def _ours(self, found: Found) -> dict[str, Source]:
         """A table that is not ours is passed over with a warning, unless it looks like one that is missing."""
         sources, names, strangers = dict[str, Source](), dict[str, str](), []
-        for name, source in sorted(found, key=lambda each: squash(each[0]) not in map(squash, TABLES)):
-            table = _NAMES.get(squash(name))
+        for name, source in sorted(found.tables, key=lambda each: squash(each[0]) not in map(squash, TABLES)):
+            table = TABLE_NAMES.get(squash(name))
             if table and table not in sources:
                 sources[table], names[table] = source, name
             elif table and (squash(name) == squash(table) or squash(names[table]) != squash(table)):
                 self.faults.add(Fault(f"{names[table]!r} and {name!r} are both this table: keep one", table))
             elif squash(name) != squash(GUIDE):
-                strangers.append(name)
+                strangers.append((name, source))
         missing = {squash(table): table for table in TABLES if table not in sources}
-        for name in strangers:
+        hashed = set(found.hashes)
+        for name, source in strangers:
             if match := nearest(squash(name), missing, cutoff=0.75):
                 self.faults.add(Fault(f"there is no such table; did you mean {missing[match]}?", name))
                 self.broken.add(missing[match])
+            elif table := likely_table(name, source if found.is_small(name) else None, sources):
+                self._pass_over(name, table, sources, name_for_it=table)
             else:
                 self.warnings.append(Fault("this table is not part of a book, and is not read", name))
+        for name, text in found.other_files.items():
+            if _SAVED_AS_TEXT.fullmatch(name) and "trades" not in sources:
+                cause = "a file with this ending is not read, so the book would have no trades: rename it trades.csv"
+                self.faults.add(Fault(cause, name))
+            elif table := table_in_other_file(name, text if found.is_small(name) else None, sources):
+                self._pass_over(name, table, sources, name_for_it=f"{table}.csv, saved as CSV")
+        for name in found.hashes.keys() - hashed:  # opened only for its header, and so no source of the book
+            del found.hashes[name]
         return sources
+
+    def _pass_over(self, name: str, table: str, present: Collection[str], name_for_it: str) -> None:
+        """Warn of a file or a sheet that is not read, though it looks like one of our tables."""
+        if table in present:
+            cause = f"it is not read, though it looks like more of {table}; if its rows should count, move them there"
+        else:
+            cause = f"it is not read, so the book has no {table} table; if it is that table, name it {name_for_it}"
+            self._left_out[table] = Fault(cause, name)
+        self.warnings.append(Fault(cause, name))
 
     def _load(self, table: str, source: Source) -> None:
         layout = TABLES[table].for_classes(self.plugins.of(_EXTENDED_BY.get(table, object)).values())
@@ -94,7 +117,7 @@ class Reader:
             self.broken.add(table)
             return
         self.sheets[table] = as_treasury_serves(sheet) if is_treasury_file(sheet) else sheet
-        self.assumed += _in(table, grid.assumed)
+        self.assumed += _in(table, (*grid.assumed, *sheet.assumed))
         if sheet.broken:
             self.broken.add(table)
 
@@ -141,7 +164,15 @@ class Reader:
         self.warnings += _in(table, style.warnings)
         self.assumed += _in(table, style.assumed)
         rows = (dict(compress(zip(names, line, strict=True), line)) for line in lines)
-        return [Row(number, cells) for number, cells in zip(sheet.numbers, rows, strict=False) if cells]
+        filled = [Row(number, cells) for number, cells in zip(sheet.numbers, rows, strict=False) if cells]
+        self.plausibility.marked_blank[table] = style.marked_blank
+        self.plausibility.fractions[table] = {
+            heading.text if heading.across else heading.column or "" for heading, _ in sheet.columns if heading.fraction
+        }
+        # A wide table has rows that are not used, and a setting may be overridden, so their readers check those.
+        if not sheet.wide and table != "settings":
+            self.plausibility.check(table, filled)
+        return filled
 
     def unique(self, table: str, key: str, noun: str | None = None) -> list[Row]:
         """The rows whose `key` is filled and new."""
@@ -178,6 +209,10 @@ class Reader:
 
     def raise_faults(self) -> None:
         """By table and row, which is the order in which to mend them."""
+        faults = list(map(self.plausibility.doubts.reworded, self.faults.found))
+        # A table that was left out is named with the faults that it may have caused.
+        causes = [hint for table, hint in self._left_out.items() if any(table in str(fault) for fault in faults)]
+        self.faults.found = [*causes, *faults]
         order = {table: place for place, table in enumerate(TABLES)}
         self.faults.found.sort(key=lambda fault: (order.get(fault.table or "", -1), fault.row or 0))
         self.faults.raise_any()

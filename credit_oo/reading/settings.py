@@ -24,7 +24,7 @@ from credit_oo.reading.format import FORMAT_VERSION, SETTINGS
 from credit_oo.reading.names import Names
 from credit_oo.reading.reader import Reader
 from credit_oo.reading.records import Column, columns_of, look_up
-from credit_oo.reading.rows import Parsed, take
+from credit_oo.reading.rows import Parsed, Row, take
 from credit_oo.reading.styles import DateOrder, DecimalMark
 
 #: The settings that are one of a few words, beside those of `Settings`.
@@ -68,6 +68,8 @@ class Entries(dict[str, tuple[int | None, str]]):
                 entries[key] = row.number, row.cells.get("value", "")
         entries.update({key: (None, text) for key, text in overrides.items()})
         entries._check_version()
+        in_force = [Row(number or 0, {"key": key, "value": text}) for key, (number, text) in entries.items()]
+        reader.plausibility.check("settings", in_force)
         return entries
 
     def _check_version(self) -> None:

@@ -8,9 +8,13 @@ from attrs import define, evolve, field
 
 from credit_oo.core import limits
 from credit_oo.core.errors import Fault, nearest
+from credit_oo.core.numerals import to_numeral
+from credit_oo.dates.tenors import is_tenor
+from credit_oo.reading.doubts import row_list
 from credit_oo.reading.format import Entry, Layout
-from credit_oo.reading.grids import HEADER_WITHIN, Cell, Grid
-from credit_oo.reading.headers import Heading, is_wide, read_header, score
+from credit_oo.reading.grids import HEADER_WITHIN, Cell, Grid, Hidden
+from credit_oo.reading.headers import Heading, columns_named, is_wide, read_header, score
+from credit_oo.reading.other_columns import OtherColumn, is_note, lost_terms, void_trades
 
 #: A row's number, and its cells.
 Line = tuple[int, Sequence[Cell]]
@@ -29,6 +33,9 @@ _VENDORS = {
 }
 _NOTE = re.compile(r"(?:sources?|notes?|nb|quelle|hinweis) ?:|[*#†]+ ", re.IGNORECASE)
 _LONE_NOTE = re.compile(r"[*#†(\[©]|(?:generated|exported|printed|end of|page [0-9])", re.IGNORECASE)
+#: The columns whose cells are the user's own words, and so may start as a note does.
+_FREE_TEXT = ("id", "name", "scenario", "netting_set", "counterparty", "reference", "first", "second", "sector")
+_ROWS_COMPARED = 1000
 _TOTAL = re.compile(r"(?:grand |sub)?totals?:?|sum|summe", re.IGNORECASE)
 
 
@@ -40,9 +47,12 @@ class Sheet:
     separator: str
     #: Each column that we read, with its cell in each row.
     columns: list[tuple[Heading, Sequence[Cell]]] = field(factory=list)
+    #: The columns that we do not read.
+    others: list[OtherColumn] = field(factory=list)
     numbers: list[int] = field(factory=list)
     faults: list[Fault] = field(factory=list)
     warnings: list[Fault] = field(factory=list)
+    assumed: list[Fault] = field(factory=list)
     #: Whether its rows cannot be trusted, so that their own faults would only confuse.
     broken: bool = False
 
@@ -88,6 +98,16 @@ def to_sheet(layout: Layout, grid: Grid) -> Sheet:
     columns += [("",) * len(body)] * (width - len(columns))
     sheet.columns = [(each, columns[each.place]) for each in headings if each.column]
     sheet.numbers = [number for number, _ in body]
+    at_fault = {fault.column for fault in sheet.faults}
+    sheet.others = [
+        OtherColumn(
+            heading.text, columns[heading.place], min(columns_named(sheet.layout, [heading.text]), default=None)
+        )
+        for heading in headings
+        if not heading.column and heading.text not in at_fault
+    ]
+    _check_other_columns(sheet)
+    _check_hidden(sheet, grid.hidden)
     return sheet
 
 
@@ -102,10 +122,10 @@ def _without_notes(sheet: Sheet, body: list[Line], headings: list[Heading]) -> l
     # Where a name alone is a whole row, a row of one cell is no sign of a note.
     names_alone = len(sheet.layout.needed) == 1
 
-    def is_note(place: int) -> bool:
+    def is_footnote(place: int) -> bool:
         (number, cells), texts = body[place], _filled(body[place][1])
         if _NOTE.match(texts[0]):
-            return True
+            return texts[0].startswith("# ") or not _is_full_row(sheet, headings, cells, body[:place])
         if _TOTAL.fullmatch(texts[0]):
             return not names_alone and len(_filled([cells[each] for each in needed if each < len(cells)])) < len(needed)
         apart, words = place > 0 and body[place - 1][0] < number - 1, len(texts[0].split())
@@ -113,12 +133,39 @@ def _without_notes(sheet: Sheet, body: list[Line], headings: list[Heading]) -> l
         return len(texts) == 1 and (sentence or bool(_LONE_NOTE.match(texts[0])))
 
     end = len(body)
-    while end and is_note(end - 1):
+    while end and is_footnote(end - 1):
         end -= 1
     comments = {number for number, cells in body[:end] if isinstance(cells[0], str) and cells[0].startswith("# ")}
     for number, cells in [*(line for line in body[:end] if line[0] in comments), *body[end:]]:
-        sheet.warnings.append(Fault(f"{_filled(cells)[0][:40]!r} is taken for a note, and is not read", row=number))
+        cause = f"{_filled(cells)[0][:40]!r} is taken for a note, and is not read"
+        if _filled(cells)[0].startswith("# ") and _is_full_row(sheet, headings, cells, ()):
+            cause += ", though its row is complete; if the row should count, take out the space after the #"
+        sheet.warnings.append(Fault(cause, row=number))
     return [line for line in body[:end] if line[0] not in comments]
+
+
+def _is_full_row(sheet: Sheet, headings: list[Heading], cells: Sequence[Cell], above: Sequence[Line]) -> bool:
+    """Whether a row that starts like a note is one of the table's own, such as that of the trade NB:2.
+
+    A note with commas in it fills several cells too. So a full row must also have a cell that is like the table's data.
+    """
+    filled = {place: text for place, cell in enumerate(cells) if (text := str(cell).strip())}
+    ours = {heading.place: heading for heading in headings if heading.column}
+    first = min(filled)
+    if first in ours and ours[first].column not in _FREE_TEXT:
+        return False
+    if any(place not in filled for place, heading in ours.items() if heading.column in sheet.layout.needed):
+        return False
+    rest = {place: text for place, text in filled.items() if place != first and place in ours}
+    if not rest or (first in ours and filled[first].endswith(":")):
+        return False
+    if " " not in filled[first] and not any(text.endswith(":") for text in rest.values()) and first in ours:
+        return True
+    return any(
+        (not sheet.is_text(ours[place]) and bool(to_numeral(text) or is_tenor(text)))
+        or any(place < len(row) and row[place] == cells[place] for _, row in above[-_ROWS_COMPARED:])
+        for place, text in rest.items()
+    )
 
 
 def _check_header(sheet: Sheet, headings: list[Heading], number: int, *, wide: bool, empty: bool) -> None:
@@ -129,10 +176,39 @@ def _check_header(sheet: Sheet, headings: list[Heading], number: int, *, wide: b
         cause = "the header lacks this column" + (f"; is it {match!r}?" if match else "")
         sheet.faults.append(Fault(cause, row=number, column=column))
         sheet.broken = True
-    if len(strangers) > 3:
-        sheet.warnings.append(Fault(f"these columns are not part of a book, and are not read: {', '.join(strangers)}"))
+
+
+def _check_other_columns(sheet: Sheet) -> None:
+    """A column that would change a row has its cells named. Any other is only listed, and a column of notes quietly."""
+    table, harmless = sheet.layout.name, []
+    ours = {heading.column: cells for heading, cells in sheet.columns}
+    for column in sheet.others:
+        sheet.faults += void_trades(table, column, sheet.numbers)
+        if lost := lost_terms(table, column, sheet.numbers, ours.get(column.synonym_of, ())):
+            sheet.warnings += lost
+        elif is_note(column):
+            sheet.assumed.append(Fault("this column holds notes, and is not read", column=column.heading))
+        else:
+            harmless.append(column.heading)
+    if len(harmless) > 3:
+        sheet.warnings.append(Fault(f"these columns are not part of a book, and are not read: {', '.join(harmless)}"))
     else:
-        sheet.warnings += [Fault("this column is not part of a book, and is not read", column=x) for x in strangers]
+        sheet.warnings += [Fault("this column is not part of a book, and is not read", column=x) for x in harmless]
+
+
+def _check_hidden(sheet: Sheet, hidden: Hidden) -> None:
+    """What a workbook hides is read like the rest, and the user is told."""
+    if hidden.sheet and sheet.numbers:
+        sheet.warnings.append(Fault("the sheet is hidden, and is read all the same; unhide it, or delete it"))
+    if rows := hidden.rows.intersection(sheet.numbers):
+        how, undo = ("hidden by a filter", "clear the filter") if hidden.filtered else ("hidden", "unhide the rest")
+        verb = "is" if len(rows) == 1 else "are"
+        cause = f"{row_list(rows)} {verb} {how}, and {verb} read all the same; delete what should not count, and {undo}"
+        sheet.warnings.append(Fault(cause, row=min(rows)))
+    for heading, cells in sheet.columns:
+        if any(heading.place in span for span in hidden.columns) and _has_content(cells):
+            cause = "the column is hidden, and is read all the same; unhide it, or delete it"
+            sheet.warnings.append(Fault(cause, column=heading.text if heading.across else heading.column))
 
 
 def _check_widths(sheet: Sheet, headings: list[Heading], width: int, body: list[Line]) -> None:

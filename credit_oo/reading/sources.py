@@ -1,13 +1,13 @@
 """Finds a book's tables in a folder, a workbook or a mapping. Nothing here knows what a table means."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sized
 from functools import cache, partial
 from hashlib import sha256
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from attrs import frozen
+from attrs import field, frozen
 
 from credit_oo.core import limits
 from credit_oo.core.errors import InputError
@@ -21,6 +21,9 @@ BookSource = str | PathLike[str] | Mapping[str, Any]
 
 _DELIMITED = (".csv", ".tsv")
 _SPREADSHEETS = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".numbers")
+_LARGEST_TO_LOOK_AT = 2**24
+#: Roughly, so that a frame's size can be compared with a file's.
+_BYTES_IN_A_ROW = 1000
 
 
 @frozen
@@ -29,13 +32,24 @@ class Found:
     tables: list[tuple[str, Source]]
     #: The SHA-256 of each file or frame. It fills as they are read.
     hashes: dict[str, str]
+    #: The bytes of each file or sheet, under its table's name there.
+    sizes: Mapping[str, int] = field(factory=dict)
+    #: A folder's files that are not tables to us, by name. One that is text comes with a way to look at it.
+    other_files: Mapping[str, Source | None] = field(factory=dict)
+
+    def is_small(self, name: str) -> bool:
+        """Whether a table that is not ours costs little to open, for a look at its header."""
+        return self.sizes.get(name, 0) <= _LARGEST_TO_LOOK_AT
 
 
 def find_tables(book: BookSource, ours: Collection[str]) -> Found:
     """`ours` are the squashed names that a table can have."""
     if isinstance(book, Mapping):
         hashes: dict[str, str] = {}
-        return Found([(str(name), partial(_frame, str(name), each, hashes)) for name, each in book.items()], hashes)
+        sizes = {str(name): _BYTES_IN_A_ROW * len(frame) for name, frame in book.items() if isinstance(frame, Sized)}
+        return Found(
+            [(str(name), partial(_frame, str(name), each, hashes)) for name, each in book.items()], hashes, sizes
+        )
     if not isinstance(book, str | PathLike):
         raise InputError(
             f"a book is a path, or a mapping from the names of tables to frames, not a {type(book).__name__}"
@@ -49,7 +63,8 @@ def find_tables(book: BookSource, ours: Collection[str]) -> Found:
 
     data = _bytes(path)
     try:
-        return Found(Workbook(data).sheets, {path.name: sha256(data).hexdigest()})
+        workbook = Workbook(data)
+        return Found(workbook.sheets, {path.name: sha256(data).hexdigest()}, workbook.sizes)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
 
@@ -85,7 +100,14 @@ def _folder(path: Path, ours: Collection[str]) -> Found:
     tables: list[tuple[str, Source]] = [(file.stem, partial(_text, file, book_code_page, hashes)) for file in texts]
     saved = {squash(file.stem) for file in texts}
     unsaved = [file for file in named if file.suffix.lower() in _SPREADSHEETS and squash(file.stem) not in saved]
-    return Found([*tables, *((file.stem, partial(_not_text, file)) for file in unsaved)], hashes)
+    tables += [(file.stem, partial(_not_text, file)) for file in unsaved]
+    others = [file for file in files if file not in texts and file not in unsaved]
+    sizes = {file.name if file in others else file.stem: file.stat().st_size for file in files if file.is_file()}
+    looks: dict[str, Source | None] = {
+        file.name: partial(_text, file, book_code_page, hashes) if file.suffix.lower() == ".txt" else None
+        for file in others
+    }
+    return Found(tables, hashes, sizes, looks)
 
 
 def _text(file: Path, fallback: Callable[[], str], hashes: dict[str, str], score: Score) -> Grid:

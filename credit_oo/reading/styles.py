@@ -15,14 +15,16 @@ from attrs import evolve, frozen
 from credit_oo.core.date_text import DAY_FIRST, MONTH_FIRST, order_shown, read_date
 from credit_oo.core.errors import Fault, InputError
 from credit_oo.core.fields import Keyword
-from credit_oo.core.numerals import Numeral, to_numeral
-from credit_oo.reading.grids import Cell, Percent
+from credit_oo.core.numerals import UNITS, Numeral, to_numeral
+from credit_oo.reading.doubts import first_few
+from credit_oo.reading.grids import HOW_TO_CALCULATE, UNCALCULATED, Cell, Percent, UncertainZero, UnitInFormat
 from credit_oo.reading.headers import Heading
 from credit_oo.reading.sheets import Sheet
 
 _NO_STYLE = re.compile(r"[0-9]+|[0-9]{4}-[0-9]{2}-[0-9]{2}|")
 _POINTED = re.compile(r"-?0\.[0-9]+")
-_BLANKS = frozenset(("-", "--", "\N{EN DASH}", "\N{EM DASH}", "n/a", "N/A", "n.a.", "NULL", "null"))
+DASHES = frozenset(("-", "--", "\N{EN DASH}", "\N{EM DASH}"))
+_BLANKS = DASHES | {"n/a", "N/A", "n.a.", "NULL", "null"}
 _ERROR = re.compile(r"#(?:N/A\b.*|NV|[A-Z/0]{3,12}[!?]|#+)")
 _INVISIBLE = " \t\n\r\u00a0\u200b\u200e\u200f\u202f\u3000\ufeff"
 _MARKS = {".": "point", ",": "comma"}
@@ -95,6 +97,8 @@ class Style:
         self._sheet, self._mark, self._order = sheet, mark, order
         self.faults: list[Fault] = []
         self.warnings: list[Fault] = []
+        #: By column: the rows that have a mark such as n/a for a blank, each with its mark.
+        self.marked_blank: dict[str, dict[int, str]] = {}
         self._assumed: dict[str, Fault] = {}
         self._currency = False
 
@@ -106,10 +110,13 @@ class Style:
         plain, refused, is_text = dict[str, str](), dict[str, str](), self._sheet.is_text(heading)
         self._currency, cells = heading.currency, list(cells)
         needed = (entry := self._sheet.layout.columns.get(heading.column or "")) and entry.needed
+        marks: dict[str, str] = {}
         for cell in dict.fromkeys(each for each in cells if type(each) is str):
             plain[cell] = text = cell.strip(_INVISIBLE)
             if text in _BLANKS and not (is_text and needed):
-                plain[cell] = ""
+                plain[cell], marks[cell] = "", text
+            elif text == UNCALCULATED:
+                refused[cell] = f"the cell shows {text} here, as its formula was never calculated: {HOW_TO_CALCULATE}"
             elif text[:1] == "#" and _ERROR.fullmatch(text):
                 refused[cell] = f"the cell shows {text}: mend its formula, then calculate and save the file again"
             elif text and not is_text:
@@ -121,11 +128,45 @@ class Style:
         for number, cell in zip(self._sheet.numbers, cells, strict=True) if refused else ():
             if type(cell) is str and cell in refused:
                 self.faults.append(Fault(refused[cell], row=number, column=name))
+        if marks:
+            numbered = zip(self._sheet.numbers, cells, strict=True)
+            self.marked_blank[heading.column or ""] = {
+                number: marks[cell] for number, cell in numbered if cell in marks
+            }
+        cells = self._as_shown(heading, name, cells) if not self._sheet.separator else cells
         if self._currency:
             cause = "a currency sign is not read: amounts are in the row's currency, or else the reporting one"
             self.warnings.append(Fault(cause, column=name))
         typed = lru_cache(maxsize=None, typed=True)(partial(_typed, heading.unit))
         return [plain[cell] if type(cell) is str else typed(cell) for cell in cells]
+
+    def _as_shown(self, heading: Heading, name: str | None, cells: list[Cell]) -> list[Cell]:
+        """A workbook's cells, with a warning for each whose stored number is not all that there is to know of it."""
+        kinds = set(map(type, cells))
+        if UncertainZero in kinds:
+            cause = (
+                f"its formula is read as the 0 that a program saved, perhaps with no calculation: {HOW_TO_CALCULATE}"
+            )
+            numbered = zip(self._sheet.numbers, cells, strict=True)
+            self.warnings += first_few(
+                [Fault(cause, row=number, column=name) for number, cell in numbered if type(cell) is UncertainZero]
+            )
+        if UnitInFormat not in kinds:
+            return cells
+        shown, doubts = list(cells), []
+        for place, cell in enumerate(cells):
+            if type(cell) is not UnitInFormat:
+                continue
+            if self._sheet.is_text(heading) or UNITS[cell.unit] == UNITS.get(heading.unit):
+                shown[place] = cell.number
+            elif cell.number:
+                cause = (
+                    f"the cell holds {cell.number:.12g}, and only its format adds the {cell.unit}; it is read as "
+                    f"shown, {cell}. Write {cell} in the cell, or ({cell.unit}) in the header"
+                )
+                doubts.append(Fault(cause, row=self._sheet.numbers[place], column=name))
+        self.warnings += first_few(doubts)
+        return shown
 
     def _plain(self, text: str, heading: Heading) -> str:
         if _NO_STYLE.fullmatch(text):
@@ -171,6 +212,8 @@ def _words(order: str) -> str:
 def _typed(unit: str, cell: Cell) -> str:
     if type(cell) is Percent:
         return f"{Decimal(repr(cell)).scaleb(2):f}%"
+    if type(cell) is UnitInFormat:
+        return str(cell) if cell.number else "0"
     if isinstance(cell, float) and cell.is_integer():
         return f"{int(cell)}{unit}"
     if isinstance(cell, datetime) and cell.time() == time():

@@ -3,13 +3,15 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from credit_oo.core.errors import InputError
+from credit_oo.core.errors import Fault, InputError
+from credit_oo.core.words import squash
 from credit_oo.portfolio import NettingSet, Trade
 from credit_oo.reading.bulk import Bulk
 from credit_oo.reading.names import Names
+from credit_oo.reading.other_columns import has_term, names_counterparty
 from credit_oo.reading.reader import Reader
 from credit_oo.reading.records import build, look_up
-from credit_oo.reading.rows import choose
+from credit_oo.reading.rows import Row, choose
 
 
 def read_trades(
@@ -19,7 +21,10 @@ def read_trades(
     choices = reader.plugins.of(Trade)
     quick = {word: Bulk(kind, names, reader.indices) for word, kind in choices.items() if Bulk.suits(kind)}
     trades: defaultdict[str | None, list[Trade]] = defaultdict(list)
-    for number, cells, _ in reader.unique(table, "id"):
+    rows = reader.unique(table, "id")
+    if rows:
+        _check_counterparties(reader, table, rows, names, sets)
+    for number, cells, _ in rows:
         if (holder := cells.pop("netting_set", None)) and not sets.get(holder):
             with reader.at(table, number, cells["id"], "netting_set"):
                 look_up(holder, sets, "netting_sets")
@@ -35,3 +40,28 @@ def read_trades(
             trades[holder].append(trade)
             reader.filled[table, word, kind, tuple(cells)] += 1
     return dict(trades)
+
+
+def _check_counterparties(
+    reader: Reader, table: str, rows: list[Row], names: Names, sets: Mapping[str, NettingSet | None]
+) -> None:
+    """Doubt each trade that names a counterparty in a column that is not ours, unless its netting set is with it."""
+    sheet = reader.sheets[table]
+    known = {squash(name) for name in names}
+    for column in filter(names_counterparty, sheet.others):
+        texts = {cell: str(cell).strip() for cell in set(column.cells) if has_term(cell)}
+        squashed = {text: squash(text) for text in (*texts.values(), *names)}
+        named = dict(zip(sheet.numbers, map(texts.get, column.cells), strict=True))
+        for number, cells, _ in rows:
+            if not (name := named[number]):
+                continue
+            if "netting_set" not in cells:
+                effect = f"with no netting_set the trade has no exposure to {name}, and no CVA"
+            elif (held_in := sets.get(cells["netting_set"])) and squashed[name] in known:
+                if squashed.get(held_in.counterparty.name) == squashed[name]:
+                    continue
+                effect = f"the trade's counterparty is {held_in.counterparty.name}, that of its netting_set"
+            else:
+                continue
+            cause = f"this column is not read, so {effect}; write under netting_set the id of a set with {name}"
+            reader.plausibility.doubts.add("counterparty", Fault(cause, table, number, cells["id"], column.heading))

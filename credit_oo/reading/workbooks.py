@@ -1,7 +1,7 @@
 """The sheets of an `.xlsx` workbook.
 
 Calamine reads the values. It shows an error or an uncalculated formula as a blank, does not say which numbers are
-in percent, and holds a sheet as one rectangle. So each sheet's XML is searched for those first.
+in percent or what is hidden, and holds a sheet as one rectangle. So each sheet's XML is searched for those too.
 """
 
 import io
@@ -9,21 +9,43 @@ import posixpath
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cached_property, partial
 from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook
 
 from credit_oo.core import limits
 from credit_oo.core.errors import InputError
-from credit_oo.reading.grids import Cell, Grid, Percent, Score, Source
+from credit_oo.core.numerals import CURRENCY, UNITS
+from credit_oo.reading.formulas import arithmetic
+from credit_oo.reading.grids import (
+    UNCALCULATED,
+    Cell,
+    Grid,
+    Hidden,
+    Percent,
+    Score,
+    Source,
+    UncertainZero,
+    UnitInFormat,
+)
 
 _PLACE = re.compile(rb' r="([A-Z]{1,3})([0-9]{1,7})"')
 _FILLED = re.compile(rb' r="([A-Z]{1,3})([0-9]{1,7})"[^>/]*>')
 _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})([0-9]{1,7}):\1([0-9]{1,7})"')
-_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+#: A formula whose saved result is missing, empty or 0. One that is shared with an earlier cell has no text.
+_FORMULA_WITHOUT_RESULT = re.compile(
+    rb"<f(?: [^>]*)?(?:/>|>(?P<formula>[^<]*)</f>)\s*(?P<result><v ?/>|<v>(?P<zero>0)?</v>)?\s*</c>"
+)
+_FORMULA_WITH_RESULT = re.compile(rb"</f>\s*<v>(?!0?</v>)")
+_HIDDEN = re.compile(rb' (?:hidden="(?:1|true)"|ht="0(?:\.0+)?"|width="0(?:\.0+)?")')
+#: What a number format prints as it is: text in quotes, a character after a backslash, and a "currency" in brackets.
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*]|[_*].|\[[^]]*]')
+_TRUE = ("1", "true")
+#: A spreadsheet rounds a difference this small to 0.
+_ROUNDING = 1e-7
 _BUILT_IN_PERCENT = ("9", "10")
 
 
@@ -47,12 +69,22 @@ class Workbook:
             limits.UNPACKED_SIZE.check(-(-unpacked // limits.MEGABYTE), "the workbook")
             if spoilt := self._archive.testzip():  # which also holds each part to its stated size
                 raise zipfile.BadZipFile(spoilt)
-            self._parts, self._percent_styles = self._sheet_parts(), self._styles_in_percent()
+            self._parts = self._sheet_parts()
+            self._percent_styles, self._unit_styles = self._styles()
+            sheets = self._elements("xl/workbook.xml", "{*}sheets/{*}sheet")
+            self._hidden_sheets = {sheet.get("name") for sheet in sheets if sheet.get("state", "visible") != "visible"}
+            self._awaits_calculation = any(map(_awaits_calculation, self._elements("xl/workbook.xml", "{*}calcPr")))
             self._values = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     @property
     def sheets(self) -> list[tuple[str, Source]]:
         return [(name, partial(self._grid, name)) for name in self._parts]
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The bytes of each sheet, once unpacked."""
+        by_part = {part.filename: part.file_size for part in self._archive.infolist()}
+        return {name: by_part.get(part, 0) for name, part in self._parts.items()}
 
     def _elements(self, part: str, path: str) -> list[ElementTree.Element]:
         return ElementTree.fromstring(self._archive.read(part)).findall(path)
@@ -67,35 +99,118 @@ class Workbook:
             if key.endswith("}id")
         }
 
-    def _styles_in_percent(self) -> list[bytes]:
+    def _styles(self) -> tuple[list[bytes], dict[str, list[bytes]]]:
+        """The numbers of the styles that are in percent, and of those that only print a unit, by that unit."""
         if (part := "xl/styles.xml") not in self._archive.namelist():
-            return []
+            return [], {}
         codes = {each.get("numFmtId"): each.get("formatCode", "") for each in self._elements(part, ".//{*}numFmt")}
         # A % in quotes, or after a backslash, is only printed.
         own = [key for key, code in codes.items() if "%" in re.sub(r'"[^"]*"|[\\_].', "", code)]
-        styles = enumerate(self._elements(part, "{*}cellXfs/{*}xf"))
-        return [b"%d" % place for place, style in styles if style.get("numFmtId") in (*_BUILT_IN_PERCENT, *own)]
+        percent, by_unit = [], dict[str, list[bytes]]()
+        for place, style in enumerate(self._elements(part, "{*}cellXfs/{*}xf")):
+            if (key := style.get("numFmtId")) in (*_BUILT_IN_PERCENT, *own):
+                percent.append(b"%d" % place)
+            elif unit := _printed_unit(codes.get(key, "")):
+                by_unit.setdefault(unit, []).append(b"%d" % place)
+        return percent, by_unit
+
+    @cached_property
+    def _saves_results(self) -> bool:
+        """Whether any formula in the workbook has a result other than 0, so that its writer calculated some."""
+        with _unspoilt():
+            return any(_FORMULA_WITH_RESULT.search(self._archive.read(part)) for part in self._parts.values())
 
     def _grid(self, name: str, _: Score) -> Grid:
         with _unspoilt():
             xml = self._archive.read(self._parts[name])
             _check_extent(xml)
             rows: list[list[Cell]] = self._values.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        if self._percent_styles:
-            for row, column, _end in _cells(xml, re.compile(b' s="(?:%s)"' % b"|".join(self._percent_styles))):
-                if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in (int, float):
-                    rows[row][column] = Percent(rows[row][column])
+        self._mark_uncalculated(xml, rows)
+        _restyle(xml, rows, self._percent_styles, Percent)
+        for unit, styles in self._unit_styles.items():
+            _restyle(xml, rows, styles, partial(UnitInFormat, unit=unit))
         for row, column, end in _cells(xml, re.compile(b' t="e"')):
             shown = re.search(rb"v>(#[^<]*)<", xml[end : end + 10_000])
             _put(rows, row, column, shown[1].decode(errors="replace") if shown else "#ERROR!")
-        for row, column, end in _cells(xml, _UNCALCULATED):
-            if b' t="str"' not in xml[xml.rfind(b"<c ", 0, end) : end]:  # such a formula gave an empty text
-                _put(rows, row, column, "#UNCALCULATED!")
         for letters, first, last in _MERGED_DOWN.findall(xml):
             column, merged = _column(letters), rows[int(first) - 1 : int(last)]
             for cells in merged[1:] if merged and column < len(merged[0]) else ():
                 cells[column] = merged[0][column]
-        return Grid(rows)
+        return Grid(rows, hidden=_hidden(xml, sheet=name in self._hidden_sheets))
+
+    def _mark_uncalculated(self, xml: bytes, rows: list[list[Cell]]) -> None:
+        """Mark the formulas that were never calculated.
+
+        openpyxl saves no result for a formula. XlsxWriter saves 0, and asks for the workbook to be calculated when it
+        is opened. A spreadsheet takes that request away when it saves, so its own zeros are true.
+        """
+        zeros: dict[tuple[int, int], str] = {}
+        for match in _FORMULA_WITHOUT_RESULT.finditer(xml):
+            start = xml.rfind(b"<c ", 0, match.start())
+            if not (place := _PLACE.search(xml, start, match.start())):
+                continue
+            row, column = int(place[2]) - 1, _column(place[1])
+            gave_empty_text = match["result"] and b' t="str"' in xml[start : match.start()]
+            if match["zero"]:
+                zeros[row, column] = (match["formula"] or b"").decode(errors="replace")
+            elif not gave_empty_text:
+                _put(rows, row, column, UNCALCULATED)
+
+        def number_at(reference: str) -> float | None:
+            if not (place := _PLACE.fullmatch(b' r="%s"' % reference.encode())):
+                return None
+            row, column = int(place[2]) - 1, _column(place[1])
+            cell = rows[row][column] if 0 <= row < len(rows) and column < len(rows[row]) else None
+            return cell if type(cell) in (int, float) and (row, column) not in zeros else None
+
+        for (row, column), formula in zeros.items():
+            # Some spreadsheets save a program's zeros again without calculating, so arithmetic is always checked.
+            value = arithmetic(formula, number_at)
+            if value is None and self._awaits_calculation:
+                _put(rows, row, column, UncertainZero() if self._saves_results else UNCALCULATED)
+            elif value is not None and abs(value) > _ROUNDING:
+                _put(rows, row, column, UNCALCULATED)
+
+
+def _awaits_calculation(properties: ElementTree.Element) -> bool:
+    """Whether a workbook's calculation properties say that its saved results may not be those of its formulas."""
+    return properties.get("fullCalcOnLoad") in _TRUE or (
+        properties.get("calcMode") == "manual" and properties.get("calcOnSave", "1") not in _TRUE
+    )
+
+
+def _printed_unit(code: str) -> str | None:
+    """The unit that a number format prints after a number, unless it also scales the number to that unit."""
+    positive = _LITERAL.sub(lambda literal: literal[0].replace(";", ""), code).split(";")[0]
+    pattern = _LITERAL.sub(lambda literal: "\0" * len(literal[0]), positive).replace("General", "0" * len("General"))
+    digits = re.search(r"[0#?][0#?.,]*", pattern)
+    if not digits or re.search(r",(?:\.|$)", digits[0]):  # each comma at the end divides by a thousand
+        return None
+    printed = _LITERAL.sub(lambda literal: "".join(filter(None, literal.groups())), positive[digits.end() :])
+    printed = re.sub(rf"{CURRENCY}|p\.a\.|[ )]", "", printed, flags=re.IGNORECASE).lower()
+    return printed if printed in UNITS else None
+
+
+def _restyle(xml: bytes, rows: list[list[Cell]], styles: list[bytes], convert: Callable[[float], Cell]) -> None:
+    """Convert each number that has one of these styles."""
+    for row, column, _ in _cells(xml, re.compile(b' s="(?:%s)"' % b"|".join(styles))) if styles else ():
+        if row < len(rows) and column < len(rows[row]) and type(rows[row][column]) in (int, float):
+            rows[row][column] = convert(rows[row][column])
+
+
+def _hidden(xml: bytes, *, sheet: bool) -> Hidden:
+    """The rows and columns that are hidden, or have been shrunk to nothing."""
+    rows, columns = set(), []
+    # A search for plain bytes is far quicker, and nearly every sheet has none of these.
+    suspect = any(sign in xml for sign in (b' hidden="1', b' hidden="t', b' ht="0', b' width="0'))
+    for match in _HIDDEN.finditer(xml) if suspect else ():
+        tag = xml[xml.rfind(b"<", 0, match.start()) : xml.find(b">", match.start())]
+        numbers = {key: int(number) for key, number in re.findall(rb' (r|min|max)="([0-9]{1,7})"', tag)}
+        if re.match(rb"<(?:\w+:)?row ", tag) and b"r" in numbers:
+            rows.add(numbers[b"r"])
+        elif re.match(rb"<(?:\w+:)?col ", tag) and numbers.keys() >= {b"min", b"max"}:
+            columns.append(range(numbers[b"min"] - 1, numbers[b"max"]))
+    return Hidden(sheet, frozenset(rows), columns, filtered=bool(rows) and b"filterColumn" in xml)
 
 
 def _column(letters: bytes) -> int:
@@ -105,7 +220,7 @@ def _column(letters: bytes) -> int:
 def _cells(xml: bytes, sign: re.Pattern[bytes]) -> Iterator[tuple[int, int, int]]:
     """The row and column, from 0, of each cell whose XML has this sign, and where the sign ends."""
     for match in sign.finditer(xml):
-        start = xml.rfind(b"<c " if sign is _UNCALCULATED else b"<", 0, match.start())
+        start = xml.rfind(b"<", 0, match.start())
         if place := _PLACE.search(xml, start, xml.find(b">", start)):
             yield int(place[2]) - 1, _column(place[1]), match.end()
 
