@@ -7,6 +7,7 @@ from attrs import evolve
 from credit_oo.core.errors import Fault, InputError
 from credit_oo.core.fields import to_currency, to_date
 from credit_oo.market import Market
+from credit_oo.market.pairs import spot_lags, unquoted_inverses
 from credit_oo.models import HullWhiteFit
 from credit_oo.portfolio import Book
 from credit_oo.reading.credit_events import (
@@ -18,7 +19,7 @@ from credit_oo.reading.credit_events import (
 )
 from credit_oo.reading.defaults import assumed_cells, assumed_settings
 from credit_oo.reading.fundamentals import read_fundamentals
-from credit_oo.reading.market import read_correlations, read_fixings, read_indices, read_models
+from credit_oo.reading.market import read_correlations, read_fixings, read_indices, read_models, warn_of_unused_indices
 from credit_oo.reading.netting_sets import read_netting_sets
 from credit_oo.reading.plugins import Plugin
 from credit_oo.reading.quotes import read_credit, read_rates, read_swaptions
@@ -49,6 +50,7 @@ def read_book(
     today = entries.peek("valuation_date", to_date)
     reader.plausibility.today = today
     rates = read_rates(reader, today)
+    warn_of_unused_indices(reader, {quote.curve.name for quote in rates})
     currencies = sorted({quote.curve.currency for quote in rates})
     currency = entries.peek("currency", to_currency) or (currencies[0] if len(currencies) == 1 else None)
     reader.plausibility.currency = currency
@@ -57,10 +59,12 @@ def read_book(
     swaptions = read_swaptions(reader, today)
     fixings, models = read_fixings(reader, today), read_models(reader, names)
     modelled = [*(name for kind in models.values() for name in kind), *(each.index.currency for each in swaptions)]
+    modelled += unquoted_inverses(models["black_scholes"])
     correlations = read_correlations(reader, "correlations", modelled, "models")
     default_correlations = read_correlations(reader, "default_correlations", names, "counterparties")
     netting_sets = read_netting_sets(reader, names)
-    trades, candidates = (read_trades(reader, table, names, netting_sets) for table in ("trades", "candidates"))
+    lags = spot_lags(models["black_scholes"])
+    trades, candidates = (read_trades(reader, table, names, netting_sets, lags) for table in ("trades", "candidates"))
     scenarios, rating_spreads = read_scenarios(reader, names), read_rating_spreads(reader)
     transitions, history = read_transitions(reader), read_rating_history(reader, today, header.history_end)
     fundamentals = read_fundamentals(reader, names, today)

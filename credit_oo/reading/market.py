@@ -1,6 +1,6 @@
 """The tables of market data beside the quotes: indices, fixings, models and correlations."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 from typing import Any
 
@@ -13,6 +13,7 @@ from credit_oo.dates import Index
 from credit_oo.dates.indices import INDICES, Role, to_floating_index, to_index
 from credit_oo.market.correlations import Pair, to_correlation, to_correlations
 from credit_oo.models import CIR, BlackScholes, CirFit, HullWhite, HullWhiteFit
+from credit_oo.reading.doubts import first_few
 from credit_oo.reading.names import Names
 from credit_oo.reading.reader import Reader
 from credit_oo.reading.records import build, columns_of, look_up
@@ -32,7 +33,15 @@ def read_indices(reader: Reader) -> dict[str, Index]:
                 cause = "it takes the place of the standard index of this name"
                 reader.warnings.append(Fault(cause, "indices", row.number, index.name))
             indices[index.name] = index
+            reader.index_rows[index.name] = row.number
     return indices
+
+
+def warn_of_unused_indices(reader: Reader, curves: Collection[str]) -> None:
+    """An index of the book's own that has no curve changes nothing. It may be a misspelling of one that has."""
+    cause = "it is not used, as the rates table has no curve of that index"
+    unused = [Fault(cause, "indices", row, name) for name, row in reader.index_rows.items() if name not in curves]
+    reader.warnings += first_few(unused)
 
 
 def read_fixings(reader: Reader, today: date | None) -> dict[Index, dict[date, float]]:

@@ -48,6 +48,7 @@ class Reader:
         self.warnings, self.assumed = list(self.plugins.warnings), list[Fault]()
         #: The book's own.
         self.indices: Mapping[str, Index] = {}
+        self.index_rows: dict[str, int] = {}
         #: Tables that could not be read at all. References into them are not worth reporting.
         self.broken: set[str] = set()
         #: For each table, how many rows of each kind and class fill each set of columns.

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
+from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, InputError
 from credit_oo.core.words import squash
 from credit_oo.portfolio import NettingSet, Trade
@@ -10,14 +11,18 @@ from credit_oo.reading.bulk import Bulk
 from credit_oo.reading.names import Names
 from credit_oo.reading.other_columns import has_term, names_counterparty
 from credit_oo.reading.reader import Reader
-from credit_oo.reading.records import build, look_up
+from credit_oo.reading.records import build, columns_of, look_up
 from credit_oo.reading.rows import Row, choose
 
 
 def read_trades(
-    reader: Reader, table: str, names: Names, sets: Mapping[str, NettingSet | None]
+    reader: Reader,
+    table: str,
+    names: Names,
+    sets: Mapping[str, NettingSet | None],
+    spot_lags: Mapping[str, int] = FrozenMap(),
 ) -> dict[str | None, list[Trade]]:
-    """The trades, by the id of their netting set."""
+    """The trades, by the id of their netting set. `spot_lags` has the `spot_days` of the pairs that give their own."""
     choices = reader.plugins.of(Trade)
     quick = {word: Bulk(kind, names, reader.indices) for word, kind in choices.items() if Bulk.suits(kind)}
     trades: defaultdict[str | None, list[Trade]] = defaultdict(list)
@@ -30,6 +35,10 @@ def read_trades(
                 look_up(holder, sets, "netting_sets")
         try:
             word, kind = choose(cells, "type", choices)
+            if spot_lags and "spot_days" in columns_of(kind):
+                pair = cells.get("reference", "").upper()
+                if pair in spot_lags:
+                    cells.setdefault("spot_days", str(spot_lags[pair]))
             try:
                 trade: Trade = quick[word](cells, number)
             except (KeyError, InputError):
