@@ -167,6 +167,13 @@ def test_inputs_that_cannot_all_hold_are_warned_of(volatilities, correlations, w
         assert any(words in warning.cause for warning in results.warnings)
 
 
+def test_a_cross_spot_that_is_not_used_is_warned_of():
+    market = market_of("JPY", {**TRIANGLE, "USDJPY": 0.1})
+    market = evolve(market, stocks={**market.stocks, "EURGBP": BlackScholes(spot=0.85, volatility=0.045)})
+    [warning] = market.warnings
+    assert "0.85 is not used, as EURUSD and GBPUSD give 0.8 for its spot date" in warning.cause
+
+
 def test_an_option_is_not_simulated_at_another_volatility_than_that_of_its_price():
     market = market_of("USD", TRIANGLE | {"EURGBP": 0.2})
     assert CALL.accept(Pricer(market)).pv == pytest.approx(at_the_money(0.2, 2))

@@ -130,18 +130,20 @@ class Market(Node):
                 raise InputError([Fault(cause, "models", subject=f"{name} spot_days", column="parameter")])
 
     def _check_cross_rates(self) -> None:
-        """Each cross's spot must be the product of the primary pairs'. It needs no curve, as a book has none yet."""
+        """A cross of two pairs with the reporting currency must have their ratio as its spot.
+
+        This needs no curve, as a book has none yet. Any other gap in a cross's spot is among the `warnings`.
+        """
         tree = self._pair_tree
         for cross in tree.crosses:
             links = tree.links(cross) or ()
-            if len(links) < 2:  # a pair and its inverse, which are refused where they are used
+            if [len(tree.routes[currency]) for currency in (cross[:3], cross[3:])] != [1, 1]:
                 continue
             quoted = self.stocks[cross].spot
             implied = prod(self.stocks[pair].spot ** power for pair, power in links)
             days_apart = sum(abs((self.spot_date(pair) - self.spot_date(cross)).days) for pair, _ in links)
             if abs(quoted / implied - 1) > _TRIANGLE + _WIDEST_CARRY * days_apart / DAYS_A_YEAR:
-                through = {half for pair, _ in links for half in (pair[:3], pair[3:])} - {cross[:3], cross[3:]}
-                cause = f"its spot is {quoted:g}, and the pairs with {' and '.join(sorted(through))} give {implied:g}"
+                cause = f"its spot is {quoted:g}, and the pairs with {self._reporting_currency} give {implied:g}"
                 raise InputError([Fault(cause, "models", subject=cross, column="value")])
 
     def _check_correlations(self) -> None:
