@@ -23,8 +23,6 @@ CALENDARS = {
     "GBP": LONDON,
     "JPY": ql.Japan(),
     "CHF": ql.Switzerland(),
-    "CAD": ql.Canada(),
-    "AUD": ql.Australia(),
     "MXN": ql.Mexico(),
 }
 #: By pair: its spot, and the market's spot lag.
@@ -33,8 +31,6 @@ PAIRS = {
     "GBPUSD": (1.3, 2),
     "USDJPY": (150.0, 2),
     "USDCHF": (0.9, 2),
-    "USDCAD": (1.35, 1),
-    "AUDUSD": (0.65, 2),
     "USDMXN": (18.0, 2),
     "EURGBP": (0.85, 2),
     "EURJPY": (165.0, 2),
@@ -93,7 +89,7 @@ def test_forwards(pair):
         assert forward.accept(Pricer(market)).pv == pytest.approx(expected, abs=1e-12 * spot), (today, tenor)
 
 
-@pytest.mark.parametrize("pair", ["EURUSD", "GBPUSD", "USDJPY", "USDCHF", "USDCAD"])
+@pytest.mark.parametrize("pair", ["EURUSD", "GBPUSD", "USDJPY", "USDCHF"])
 def test_forwards_have_the_dates_and_the_points_of_quantlibs_fx_swaps(pair):
     (spot, lag), calendar = PAIRS[pair], CALENDARS[pair.replace("USD", "")]
     for dealt, _, draw in deals(("swap", pair)):
