@@ -405,6 +405,11 @@ def test_a_column_of_notes_is_no_warning(tmp_path):
     assert "trades, column Notes: this column holds notes, and is not read" in map(str, book.assumed)
 
 
+def test_a_vendors_own_columns_are_only_listed(tmp_path):
+    credit = "Ticker,Spread5y,Recovery,CompositeLevelRecovery,DocClause\nAlder,0.83%,40%,Entity Tier,XR14"
+    assert not any(warning.row for warning in read_book(as_folder({"credit": credit}, tmp_path)).warnings)
+
+
 def test_a_cancelled_trade_is_not_valued(tmp_path):
     with pytest.raises(InputError, match="trades, row 2, column Status: the trade is Cancelled"):
         read_book(as_folder({"trades": with_column(BOND + "1%", "Status", "Cancelled")}, tmp_path))

@@ -109,7 +109,7 @@ _TERMS = {
     "credit": _terms(
         _QUOTE_TERMS
         | {
-            r"recovery|lgd": "the recovery is that of counterparties, or else 40%; write it there",
+            r"^recovery|^lgd": "the recovery is that of counterparties, or else 40%; write it there",
             r"upfront": "only quote is read; write an upfront there, with the instrument cds_upfront",
         }
     ),
