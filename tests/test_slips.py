@@ -239,7 +239,16 @@ FIXINGS = "index,date,rate\nEUR-ESTR,2026-06-01,2%"
 
 
 @pytest.mark.parametrize(
-    "name", ["fixings.csv.txt", "fixings.json", "Copy of fixings (2)", "London fixings June", "Book1", "export.txt"]
+    "name",
+    [
+        "fixings.csv.txt",
+        "fixings.json",
+        "fixings.csv.bak",
+        "Copy of fixings (2)",
+        "London fixings June",
+        "Book1",
+        "export.txt",
+    ],
 )
 def test_a_table_under_another_name(tmp_path, name):
     book = read_book(as_folder({name: FIXINGS}, tmp_path))
@@ -442,6 +451,27 @@ def test_a_note_with_commas_is_still_a_note(tmp_path, note):
     book = read_book(as_folder({"trades": f"{BOND}1%\n{note}"}, tmp_path))
     assert len(book.trades) == 1
     assert "is taken for a note" in str(*book.warnings)
+
+
+@pytest.mark.parametrize("name", ["NB: Bank", "Printed Circuits", "(Old) Alder"])
+def test_a_name_that_another_table_uses_is_no_note(tmp_path, name):
+    tables = {"counterparties": f"name\nAlder\n{name}\nSource: Legal", "netting_sets": f"id,counterparty\nN,{name}"}
+    assert list(read_book(as_folder(tables, tmp_path)).names) == ["Alder", name]
+
+
+def test_a_vendors_file_with_two_spellings(tmp_path):
+    tables = {"counterparties": "name", "credit": "Ticker,5Y,Recovery\nAlder,1%,40%\nALDER,2%,40%"}
+    assert "credit, row 3 (ALDER), column name" in warnings_of(as_folder(tables, tmp_path))
+
+
+def test_sheets_with_no_table_are_passed_over(tmp_path):
+    def finish(workbook, _):
+        workbook.add_worksheet("Blank")
+        chart = workbook.add_chart({"type": "line"})
+        chart.add_series({"values": "=rates!$D$2:$D$3"})
+        workbook.add_chartsheet("Picture").set_chart(chart)
+
+    assert warnings_of(as_workbook({}, tmp_path, finish)).count("is not part of a book") == 2
 
 
 def test_an_index_with_no_curve_is_named(tmp_path):

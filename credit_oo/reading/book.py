@@ -105,7 +105,7 @@ def read_book(
         rating_history=history,
         settings=header.settings,
         warnings=[*reader.plausibility.doubts.warnings, *reader.warnings],
-        assumed=[*assumed_settings(entries.given), *assumed_cells(reader.filled), *reader.assumed],
+        assumed=[*assumed_settings(entries.given), *assumed_cells(reader.filled, reader.examples), *reader.assumed],
         sources=reader.hashes,
         overrides=overrides,
     )

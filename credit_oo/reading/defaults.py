@@ -1,8 +1,9 @@
 """The defaults that stood in for blank cells, for the report to list."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
+from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault
 from credit_oo.reading.format import SETTINGS, TABLES
 from credit_oo.reading.records import columns_of
@@ -26,10 +27,22 @@ def _defaults(table: str, kind: type | None) -> dict[str, str]:
     return {name: text for name, text in found.items() if text}
 
 
-def assumed_cells(filled: Mapping[Filled, int]) -> list[Fault]:
+def _conventions(trade: object, columns: Collection[str]) -> dict[str, str]:
+    """The conventions that a trade with no index takes from its type, and so shares with the others like it."""
+    if "index" in columns:
+        return {}
+    own = [name for name in ("frequency", "day_count") if isinstance(getattr(type(trade), name, None), property)]
+    return {name: _shown(getattr(trade, name)) for name in own}
+
+
+def assumed_cells(filled: Mapping[Filled, int], examples: Mapping[Filled, object] = FrozenMap()) -> list[Fault]:
+    """What stood in for the blanks of each column. `examples` has a trade for each way of filling a row of trades."""
     blanks: defaultdict[tuple[str, str, str], Counter[str]] = defaultdict(Counter)
     for (table, word, kind, columns), rows in filled.items():
-        for column, default in _defaults(table, kind).items():
+        defaults = _defaults(table, kind)
+        conventions = _conventions(examples.get((table, word, kind, columns)), columns)
+        for column, in_words in defaults.items():
+            default = conventions.get(column, in_words)
             when = (entry := TABLES[table].columns.get(column)) and entry.when
             if column not in columns and (not when or when in columns):
                 blanks[table, column, default][word] += rows

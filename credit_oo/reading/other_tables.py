@@ -3,13 +3,12 @@
 import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from functools import partial
 
 from credit_oo.core.errors import InputError
 from credit_oo.core.words import squash
 from credit_oo.reading.format import TABLES, Layout
-from credit_oo.reading.grids import HEADER_WITHIN, Cell, Source
-from credit_oo.reading.headers import columns_named, score
+from credit_oo.reading.grids import Cell, Source
+from credit_oo.reading.headers import columns_named
 
 #: Each table under its squashed name, its singular and its synonyms.
 TABLE_NAMES = {
@@ -20,8 +19,10 @@ TABLE_NAMES = {
 #: The most words that one of those names has.
 _LONGEST_NAME = 3
 _FILLER = ("copy", "of", "my", "new", "final", "v", "csv", "txt", "export", "table", "sheet")
-#: The names of files that may hold a table. Others, such as reports and backups, are passed over in silence.
-_DATA_FILE = re.compile(r"[^.]*|.*\.(?:txt|tab|dat|cvs|json|xml|parquet|feather|xls.?|ods|numbers|zip|gz)", re.I)
+#: The endings of files that are for people or are programs, and hold no table.
+_NO_DATA = (".pdf", ".doc", ".docx", ".md", ".html", ".png", ".jpg", ".svg", ".log", ".py", ".ipynb", ".sql", ".sh")
+#: The header of a table that is not ours is looked for in so many first rows and columns.
+_TOP_ROWS, _LEFT_COLUMNS = 12, 200
 
 
 def likely_table(name: str, source: Source | None, present: Collection[str]) -> str | None:
@@ -38,7 +39,7 @@ def table_in_other_file(name: str, text: Source | None, present: Collection[str]
 
     A spreadsheet or an export beside the table that was saved from it is no slip.
     """
-    if not _DATA_FILE.fullmatch(name):
+    if name.lower().endswith(_NO_DATA):
         return None
     table = _table_named(name.partition(".")[0]) or (_table_by_header(text) if text else None)
     return table if text or table not in present else None
@@ -65,12 +66,9 @@ def _table_among(words: list[str]) -> str | None:
 def _table_by_header(source: Source) -> str | None:
     """The table whose header the source has, if there is one."""
     with suppress(InputError):
-        rows = source(lambda row: max(score(layout, row) for layout in TABLES.values())).rows[:HEADER_WITHIN]
-        fit, table = max(
-            ((max(map(partial(_fit, layout), rows), default=0), name) for name, layout in TABLES.items()),
-            key=lambda fit_and_table: fit_and_table[0],
-        )
-        return table if fit else None
+        top = [row[:_LEFT_COLUMNS] for row in source(lambda _: 0).rows[:_TOP_ROWS]]
+        fits = {name: max((_fit(layout, row) for row in top), default=0) for name, layout in TABLES.items()}
+        return max(fits, key=fits.__getitem__) if any(fits.values()) else None
     return None
 
 

@@ -39,6 +39,7 @@ _UNKNOWN_RATE_LEVEL = 0.09
 #: For each table, the columns in which a new spelling makes a new thing, and what each thing is.
 _NAMING_COLUMNS = {
     "counterparties": {"name": "names", "sector": "sectors"},
+    "credit": {"name": "names"},
     "netting_sets": {"id": "netting sets"},
     "trades": {"id": "trades"},
     "candidates": {"id": "trades"},
@@ -76,6 +77,11 @@ def _word(row: Row, table: str, choices: Iterable[str]) -> str:
 
 def _is_lognormal_model(row: Row) -> bool:
     return bool(keyword(row.cells.get("model", ""), ["black_scholes"]))
+
+
+def _brings_in_name(table: str, row: Row) -> bool:
+    """Whether a row of models or credit makes a new name, as a stock's does, and a vendor's account of a name."""
+    return _is_lognormal_model(row) if table == "models" else "quote" not in row.cells
 
 
 def _default_matters(table: str, row: Row, entry: Entry) -> bool:
@@ -212,7 +218,7 @@ class Plausibility:
     # Names
 
     def _check_spellings(self, table: str, rows: Sequence[Row], column: str, things: str) -> None:
-        named = [row for row in rows if _is_lognormal_model(row)] if table == "models" else rows
+        named = [row for row in rows if _brings_in_name(table, row)] if table in ("models", "credit") else rows
         names = dict.fromkeys(row.cells[column] for row in named if column in row.cells)
         twice = list(second_cases(names) if things == "trades" else second_spellings(names))
         first_rows = {row.cells.get(column): row for row in reversed(named)} if twice else {}

@@ -16,6 +16,7 @@ from credit_oo.core.words import keyword, squash
 from credit_oo.dates import Index
 from credit_oo.market import CreditQuote, RateQuote
 from credit_oo.portfolio import Counterparty, Trade
+from credit_oo.reading.defaults import Filled
 from credit_oo.reading.format import GUIDE, TABLES
 from credit_oo.reading.grids import Source
 from credit_oo.reading.headers import score
@@ -52,7 +53,9 @@ class Reader:
         #: Tables that could not be read at all. References into them are not worth reporting.
         self.broken: set[str] = set()
         #: For each table, how many rows of each kind and class fill each set of columns.
-        self.filled: Counter[tuple[str, str, type | None, tuple[str, ...]]] = Counter()
+        self.filled: Counter[Filled] = Counter()
+        #: One of the trades that each of those counts is of.
+        self.examples: dict[Filled, object] = {}
         self.sheets: dict[str, Sheet] = {}
         self.plausibility = Plausibility()
         #: The warnings about files and sheets that seem to be a table which the book lacks, by that table.
@@ -62,8 +65,9 @@ class Reader:
         for table in (table for table in required if table not in sources):
             self.faults.add(Fault("the book has no such table, and every book needs it", table))
             self.broken.add(table)
-        for table, source in sources.items():
-            self._load(table, source)
+        # The counterparties come last, since the other tables show which of its rows are names and not footnotes.
+        for table in sorted(sources, key=lambda table: table == "counterparties"):
+            self._load(table, sources[table])
         self._signs = {table: signs_of(sheet) for table, sheet in self.sheets.items()}
         self._told = self._style_settings(overrides)
         self._spoilt: set[tuple[str | None, int | None, str | None]] = set()
@@ -113,6 +117,8 @@ class Reader:
         try:
             grid = source(partial(score, layout))
             sheet = to_sheet(layout, grid)
+            if table == "counterparties" and (names := self._referred_to(sheet.footnotes)):
+                sheet = to_sheet(layout, grid, names)
         except InputError as error:
             self.faults.found += error.at(table).faults
             self.broken.add(table)
@@ -121,6 +127,11 @@ class Reader:
         self.assumed += _in(table, (*grid.assumed, *sheet.assumed))
         if sheet.broken:
             self.broken.add(table)
+
+    def _referred_to(self, texts: set[str]) -> set[str]:
+        """Those of the texts that are a cell of a table that has been loaded."""
+        columns = (cells for sheet in self.sheets.values() for _, cells in sheet.columns) if texts else ()
+        return {text for cells in columns for text in texts.intersection(cells)}
 
     def _style_settings(self, overrides: Mapping[str, str]) -> dict[str, Settled]:
         """They are needed before any cell can be read. A fault in one is reported with the other settings."""

@@ -1,7 +1,7 @@
 """From a grid to a table: its header is found, and titles, empty rows and footnotes are set aside."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise, zip_longest
 
 from attrs import define, evolve, field
@@ -50,6 +50,8 @@ class Sheet:
     #: The columns that we do not read.
     others: list[OtherColumn] = field(factory=list)
     numbers: list[int] = field(factory=list)
+    #: The first cell of each row at its foot that was taken for a note.
+    footnotes: set[str] = field(factory=set)
     faults: list[Fault] = field(factory=list)
     warnings: list[Fault] = field(factory=list)
     assumed: list[Fault] = field(factory=list)
@@ -75,7 +77,8 @@ def _has_content(cells: Sequence[Cell]) -> bool:
     return False
 
 
-def to_sheet(layout: Layout, grid: Grid) -> Sheet:
+def to_sheet(layout: Layout, grid: Grid, names: Collection[str] = ()) -> Sheet:
+    """The table in a grid. A row that starts with one of `names` is no footnote, however it looks."""
     limits.COLUMNS.check(max(map(len, grid.rows), default=0), "the table")
     lines = [(number, cells) for number, cells in enumerate(grid.rows, 1) if _has_content(cells)]
     if not lines:
@@ -88,7 +91,7 @@ def to_sheet(layout: Layout, grid: Grid) -> Sheet:
     for above, cells in lines[:top]:
         if len(_filled(cells)) >= max(len(layout.needed), 2):
             sheet.warnings.append(Fault(f"it is above the header, which is row {number}, and is not read", row=above))
-    body = _without_notes(sheet, [line for line in lines[top + 1 :] if line[1] != header], headings)
+    body = _without_notes(sheet, [line for line in lines[top + 1 :] if line[1] != header], headings, names)
     if not layout.columns and body:
         headings = _with_labels(headings, body)
     _check_header(sheet, headings, number, wide=wide, empty=not body)
@@ -117,13 +120,15 @@ def _with_labels(headings: list[Heading], body: list[Line]) -> list[Heading]:
     return [Heading(place=first, text=LABELS, column=LABELS), *(each for each in headings if each.place > first)]
 
 
-def _without_notes(sheet: Sheet, body: list[Line], headings: list[Heading]) -> list[Line]:
+def _without_notes(sheet: Sheet, body: list[Line], headings: list[Heading], names: Collection[str]) -> list[Line]:
     needed = [each.place for each in headings if each.column in sheet.layout.needed]
     # Where a name alone is a whole row, a row of one cell is no sign of a note.
     names_alone = len(sheet.layout.needed) == 1
 
     def is_footnote(place: int) -> bool:
         (number, cells), texts = body[place], _filled(body[place][1])
+        if texts[0] in names:
+            return False
         if _NOTE.match(texts[0]):
             return texts[0].startswith("# ") or not _is_full_row(sheet, headings, cells, body[:place])
         if _TOTAL.fullmatch(texts[0]):
@@ -135,6 +140,7 @@ def _without_notes(sheet: Sheet, body: list[Line], headings: list[Heading]) -> l
     end = len(body)
     while end and is_footnote(end - 1):
         end -= 1
+    sheet.footnotes = {_filled(cells)[0] for _, cells in body[end:]}
     comments = {number for number, cells in body[:end] if isinstance(cells[0], str) and cells[0].startswith("# ")}
     for number, cells in [*(line for line in body[:end] if line[0] in comments), *body[end:]]:
         cause = f"{_filled(cells)[0][:40]!r} is taken for a note, and is not read"

@@ -159,7 +159,7 @@ class Style:
                 continue
             if self._sheet.is_text(heading) or UNITS[cell.unit] == UNITS.get(heading.unit):
                 shown[place] = cell.number
-            elif cell.number:
+            elif cell.number and self._sheet.layout.columns:  # a matrix is the same in percent or in fractions
                 cause = (
                     f"the cell holds {cell.number:.12g}, and only its format adds the {cell.unit}; it is read as "
                     f"shown, {cell}. Write {cell} in the cell, or ({cell.unit}) in the header"

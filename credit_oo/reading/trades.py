@@ -47,7 +47,9 @@ def read_trades(
             reader.keep(error.at(table, number, cells["id"]))
         else:
             trades[holder].append(trade)
-            reader.filled[table, word, kind, tuple(cells)] += 1
+            filled = table, word, kind, tuple(cells)
+            reader.filled[filled] += 1
+            reader.examples[filled] = trade
     return dict(trades)
 
 

@@ -151,10 +151,11 @@ class Workbook:
                 continue
             row, column = int(place[2]) - 1, _column(place[1])
             gave_empty_text = match["result"] and b' t="str"' in xml[start : match.start()]
-            if match["zero"]:
-                zeros[row, column] = (match["formula"] or b"").decode(errors="replace")
-            elif not gave_empty_text:
+            gave_false = b' t="b"' in xml[start : match.start()]
+            if not match["zero"] and not gave_empty_text:
                 _put(rows, row, column, UNCALCULATED)
+            elif match["zero"] and not gave_false:
+                zeros[row, column] = (match["formula"] or b"").decode(errors="replace")
 
         def number_at(reference: str) -> float | None:
             if not (place := _PLACE.fullmatch(b' r="%s"' % reference.encode())):
