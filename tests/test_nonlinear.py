@@ -223,6 +223,8 @@ def test_a_trade_and_its_opposite_cost_something_only_apart():
 
 @pytest.mark.slow
 def test_a_book_says_which_solver_each_set_got(example):
+    models = (example / "models.csv").read_text().splitlines(keepends=True)
+    (example / "models.csv").write_text("".join(row for row in models if not row.startswith("cir,ACME")))
     (example / "events.csv").unlink()
     settings = {"paths": 64, "grid": "1Y", "nonlinear": "yes", "close_out": "replacement"}
     xva = run_book(read_book(example, settings=settings)).tables()["xva"]
