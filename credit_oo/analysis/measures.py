@@ -8,6 +8,7 @@ from attrs import evolve, frozen
 from credit_oo.analysis.comparisons import RankCorrelation, Regression, rank_correlations, spread_regressions
 from credit_oo.analysis.display import Displayed
 from credit_oo.analysis.run import StageProgress, unheard
+from credit_oo.analysis.unused import unused_by_measures
 from credit_oo.calibration import AccountsView, BondView, Calibration, CdsView, EquityView, RatingView, View
 from credit_oo.calibration.bond_curves import enough_maturities
 from credit_oo.calibration.sources import bonds_among
@@ -39,7 +40,10 @@ def measure_book(book: Book, *, progress: StageProgress = unheard) -> Measures:
     """Take every view that each name's data allows. It needs no trades."""
     found = view_names(book, book.names, progress)
     return evolve(
-        found, correlations=rank_correlations(book, found.figures), regressions=spread_regressions(book, found.figures)
+        found,
+        correlations=rank_correlations(book, found.figures),
+        regressions=spread_regressions(book, found.figures),
+        warnings=(*found.warnings, *unused_by_measures(book)),
     )
 
 

@@ -9,15 +9,16 @@ from credit_oo.analysis.exposure import adjust_book, simulation_for
 from credit_oo.analysis.netted_credit import netted_credit_warnings
 from credit_oo.analysis.results import Results
 from credit_oo.analysis.scenarios import adjustment_moves
+from credit_oo.analysis.unused import unused_inputs
 from credit_oo.analysis.workers import Workers
 from credit_oo.calibration import Calibration, Calibrator
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, Faults, InputError
 from credit_oo.events import event_pnl, migration_ladder, portfolio_loss
 from credit_oo.market import CreditQuote, Market
-from credit_oo.portfolio import Book
+from credit_oo.portfolio import Book, Trade
 from credit_oo.portfolio.counterparty import Kind
-from credit_oo.pricing import Pricer
+from credit_oo.pricing import Price, Pricer
 from credit_oo.regulation.ba_cva import sector_weights
 from credit_oo.simulation.drift import drifting_references
 
@@ -27,6 +28,24 @@ StageProgress = Callable[[str, float], None]
 
 def unheard(stage: str, fraction: float) -> None:
     """The `StageProgress` of a run that nobody watches."""
+
+
+def input_warnings(book: Book, calibration: Calibration) -> tuple[Fault, ...]:
+    """The warnings that precede any price: of reading, of unused inputs, of fitting and of the market."""
+    return (*book.warnings, *unused_inputs(book), *calibration.warnings, *calibration.market.warnings)
+
+
+def price_warnings(book: Book, price: Price) -> tuple[Fault, ...]:
+    """The warnings of a book's price, and one for each trade that has ended."""
+    ended = (warning for label, trade in book.labelled.items() for warning in if_ended(trade, price.parts[label]))
+    return (*price.warnings, *ended)
+
+
+def if_ended(trade: Trade, price: Price) -> tuple[Fault, ...]:
+    """A warning if a trade has no flows left, unless its price has a warning of its own that says why."""
+    if price.pv or price.warnings or any(len(flows.amount) for flows in price.legs):
+        return ()
+    return (trade.fault("it has no flows left, so its value is 0", "maturity"),)
 
 
 def calibrate(book: Book, progress: StageProgress = unheard) -> Calibration:
@@ -50,11 +69,6 @@ def price_book(book: Book, *, progress: StageProgress = unheard, workers: Worker
     price = book.accept(
         Pricer.of(market, progress=partial(progress, "Pricing"), mapper=workers.map if workers else None)
     )
-    ended = [
-        trade.fault("it has no flows left, so its value is 0", "maturity")
-        for label, trade in book.labelled.items()
-        if price.parts[label].pv == 0 and not any(len(flows.amount) for flows in price.parts[label].legs)
-    ]
     scenarios, faults, fitted = {}, Faults(), _as_fitted(book, calibration)
     for scenario in book.scenarios:
         with faults.gather():
@@ -63,7 +77,7 @@ def price_book(book: Book, *, progress: StageProgress = unheard, workers: Worker
     faults.raise_any()
     ladder = migration_ladder(fitted, market, price=price, progress=partial(progress, "Migrating"))
     shocked = (warning for each in scenarios.values() for warning in each.outcome.warnings)
-    warnings = (*book.warnings, *calibration.warnings, *price.warnings, *ended, *shocked, *ladder.warnings)
+    warnings = (*input_warnings(book, calibration), *price_warnings(book, price), *shocked, *ladder.warnings)
     return Results(
         book=book,
         calibration=calibration,

@@ -11,7 +11,7 @@ from attrs import evolve, frozen
 from credit_oo.adjustments import Estimate, raroc_charge
 from credit_oo.analysis.display import Displayed
 from credit_oo.analysis.exposure import Charges, adjustments_for, changes, charges_of, simulation_for
-from credit_oo.analysis.run import StageProgress, adjustment_warnings, calibrate, unheard
+from credit_oo.analysis.run import StageProgress, adjustment_warnings, calibrate, if_ended, input_warnings, unheard
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, Faults, InputError
 from credit_oo.core.fields import replaced
@@ -37,6 +37,8 @@ class Increment:
     break_even: float | None
     #: What keeps the book's RAROC where it was, if its expected PnL was given.
     raroc_charge: float | None = None
+    #: Those of the trade's price.
+    warnings: tuple[Fault, ...] = ()
 
     @property
     def value(self) -> float:
@@ -65,10 +67,16 @@ class SimulatedSet:
 
     def add(self, trade: Trade, *, break_even: bool = False) -> Increment:
         """Value the set with and without `trade`, on the same paths and dates. `break_even` takes a few more such."""
-        exposure, pv = self._kept.with_trade(trade), trade.accept(self._pricer).pv
+        exposure, price = self._kept.with_trade(trade), trade.accept(self._pricer)
         added, term = self._changes(exposure), _quoted_term(trade, self._pricer.market.date) if break_even else None
-        rate = self._break_even(trade, term, pv + added["net"].value, exposure) if term else None
-        return Increment(netting_set=self._id, pv=pv, adjustments=FrozenMap(added), break_even=rate)
+        rate = self._break_even(trade, term, price.pv + added["net"].value, exposure) if term else None
+        return Increment(
+            netting_set=self._id,
+            pv=price.pv,
+            adjustments=FrozenMap(added),
+            break_even=rate,
+            warnings=(*price.warnings, *if_ended(trade, price)),
+        )
 
     def _changes(self, exposure: Exposure) -> dict[str, Estimate]:
         alone = self._kept.alone(exposure)
@@ -114,23 +122,32 @@ def what_if_book(book: Book, *, progress: StageProgress = unheard) -> WhatIf:
     calibration, settings = calibrate(book), book.settings
     simulation, sets = simulation_for(calibration.market, settings), {each.id: each for each in book.netting_sets}
     increments, faults = {}, Faults()
-    warnings = [*book.warnings, *calibration.warnings, *adjustment_warnings(book, calibration.market, candidates=True)]
+    warnings = [*input_warnings(book, calibration), *adjustment_warnings(book, calibration.market, candidates=True)]
     simulated = lru_cache(maxsize=1)(lambda holder: SimulatedSet(sets[holder], simulation, settings))
     for place, (holder, trade) in enumerate(book.candidates, 1):
         with faults.gather():
             try:
-                increments[trade.id or f"#{place}"] = simulated(holder).add(trade, break_even=True)
+                increment = increments[trade.id or f"#{place}"] = simulated(holder).add(trade, break_even=True)
             except InputError as error:
-                ours = ((each, each.table == "trades" and each.subject == trade.id) for each in error.faults)
-                raise InputError(evolve(each, table="candidates") if mine else each for each, mine in ours) from None
+                raise InputError(_as_candidate(fault, trade) for fault in error.faults) from None
+            warnings += (_as_candidate(warning, trade) for warning in increment.warnings)
         progress("Trying candidates", 1 / len(book.candidates))
     faults.raise_any()
+    # An increment is measured against the set's own trades, so a doubt about their prices is a doubt about it.
+    for holder in dict.fromkeys(holder for holder, _ in book.candidates):
+        warnings += sets[holder].accept(Pricer.of(calibration.market)).warnings
     if undeclared := [label for label, each in increments.items() if "kva" not in each.adjustments]:
         cause = "a trade has no regulatory class, so there is no KVA, and the value leaves it out"
         warnings += (Fault(cause, "candidates", subject=label) for label in undeclared)
     elif settings.expected_pnl is not None:
         increments = _with_raroc(increments, book, simulation, settings.expected_pnl)
     return WhatIf(FrozenMap(increments), tuple(warnings), book)
+
+
+def _as_candidate(fault: Fault, candidate: Trade) -> Fault:
+    """A fault at its row of `candidates`, if it is that candidate's. A trade takes itself to be in `trades`."""
+    is_its_own = fault.table == "trades" and fault.subject == candidate.id
+    return evolve(fault, table="candidates") if is_its_own else fault
 
 
 def _with_raroc(

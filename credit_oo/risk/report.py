@@ -11,7 +11,14 @@ from attrs import field, frozen
 from credit_oo.analysis import Workers
 from credit_oo.analysis.display import Displayed
 from credit_oo.analysis.exposure import in_blocks, simulation_for
-from credit_oo.analysis.run import StageProgress, adjustment_warnings, calibrate, unheard
+from credit_oo.analysis.run import (
+    StageProgress,
+    adjustment_warnings,
+    calibrate,
+    input_warnings,
+    price_warnings,
+    unheard,
+)
 from credit_oo.calibration import Calibration
 from credit_oo.core.arrays import Floats
 from credit_oo.core.containers import Table
@@ -125,10 +132,10 @@ def sensitivities(
             found |= {key: _chained(each, moves, factors, chain) for key, each in block.items()}
             refit.warnings += warnings
             progress("Bumping adjustments", len(block) / len(book.netting_sets))
-    of_inputs = (*book.warnings, *refit.calibration.warnings, *market.warnings)
+    warnings_of_book = (*input_warnings(book, refit.calibration), *price_warnings(book, price))
     return Sensitivities(
         book=book,
-        warnings=tuple(dict.fromkeys((*of_inputs, *price.warnings, *refit.warnings))),
+        warnings=tuple(dict.fromkeys((*warnings_of_book, *refit.warnings))),
         changes=[*changes, *jumps],
         close_outs=close_outs,
         adjustments=found,

@@ -1,0 +1,314 @@
+"""Warnings about inputs that a book holds and cannot use.
+
+An input is unused if no command's figures can depend on it, whichever command is being run. Three kinds
+pass in silence: a cell that holds its default, market data beyond what the trades need, and facts about a name or a
+trade. The manual's page on warnings lists them.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from math import inf
+from typing import NamedTuple
+
+from attrs import asdict
+
+from credit_oo.analysis.needs import Needs
+from credit_oo.analysis.wording import listed
+from credit_oo.calibration.bond_curves import enough_maturities
+from credit_oo.calibration.sources import bonds_among
+from credit_oo.core.errors import Fault, InputError
+from credit_oo.curves import DefaultTiming
+from credit_oo.market import CreditQuote, RateQuote
+from credit_oo.market.correlations import Pair, to_correlations
+from credit_oo.market.quotes import by_name
+from credit_oo.models import CIR, CirFit, RecoveryModel
+from credit_oo.portfolio import CSA, Book, Counterparty, NettingSet, Settings
+from credit_oo.portfolio.counterparty import CurveSource, HazardModel
+
+#: The settings that bear on netting sets alone.
+_SIMULATION_SETTINGS = (
+    "paths",
+    "grid",
+    "pfe_quantile",
+    "first_to_default",
+    "borrow_spread",
+    "lend_spread",
+    "funding_policy",
+    "funder_name",
+    "mpor_flows",
+    "capital_ratio",
+    "hurdle_rate",
+    "cap_maturity_adjustment",
+    "nonlinear",
+    "close_out",
+    "hedge_funding",
+    "repo_spread",
+    "solver",
+    "aggregation",
+    "expected_pnl",
+)
+#: Those that bear on the portfolio loss alone.
+_LOSS_SETTINGS = ("loss_quantile", "loss_scenarios", "asset_correlation", "sector_correlation", "copula_degrees")
+#: The tables, the setting and the column that only the views of names read.
+_MEASURE_INPUTS = frozenset({"default_history", "spread_history", "life_horizon", "successor"})
+_NO_LOSS = "the portfolio loss needs a transitions table or a rating_history"
+
+
+class Unused(NamedTuple):
+    """A cell, a row or a table that no figure depends on. Its `reason` finishes "it is not used, as"."""
+
+    reason: str
+    table: str
+    row: int | None = None
+    subject: str | None = None
+    column: str | None = None
+
+
+def unused_inputs(book: Book) -> list[Fault]:
+    """One warning for each reason that leaves inputs unused, at the first such input. It names the others."""
+    needs = Needs(book)
+    checks = [_settings, _netting_sets]
+    if not needs.has_plugins:
+        checks += [_counterparties, _models, _correlations, _tables]
+    alike: defaultdict[tuple[str, str, str | None], list[Unused]] = defaultdict(list)
+    for check in checks:
+        for unused in check(needs):
+            alike[unused.reason, unused.table, unused.column].append(unused)
+    return [_warning(*inputs) for inputs in alike.values()]
+
+
+def unused_by_measures(book: Book) -> list[Fault]:
+    """The warnings about the inputs of `measure`, which needs no trades and so says nothing of what they lack."""
+    warnings = unused_inputs(book)
+    return [fault for fault in warnings if not _MEASURE_INPUTS.isdisjoint((fault.table, fault.subject, fault.column))]
+
+
+def _warning(first: Unused, *others: Unused) -> Fault:
+    cause = f"it is not used, as {first.reason}"
+    if others:
+        cause += f". The same holds for {listed([str(unused.subject) for unused in others])}"
+    return Fault(cause, first.table, first.row, first.subject, first.column)
+
+
+def _settings(needs: Needs) -> Iterator[Unused]:
+    """Each setting that is not at its default, with the first reason that applies to it."""
+    changed = _changed_settings(needs.book)
+    for keys, reason in _idle_settings(needs, changed):
+        for key in keys:
+            if key in changed:
+                changed.remove(key)
+                yield Unused(reason, "settings", subject=key)
+
+
+def _changed_settings(book: Book) -> set[str]:
+    """The keys of the settings that are not at their defaults."""
+
+    def by_key(settings: Settings) -> dict[str, object]:
+        return asdict(settings, recurse=False) | asdict(settings.copula) | {"funder_name": settings.funder}
+
+    defaults = by_key(Settings())
+    changed = {key for key, value in by_key(book.settings).items() if value != defaults[key]}
+    if book.market.default_timing is not DefaultTiming.EXACT:
+        changed.add("default_timing")
+    return changed
+
+
+def _idle_settings(needs: Needs, changed: set[str]) -> Iterator[tuple[Iterable[str], str]]:
+    """Groups of settings that cannot matter, each with the reason. The costly tests wait for a `changed` setting."""
+    book, settings = needs.book, needs.book.settings
+    has_loss = book.market.transitions is not None
+    if not book.netting_sets:
+        keys = _SIMULATION_SETTINGS if has_loss else (*_SIMULATION_SETTINGS, "seed")
+        yield keys, "there are no netting sets to simulate"
+    if not has_loss:
+        yield _LOSS_SETTINGS, _NO_LOSS
+    if not any(holder.margining and holder.margining.mpor_days for holder in book.netting_sets):
+        yield ["mpor_flows"], "no netting set has a margin period"
+    if not book.candidates:
+        yield ["expected_pnl"], "there are no candidates to charge"
+    if not settings.nonlinear:
+        yield ["aggregation"], "nonlinear is not yes"
+    if needs.has_plugins:
+        return
+    if settings.nonlinear and not needs.netted_stocks:
+        yield ["hedge_funding", "repo_spread"], "no netting set holds a trade on a stock"
+    if "sector_correlation" in changed and not _share_a_sector(book.names.values()):
+        yield ["sector_correlation"], "no two names have the same sector"
+    if "life_horizon" in changed and not _has_bond_view(book):
+        yield ["life_horizon"], "no name has the bonds that its expected time to default is taken from"
+    if "default_timing" in changed and not _values_a_default(needs):
+        yield ["default_timing"], "no trade or quote pays anything at a default"
+
+
+def _share_a_sector(names: Iterable[Counterparty]) -> bool:
+    sizes = Counter(name.sector.casefold() for name in names if name.sector)
+    return any(size > 1 for size in sizes.values())
+
+
+def _has_bond_view(book: Book) -> bool:
+    return any(enough_maturities(bonds_among(quotes), book.market.date) for quotes in by_name(book.quotes).values())
+
+
+def _values_a_default(needs: Needs) -> bool:
+    sources = {quote.source for quote in needs.book.quotes if isinstance(quote, CreditQuote)}
+    return bool(sources & {CurveSource.CDS, CurveSource.BONDS}) or any(trade.names for trade in needs.trades)
+
+
+def _netting_sets(needs: Needs) -> Iterator[Unused]:
+    for netting_set in needs.book.netting_sets:
+        place = (NettingSet.table, netting_set.row, netting_set.id)
+        if not needs.netted[netting_set.id]:
+            yield Unused("no trade has it as its netting_set", *place)
+        elif netting_set.csa:
+            yield from (Unused(reason, *place, column) for column, reason in _idle_terms(netting_set.csa))
+
+
+def _idle_terms(csa: CSA) -> Iterator[tuple[str, str]]:
+    """The terms of an agreement that its other terms leave with no effect, each with the reason."""
+    usual = CSA(cleared=csa.cleared)
+    reasons = {}
+    if not csa.has_variation:
+        columns = ["mta", "collateral_spread", "posted_spread", "rehypothecation"]
+        if not csa.has_margin:
+            columns.append("mpor_days")
+        reasons = dict.fromkeys(columns, "both thresholds are unlimited, so no variation margin is ever posted")
+    elif csa.threshold_us == inf:
+        reasons["posted_spread"] = "threshold_us is unlimited, so we never post variation margin"
+    elif csa.threshold_them == inf:
+        reasons["rehypothecation"] = "threshold_them is unlimited, so we never hold variation margin"
+        if csa.posted_spread is not None:
+            reasons["collateral_spread"] = f"{reasons['rehypothecation']}, and what we post earns posted_spread"
+    if not csa.mpor_days:
+        reasons["im_quantile"] = "initial margin covers a move over mpor_days, which is 0"
+    return ((column, reason) for column, reason in reasons.items() if getattr(csa, column) != getattr(usual, column))
+
+
+def _counterparties(needs: Needs) -> Iterator[Unused]:
+    """The columns that choose a method. Those that describe a name, such as its sector, are never remarked on."""
+    quotes = by_name(needs.book.quotes)
+    for name in needs.book.counterparties:
+        for column, reason in _idle_choices(name, quotes.get(name.name, []), needs):
+            yield Unused(reason, name.table, name.row, name.name, column)
+
+
+def _idle_choices(name: Counterparty, quotes: Sequence[CreditQuote], needs: Needs) -> Iterator[tuple[str, str]]:
+    """The columns of a name's row that choose a method which is never applied to it, each with the reason."""
+    book, market = needs.book, needs.book.market
+    if name.recovery_model is not RecoveryModel.NOMINAL:
+        is_quoted = any(quote.source == CurveSource.BONDS for quote in quotes)
+        if not is_quoted and None not in needs.bond_recovery_models.get(name.name, ()):
+            yield "recovery_model", "no bond of this name, held or quoted, takes its recovery model from here"
+    if name.hazard_model is not HazardModel.PIECEWISE_CONSTANT and not quotes and name.name not in book.intensities:
+        yield "hazard_model", "the credit table has no quotes to fit that shape to"
+    if name.shock:
+        if name.curve_source is CurveSource.RATING:
+            yield "shock", "a name whose curve_source is rating migrates to the curve of its new rating"
+        elif not (market.rating_spreads and name.state.rating):
+            yield "shock", "a migration needs the name's rating and a rating_spreads table"
+        elif name.name not in needs.migrating:
+            yield "shock", "no trade is on this name's credit, and no event happens to it"
+    if name.successor and name.name not in market.fundamentals.accounts:
+        yield "successor", "it is for actuarial figures, which need covariates. For a takeover, add a succession event"
+    if name.asset_correlation is not None:
+        if market.transitions is None:
+            yield "asset_correlation", _NO_LOSS
+        elif not name.state.rating:
+            yield "asset_correlation", "the portfolio loss needs the name's rating"
+
+
+def _models(needs: Needs) -> Iterator[Unused]:
+    """A model that is fitted is never unused, since its parameters are among the results."""
+    book, market = needs.book, needs.book.market
+    modelled = frozenset[str]().union(*needs.simulated, *needs.priced)
+    if not book.netting_sets:  # `run` says that nothing is simulated, and `price` is not expected to
+        modelled |= needs.held
+    for currency in market.rate_models:
+        if currency not in modelled:
+            reason = "hull_white is for netted trades, swaptions and FX options, and there is none in that currency"
+            yield Unused(reason, "models", subject=currency)
+    for stock in market.stocks:
+        if stock not in needs.held:
+            yield Unused("no trade depends on that stock or exchange rate", "models", subject=stock)
+    for name in _idle_intensities(needs):
+        reason = (
+            "cir leaves a name's curve as it is, and moves exposure only if a netted trade is on that name, "
+            "or if a row of correlations links it to a risk factor of its netting set"
+        )
+        yield Unused(reason, "models", subject=name)
+
+
+def _idle_intensities(needs: Needs) -> list[str]:
+    """The names whose stochastic hazard rate is shifted to their curve, and whose moves then meet nothing."""
+    book = needs.book
+    if not book.intensities:
+        return []
+    used = set[str]().union(*needs.references.values())
+    if book.settings.nonlinear:
+        used.update(*needs.simulated)
+    used.update(*_together(book.market.correlations, needs.simulated))
+    used.update(name for name, model in book.intensities.items() if isinstance(model, CirFit))
+    # Under recovery of market value, a bond's price depends on the variance of the hazard rate.
+    used.update(name for name, models in needs.bond_recovery_models.items() if RecoveryModel.MARKET in models)
+    for name in book.names.values():
+        if name.hazard_model is HazardModel.CIR or name.recovery_model is RecoveryModel.MARKET:
+            used.add(name.name)
+    return [name for name in book.intensities if name not in used]
+
+
+def _correlations(needs: Needs) -> Iterator[Unused]:
+    market, still = needs.book.market, _without_volatility(needs.book)
+    reason = "no netting set, and no option's price, depends on both"
+    apart = _apart(market.correlations, [*needs.simulated, *needs.priced])
+    yield from (Unused(reason, "correlations", subject="/".join(pair)) for pair in apart)
+    for pair, correlation in market.correlations.items():
+        if correlation and pair not in apart and not still.isdisjoint(pair):
+            yield Unused("the model of one of the two has no volatility", "correlations", subject="/".join(pair))
+    reason = "it links the parties and the references of one netting set, and none has both"
+    for pair in _apart(market.default_correlations, needs.simulated):
+        yield Unused(reason, "default_correlations", subject="/".join(pair))
+
+
+def _without_volatility(book: Book) -> set[str]:
+    """The currencies, stocks and names whose model leaves nothing to a Brownian motion."""
+    return {
+        *(currency for currency, model in book.market.rate_models.items() if not model.random),
+        *(stock for stock, model in book.market.stocks.items() if not model.volatility),
+        *(name for name, model in book.intensities.items() if isinstance(model, CIR) and not model.sigma),
+    }
+
+
+def _together(pairs: Iterable[Pair], groups: Iterable[frozenset[str]]) -> set[Pair]:
+    """The pairs whose two factors are both in one of the `groups`."""
+    groups_of: defaultdict[str, set[int]] = defaultdict(set)
+    for number, factors in enumerate(groups):
+        for factor in factors:
+            groups_of[factor].add(number)
+    return {(first, second) for first, second in pairs if not groups_of[first].isdisjoint(groups_of[second])}
+
+
+def _apart(correlations: Mapping[Pair, float], groups: Iterable[frozenset[str]]) -> dict[Pair, float]:
+    """The correlations, other than 0, of factors that share no group.
+
+    There are none if the matrix would not be positive semi-definite without them, since they could not be deleted.
+    """
+    together = _together(correlations, groups)
+    apart = {pair: correlation for pair, correlation in correlations.items() if correlation and pair not in together}
+    try:
+        if apart:
+            to_correlations({pair: correlations[pair] for pair in together})
+    except InputError:
+        return {}
+    return apart
+
+
+def _tables(needs: Needs) -> Iterator[Unused]:
+    """Tables, and parts of tables, that wait for another."""
+    book, fundamentals = needs.book, needs.book.market.fundamentals
+    curves = {*book.market.curves, *(quote.curve for quote in book.quotes if isinstance(quote, RateQuote))}
+    for index in book.market.fixings:
+        if index not in curves:
+            yield Unused("the rates table has no curve of that index", "fixings", subject=index.name)
+    if fundamentals.default_frequency and not fundamentals.firms:
+        yield Unused("there is no firms table, whose distances to default it would map", "default_history")
+    if fundamentals.spread_ratios and not fundamentals.accounts:
+        yield Unused("no name has covariates, and so none has an actuarial spread to scale", "spread_history")
