@@ -53,6 +53,15 @@ def test_a_warning_from_the_analysis_counts_too(book, tmp_path):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize("command", ["check", "conform", *WRITING])
+def test_a_later_error_does_not_hide_the_warnings_from_reading(book, tmp_path, command):
+    add_unknown_column(book)
+    (book / "credit.csv").write_text("name,instrument,tenor,quote\nAlder,cds_par,1Y,900bp\nAlder,cds_par,2Y,20bp\n")
+    done = credit_oo(command, book, *(["--out", tmp_path / "out"] if command in WRITING else []))
+    assert done.exit_code == 2
+    assert done.stderr.index("favourite_colour") < done.stderr.index("error: ")
+
+
 def test_warnings_come_before_the_first_figure_of_the_report(book, tmp_path):
     add_unknown_column(book)
     assert credit_oo("price", book, "--out", tmp_path / "out").exit_code == 0

@@ -66,11 +66,30 @@ class _StrictError(Exception):
         self.warnings = tuple(dict.fromkeys(warnings))
 
 
+class _AnalysisError(InputError):
+    """The faults of a book that could be read. A warning from reading it is often their cause."""
+
+    def __init__(self, faults: Sequence[Fault], warnings: Sequence[Fault]) -> None:
+        super().__init__(faults)
+        self.warnings = warnings
+
+
+@contextmanager
+def _analysing(book: Book) -> Iterator[None]:
+    """Add the book's warnings to an `InputError` that the block raises."""
+    try:
+        yield
+    except InputError as error:
+        raise _AnalysisError(error.faults, book.warnings) from None
+
+
 @contextmanager
 def _exit_status(most: int | None = _MOST_FAULTS) -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        if isinstance(error, _AnalysisError):
+            _list(error.warnings, "warning", "yellow", most)
         _list(error.faults, "error", "bold red", most)
         raise typer.Exit(2) from None
     except _StrictError as error:
@@ -133,7 +152,8 @@ class Job:
             book = self._read()
             advance("Reading", 1)
             self._stop_if_strict(book.warnings)  # before the analysis, which takes most of the time
-            found = analyse(book, progress=advance)
+            with _analysing(book):
+                found = analyse(book, progress=advance)
             self._stop_if_strict(found.warnings)
             advance("Writing", 0)
             invocation = Invocation(self.path, self.plugins, [*options, "--bom"] if self.bom else options)
@@ -178,7 +198,8 @@ class Job:
     def check(self, *, assumed: bool) -> None:
         with _exit_status(most=None):
             book = self._read()
-            warnings = check_book(book)
+            with _analysing(book):
+                warnings = check_book(book)
             _list(book.assumed if assumed else (), "assumed", "dim", None)
             self._stop_if_strict(warnings)
             _list(warnings, "warning", "yellow", None)
@@ -190,7 +211,8 @@ class Job:
             book, faults = self._read(), Faults()
             if not (firsts := {type(trade): trade for trade in reversed([*book.labelled.values()])}):
                 raise InputError([Fault("the book has no trade to check", "trades")])
-            calibration = calibrate(book)
+            with _analysing(book):
+                calibration = calibrate(book)
             market = calibration.market
             warnings = (*book.warnings, *calibration.warnings)
             self._stop_if_strict(warnings)
