@@ -10,6 +10,7 @@ from attrs import evolve
 from scipy.stats import norm
 
 from credit_oo import CVA, Book, Call, InputError, Market, NettingSet, Pricer, Simulation, read_book
+from credit_oo.analysis import price_book
 from credit_oo.curves import DiscountCurve, PiecewiseHazard
 from credit_oo.models import CIR, BlackScholes, HullWhite, IntensityCurve
 from credit_oo.portfolio import Settings
@@ -162,7 +163,7 @@ def test_the_sensitivities_to_each_pair_are_those_of_a_bump_by_hand(currency, tr
 )
 def test_inputs_that_cannot_all_hold_are_warned_of(volatilities, correlations, words):
     book = Book(market=market_of("USD", TRIANGLE | volatilities, correlations), trades=[FORWARD])
-    for results in (book.market, sensitivities(book, risks="spot")):
+    for results in (price_book(book), sensitivities(book, risks="spot")):
         assert any(words in warning.cause for warning in results.warnings)
 
 

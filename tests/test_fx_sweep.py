@@ -23,6 +23,8 @@ CALENDARS = {
     "GBP": LONDON,
     "JPY": ql.Japan(),
     "CHF": ql.Switzerland(),
+    "CAD": ql.Canada(),
+    "SEK": ql.Sweden(),
     "MXN": ql.Mexico(),
 }
 #: By pair: its spot, and the market's spot lag.
@@ -31,6 +33,8 @@ PAIRS = {
     "GBPUSD": (1.3, 2),
     "USDJPY": (150.0, 2),
     "USDCHF": (0.9, 2),
+    "USDCAD": (1.35, 1),
+    "EURSEK": (11.0, 2),
     "USDMXN": (18.0, 2),
     "EURGBP": (0.85, 2),
     "EURJPY": (165.0, 2),
@@ -74,6 +78,12 @@ def test_a_currency_settles_on_quantlibs_days(currency):
     assert closed == {day for day in days if CALENDARS[currency].isHoliday(ql_date(day))}
 
 
+def test_the_australian_dollar_settles_on_quantlibs_days():
+    # From 2026 the two differ on whether Anzac Day at a weekend closes the Monday.
+    ours, days = settlement_calendar("AUD"), [date(2021, 1, 1) + timedelta(count) for count in range(1826)]
+    assert [ours.advance(day, 0) == day for day in days] == [ql.Australia().isBusinessDay(ql_date(day)) for day in days]
+
+
 @pytest.mark.parametrize("pair", PAIRS)
 def test_forwards(pair):
     (spot, _), calendar = PAIRS[pair], all_open(pair[:3], pair[3:], "USD")
@@ -89,7 +99,7 @@ def test_forwards(pair):
         assert forward.accept(Pricer(market)).pv == pytest.approx(expected, abs=1e-12 * spot), (today, tenor)
 
 
-@pytest.mark.parametrize("pair", ["EURUSD", "GBPUSD", "USDJPY", "USDCHF"])
+@pytest.mark.parametrize("pair", ["EURUSD", "GBPUSD", "USDJPY", "USDCHF", "USDCAD"])
 def test_forwards_have_the_dates_and_the_points_of_quantlibs_fx_swaps(pair):
     (spot, lag), calendar = PAIRS[pair], CALENDARS[pair.replace("USD", "")]
     for dealt, _, draw in deals(("swap", pair)):

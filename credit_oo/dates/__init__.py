@@ -2,6 +2,7 @@
 
 from credit_oo.dates.calendars import BusinessDay, Calendar
 from credit_oo.dates.day_counts import DayCount
+from credit_oo.dates.fx import forward_date, joint_calendar, spot_date
 from credit_oo.dates.indices import INDICES, Index
 from credit_oo.dates.notes import note_schedule
 from credit_oo.dates.rolls import Roll
@@ -18,6 +19,9 @@ __all__ = [
     "Schedule",
     "Tenor",
     "end_of",
+    "forward_date",
+    "joint_calendar",
     "note_schedule",
     "roll_back",
+    "spot_date",
 ]

@@ -28,6 +28,14 @@ def _business_days(centres: tuple[str, ...]) -> np.busdaycalendar:
             # The stock exchange also closes on the two eves, and the banks do not.
             exchange = holidays.financial_holidays("XSWX", years=_YEARS)
             closed.update(day for day in exchange if (day.month, day.day) not in ((12, 24), (12, 31)))
+        elif centre == "CATO":
+            # The banks close on the federal holidays, as well as on those of the stock exchange.
+            closed.update(holidays.financial_holidays("XTSE", years=_YEARS))
+            closed.update(holidays.country_holidays("CA", years=_YEARS, categories="government"))
+        elif centre == "AUSY":
+            closed.update(holidays.country_holidays("AU", subdiv="NSW", years=_YEARS, categories=("public", "bank")))
+        elif centre == "SEST":
+            closed.update(holidays.country_holidays("SE", years=_YEARS, categories=("public", "de_facto")))
         elif len(centre) == 2:
             closed.update(holidays.country_holidays(centre, years=_YEARS))
         else:
@@ -108,10 +116,14 @@ US_SECURITIES = Calendar("US government securities", ("XSIF",))
 NEW_YORK_AND_LONDON = Calendar("New York and London", ("XFED", "GBLO"))
 TOKYO = Calendar("Tokyo", ("XJPX",))
 ZURICH = Calendar("Zurich", ("CHZU",))
+TORONTO = Calendar("Toronto", ("CATO",))
+SYDNEY = Calendar("Sydney", ("AUSY",))
+STOCKHOLM = Calendar("Stockholm", ("SEST",))
 _NAMED = {
     each.name.upper(): each.centres
     for each in (WEEKDAYS, TARGET, LONDON, US_SECURITIES, TOKYO, ZURICH, Calendar("New York", ("XFED",)))
 }
+_NAMED |= {each.name.upper(): each.centres for each in (TORONTO, SYDNEY, STOCKHOLM)}
 # These countries' national holidays are not those of their banks.
 _NAMED |= {"GB": LONDON.centres, "US": _NAMED["NEW YORK"], "JP": TOKYO.centres, "CH": ZURICH.centres}
 

@@ -6,13 +6,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from credit_oo.dates.calendars import LONDON, TARGET, TOKYO, WEEKDAYS, ZURICH, Calendar
+from credit_oo.dates.calendars import LONDON, STOCKHOLM, SYDNEY, TARGET, TOKYO, TORONTO, WEEKDAYS, ZURICH, Calendar
 from credit_oo.dates.tenors import Tenor, month_end
 
 #: Currencies that settle on the holidays of the country whose two letters they start with.
 _NATIONAL = (
     "AED ARS BGN CLP CNH CNY COP CZK DKK EGP HKD HUF IDR ILS ISK KRW KZT MYR "
-    "NGN NOK NZD PEN PHP PKR PLN RON RUB SAR SEK SGD THB TRY TWD UAH VND ZAR"
+    "NGN NOK NZD PEN PHP PKR PLN RON RUB SAR SGD THB TRY TWD UAH VND ZAR"
 )
 _CALENDARS = {
     **{currency: Calendar(currency[:2], (currency[:2],)) for currency in _NATIONAL.split()},
@@ -21,11 +21,12 @@ _CALENDARS = {
     "GBP": LONDON,
     "JPY": TOKYO,
     "CHF": ZURICH,
+    "CAD": TORONTO,
+    "AUD": SYDNEY,
+    "SEK": STOCKHOLM,
     # These countries' banks close on more days than the national holidays, and their exchanges come nearer.
-    "AUD": Calendar("Sydney", ("XASX",)),
     "BRL": Calendar("Sao Paulo", ("BVMF",)),
     "INR": Calendar("Mumbai", ("XNSE",)),
-    "CAD": Calendar("Toronto", ("XTSE",)),
     "MXN": Calendar("Mexico City", ("XMEX",)),
 }
 #: Against the dollar, these are delivered after one business day, and all others after two.

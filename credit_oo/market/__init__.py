@@ -1,6 +1,5 @@
 """The immutable market snapshot, and the quotes that it is calibrated to."""
 
-from credit_oo.dates.fx import forward_date, joint_calendar
 from credit_oo.market.fundamentals import EquityValue, Firm, Fundamentals
 from credit_oo.market.quotes import (
     CdsPar,
@@ -43,6 +42,4 @@ __all__ = [
     "SwaptionVolatility",
     "Zero",
     "ZeroSpread",
-    "forward_date",
-    "joint_calendar",
 ]

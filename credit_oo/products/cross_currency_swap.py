@@ -5,8 +5,7 @@ from datetime import date
 from attrs import evolve
 
 from credit_oo import IRS, InputError, Market, Trade
-from credit_oo.dates import BusinessDay, Calendar, Index, Roll, Schedule
-from credit_oo.market import joint_calendar
+from credit_oo.dates import BusinessDay, Calendar, Index, Roll, Schedule, joint_calendar
 from credit_oo.portfolio import (
     FixedLeg,
     FloatingLeg,

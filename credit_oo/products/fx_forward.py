@@ -3,7 +3,7 @@
 from datetime import date
 
 from credit_oo import InputError, Market, Trade
-from credit_oo.market import forward_date
+from credit_oo.dates import forward_date
 from credit_oo.portfolio import InCurrency, Payments, Positive, Side, Term, fx_position, terms
 from credit_oo.regulation import Position
 
