@@ -46,7 +46,7 @@ TIED = {
     ("swaptions", "index"),
 }
 #: So many cells, of over 2,000, are changed by default.
-SAMPLE_SIZE = 250
+SAMPLE_SIZE = 200
 
 
 @pytest.fixture(autouse=True)

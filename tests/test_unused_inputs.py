@@ -6,7 +6,7 @@ import pytest
 from attrs import frozen
 
 import credit_oo
-from credit_oo import Bond, read_book
+from credit_oo import IRS, Bond, read_book
 from credit_oo.analysis import check_book, measure_book, price_book, run_book, what_if_book
 from credit_oo.analysis.unused import unused_inputs
 from credit_oo.risk import sensitivities
@@ -105,6 +105,16 @@ def test_initial_margin_needs_a_margin_period():
     tables = BARE | book(netting_sets="id,counterparty,collateralised,mpor_days,im_quantile\nPLAIN,OAK,yes,0,99%")
     [warning] = warnings_of(tables)
     assert warning.startswith("netting_sets, row 2 (PLAIN), column im_quantile: it is not used")
+
+
+def test_a_large_book_is_checked_from_one_trade_of_each_kind(monkeypatch):
+    """Making legs is the costly part of looking at a trade."""
+    [swap] = BARE["trades"]
+    large = read_book(BARE | {"trades": [swap | {"id": f"swap-{number}"} for number in range(500)]})
+    made, legs = [], IRS.legs
+    monkeypatch.setattr(IRS, "legs", lambda trade, today: made.append(trade) or legs(trade, today))
+    assert unused_inputs(large) == []
+    assert len(made) == 1
 
 
 @frozen(kw_only=True)

@@ -33,6 +33,7 @@ class Needs:
         self.trades += (trade for _, trade in book.candidates)
         self._events = [event for scenario in book.scenarios for event in scenario.events]
         self._tree = pair_tree(book.market.currency, book.market.stocks)
+        self._crosses = {cross: set(self._pairs_behind(cross)) for cross in self._tree.crosses}
         self._by_kind: dict[tuple[object, ...], TradeFactors] = {}
 
     @cached_property
@@ -153,10 +154,10 @@ class Needs:
 
         A cross's volatility sets the correlation of two of its primary pairs, and its correlations bear on each one.
         """
-        found = set(factors)
-        for _ in self._tree.crosses:  # one cross may bring in the next
-            for cross in self._tree.crosses:
-                primary = set(self._pairs_behind(cross))
+        found, size = set(factors), 0
+        while size < len(found):  # one cross may bring in the next
+            size = len(found)
+            for cross, primary in self._crosses.items():
                 if len(primary & found) >= (1 if cross in self._correlated else 2):
                     found |= {cross, *primary}
         return frozenset(self._either_way_up(found))
