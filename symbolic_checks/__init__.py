@@ -15,6 +15,7 @@ from symbolic_checks import (
     prices,
     ratings,
     recovery,
+    sampling,
     series,
     stocks,
 )
@@ -33,6 +34,7 @@ TOPICS = {
     "Hull-White rates": hull_white.CHECKS,
     "Stocks": stocks.CHECKS,
     "Currencies and swaptions": currencies.CHECKS,
+    "Importance sampling": sampling.CHECKS,
     "Adjustments": adjustments.CHECKS,
     "Margin and capital": margin_and_capital.CHECKS,
     "The nonlinear value": nonlinear.CHECKS,

@@ -6,7 +6,7 @@ from credit_oo.cli import app
 
 _SWAP_COLUMNS = "id,type,netting_set,side,notional,maturity,rate,index"
 _TABLES = {
-    "settings": ["key,value", "valuation_date,2026-06-30", "paths,32", "grid,1Y"],
+    "settings": ["key,value", "valuation_date,2026-06-30", "paths,512", "grid,1Y"],
     "rates": ["curve,instrument,tenor,quote", "EUR-ESTR,zero,10Y,2%"],
     "counterparties": ["name", "Alder"],
     "credit": ["name,instrument,tenor,quote", "Alder,hazard,10Y,2%"],

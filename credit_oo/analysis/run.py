@@ -9,6 +9,7 @@ from credit_oo.analysis.exposure import adjust_book, simulation_for
 from credit_oo.analysis.netted_credit import netted_credit_warnings
 from credit_oo.analysis.results import Results
 from credit_oo.analysis.scenarios import adjustment_moves
+from credit_oo.analysis.standard_errors import standard_error_warnings
 from credit_oo.analysis.unused import unused_inputs
 from credit_oo.analysis.workers import Workers
 from credit_oo.calibration import Calibration, Calibrator
@@ -108,6 +109,8 @@ def run_book(book: Book, *, progress: StageProgress = unheard, workers: Workers 
             InputError(each.exposure.undeclared),
         )
     results = evolve(results, warnings=(*results.warnings, *adjustment_warnings(book, market)))
+    doubts = (fault for each in by_set.values() for fault in standard_error_warnings(each.exposure, each.adjustments))
+    results = evolve(results, warnings=(*results.warnings, *doubts))
     for name, scenario in results.scenarios.items():
         try:
             moves[name] = adjustment_moves(book, simulation, by_set, scenario.outcome, workers)

@@ -12,6 +12,7 @@ from credit_oo.adjustments import Estimate, raroc_charge
 from credit_oo.analysis.display import Displayed
 from credit_oo.analysis.exposure import Charges, adjustments_for, changes, charges_of, simulation_for
 from credit_oo.analysis.run import StageProgress, adjustment_warnings, calibrate, if_ended, input_warnings, unheard
+from credit_oo.analysis.standard_errors import volatility_warnings
 from credit_oo.core.containers import FrozenMap
 from credit_oo.core.errors import Fault, Faults, InputError
 from credit_oo.core.fields import replaced
@@ -37,7 +38,7 @@ class Increment:
     break_even: float | None
     #: What keeps the book's RAROC where it was, if its expected PnL was given.
     raroc_charge: float | None = None
-    #: Those of the trade's price.
+    #: Those of the trade's price, and any that the standard errors cannot be trusted.
     warnings: tuple[Fault, ...] = ()
 
     @property
@@ -75,7 +76,7 @@ class SimulatedSet:
             pv=price.pv,
             adjustments=FrozenMap(added),
             break_even=rate,
-            warnings=(*price.warnings, *if_ended(trade, price)),
+            warnings=(*price.warnings, *if_ended(trade, price), *volatility_warnings(exposure)),
         )
 
     def _changes(self, exposure: Exposure) -> dict[str, Estimate]:

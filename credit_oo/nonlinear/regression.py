@@ -30,6 +30,7 @@ class _Date:
 
     state: State
     value: Floats
+    #: The discount factor, times the path's weight if there is importance sampling.
     discount: Floats
     #: How far each party's hazard rate is above its mean.
     excess: list[Real]
@@ -70,7 +71,7 @@ def _forward(problem: Problem, paths: Paths) -> list[_Date]:
             _Date(
                 state=problem.state(day, standing),
                 value=standing.value.values,
-                discount=day.discount,
+                discount=day.deflator,
                 excess=[
                     credit.excess(ledger.dependent[party], day) if party in ledger.dependent else 0.0 for party in Party
                 ],
@@ -82,25 +83,32 @@ def _forward(problem: Problem, paths: Paths) -> list[_Date]:
 
 
 class _Fit:
-    """Least squares on one date: a bent line in each factor, and in the value."""
+    """Least squares on one date: a bent line in each factor, and in the value.
 
-    def __init__(self, date: _Date, stocks: int) -> None:
+    Importance sampling draws huge values that count for little today. So if `discounted`, the errors are discounted.
+    """
+
+    def __init__(self, date: _Date, stocks: int, *, discounted: bool) -> None:
+        weights = date.discount**2 if discounted else None
         # With stocks, the value is left out, so that the fit's slope in a stock is all in that stock's line.
         factors = date.factors if stocks else [*date.factors, date.value]
         rows, self._slopes = [np.ones((1, len(date.value)))], []
         for place, factor in enumerate(factors):
-            if (deviation := factor.std()) > 1e-9 * np.abs(factor).max():
-                scaled = (factor - factor.mean()) / deviation
+            centred = factor - np.average(factor, weights=weights)
+            deviation = np.sqrt(np.average(centred**2, weights=weights))
+            if deviation > 1e-9 * np.average(np.abs(factor), weights=weights):
+                scaled = centred / deviation
                 first = sum(map(len, rows))
                 rows.append(np.maximum(scaled, _KNOTS[:, None]))
                 if place < stocks:
                     self._slopes.append((first, (scaled > _KNOTS[:, None]) / deviation))
         self._rows = np.vstack(rows)
-        self._inverse = np.linalg.pinv(self._rows @ self._rows.T, rcond=1e-11, hermitian=True)
+        self._weighted = self._rows if weights is None else self._rows * weights
+        self._inverse = np.linalg.pinv(self._weighted @ self._rows.T, rcond=1e-11, hermitian=True)
 
     def __call__(self, targets: Floats) -> tuple[Floats, Real]:
         """The fitted values, and the sum of their slopes in the stocks' log prices."""
-        weights = self._inverse @ (self._rows @ targets)
+        weights = self._inverse @ (self._weighted @ targets)
         return weights @ self._rows, sum(weights[first : first + len(_KNOTS)] @ each for first, each in self._slopes)
 
 
@@ -112,7 +120,8 @@ def solve(problem: Problem, paths: Paths, equations: Sequence[Equation]) -> list
     guesses: list[tuple[Real, Real]] = [(0.0, 0.0) for _ in equations]
     for step in reversed(range(len(problem.years))):
         now, later, years = dates[step], dates[step + 1], problem.years[step]
-        fit, discount = _Fit(now, stocks), later.discount / now.discount
+        fit = _Fit(now, stocks, discounted=bool(problem.ledger.revaluation.sampling.numeraires))
+        discount = later.discount / now.discount
         for place, equation in enumerate(equations):
 
             def terms(

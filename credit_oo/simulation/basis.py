@@ -7,7 +7,10 @@ import numpy as np
 from credit_oo.core.arrays import Floats
 from credit_oo.core.errors import InputError
 
-_MOST_TERMS = 64
+#: Enough for any function that a basis accepts, up to a `widest` of 42.
+_MOST_TERMS = 88
+#: The largest loading times half the range of x. Beyond it, rounding errors in the largest prices swamp the smallest.
+WIDEST = 20.0
 
 
 @cache
@@ -22,7 +25,8 @@ def _chebyshev(terms: int) -> tuple[Floats, Floats]:
 class Basis:
     """Expands smooth functions of `x`, which has a value for each path."""
 
-    def __init__(self, x: Floats, too_wide: str) -> None:
+    def __init__(self, x: Floats, too_wide: str, widest: float = WIDEST) -> None:
+        self._widest = widest
         low, high = float(x.min()), float(x.max())
         self._x, self._centre, self._reach, self._too_wide = x, (low + high) / 2, (high - low) / 2, too_wide
         self._rows, self._terms = np.empty((_MOST_TERMS, len(x))), 0
@@ -30,7 +34,7 @@ class Basis:
     def terms_for(self, loading: float, tolerance: float = 1e-12) -> int:
         """How many terms give exp(-loading x) this closely over the paths."""
         size, terms, error = loading * self._reach, 1, loading * self._reach
-        if size > 20:
+        if size > self._widest:
             raise InputError(self._too_wide)
         while error > tolerance:
             terms += 1

@@ -7,10 +7,11 @@ independent scramblings, so the spread of the batch means gives a standard error
 
 import math
 from functools import cache, cached_property
+from typing import Protocol
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats
+from credit_oo.core.arrays import Floats, Ints
 from credit_oo.core.normal import normals_from
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.simulation.lattice import LAST_DAY, WIDEST_STEP, node_before, nodes, step_after
@@ -19,17 +20,21 @@ from credit_oo.simulation.sobol import DIMENSIONS, sobol
 BATCHES = 16
 #: The first day to be drawn. Later powers of two extend the path, and all else is bridged.
 _ROOT = 2048
-_SOBOL, _NODE, _BRIDGE, _DEFAULT, _JUMP = range(5)
+_SOBOL, _NODE, _BRIDGE, _DEFAULT, _JUMP, _STRATA = range(6)
 
 
 def _generator(seed: int, *key: int) -> np.random.Generator:
     return np.random.Generator(np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key)))
 
 
-def _uniforms(random: np.random.Generator, dimensions: int, paths: int) -> Floats:
-    """Scrambled Sobol points, a row for each dimension. Shuffling them makes two such sets independent."""
+def _uniforms(random: np.random.Generator, dimensions: int, paths: int) -> tuple[Floats, Ints]:
+    """Scrambled Sobol points by dimension and path, and each one's place in its sequence, by batch.
+
+    They are shuffled, which makes two such sets independent.
+    """
     size = paths // BATCHES
-    return np.hstack([sobol(dimensions, size, random)[:, random.permutation(size)] for _ in range(BATCHES)])
+    batches = [(sobol(dimensions, size, random), random.permutation(size)) for _ in range(BATCHES)]
+    return np.hstack([points[:, order] for points, order in batches]), np.array([order for _, order in batches])
 
 
 @cache
@@ -41,13 +46,20 @@ def _sobol_dimensions() -> dict[int, int]:
 
 def default_thresholds(seed: int, slot: int, paths: int) -> Floats:
     """Unit exponentials. A name defaults when its cumulative hazard passes its threshold."""
-    thresholds: Floats = -np.log(_uniforms(_generator(seed, _DEFAULT, slot), 1, paths)[0])
+    thresholds: Floats = -np.log(_uniforms(_generator(seed, _DEFAULT, slot), 1, paths)[0][0])
     return thresholds
 
 
 def jump_draws(seed: int, slot: int, day: int) -> np.random.Generator:
     """For the jumps of a hazard rate over the step that ends on `day`."""
     return _generator(seed, _JUMP, slot, day)
+
+
+class Motion(Protocol):
+    """A process with a value on each path."""
+
+    def at(self, day: int) -> Floats:
+        """The value of each path at the end of `day`."""
 
 
 class Brownian:
@@ -71,6 +83,16 @@ class Brownian:
         values: Floats = (1 - share) * self._node(left) + share * self._node(left + width) + scale * bridge
         return values
 
+    def strata(self) -> Floats:
+        """A number in [0, 1) for each path, which rises evenly along its batch's Sobol sequence.
+
+        It is independent of the path's values. A random offset gives any interval its exact share of paths on average.
+        """
+        places = self._sobol[1]
+        offsets = _generator(self._seed, _STRATA, self._slot).random((BATCHES, 1))
+        strata: Floats = ((places + offsets) / places.shape[1]).ravel()
+        return strata
+
     def _node(self, day: int) -> Floats:
         if day not in self._nodes:
             reach = day & -day
@@ -84,11 +106,11 @@ class Brownian:
 
     def _normals(self, day: int) -> Floats:
         if (dimension := _sobol_dimensions().get(day)) is not None:
-            return normals_from(self._sobol[dimension])
+            return normals_from(self._sobol[0][dimension])
         return _generator(self._seed, _NODE, self._slot, day).standard_normal(self._paths)
 
     @cached_property
-    def _sobol(self) -> Floats:
+    def _sobol(self) -> tuple[Floats, Ints]:
         return _uniforms(_generator(self._seed, _SOBOL, self._slot), DIMENSIONS, self._paths)
 
     @cached_property

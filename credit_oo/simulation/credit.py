@@ -114,8 +114,8 @@ class Credit:
         """Each path's survival over the mean, and how far its hazard rate is above the mean of the survivors'."""
         x, integral = self._factors[name].at(day.day)
         survival = np.exp(integral.min() - integral)
-        survival /= survival.mean()
-        return survival, x - x @ survival / len(x)
+        weighted = survival if day.weights is None else survival * day.weights
+        return survival / weighted.mean(), x - x @ weighted / weighted.sum()
 
     def excess(self, name: str, day: Day) -> Floats:
         """How far each path's hazard rate is above that of today's curve."""

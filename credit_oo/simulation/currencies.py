@@ -22,6 +22,7 @@ class ForeignPaths(Paths):
     def __init__(self, home: Paths, market: Market, currency: str) -> None:
         check_simulated(currency, market)
         super().__init__(market.rate_model(currency), market.in_currency(currency).discount_curve(), home.count, 0)
+        self.widest = home.widest
         self._currency, self._spot, self._drivers = currency, market.fx_rate(currency), Drivers(market, home)
 
     def driver(self, day: int) -> Floats:

@@ -87,10 +87,15 @@ class Drivers:
     def slot(self, name: str) -> int:
         return self._slots[self._places[name]]
 
+    def loadings(self, name: str) -> dict[int, float]:
+        """A factor's Brownian motion as weights on the independent ones, by slot."""
+        weights = self._loadings[self._places[name]]
+        return {self._slots[place]: float(weights[place]) for place in np.flatnonzero(weights)}
+
     def at(self, name: str, day: int, currency: str | None = None) -> Floats:
         """A Brownian motion under the bank-account measure of a `currency`, or else of the reporting one."""
         loadings = self._loadings[self._places[name]]
-        moves = (loadings[n] * self._paths.brownian(self._slots[n]).at(day) for n in np.flatnonzero(loadings))
+        moves = (loadings[n] * self._paths.motion(self._slots[n]).at(day) for n in np.flatnonzero(loadings))
         driver: Floats = sum(moves, np.zeros(self._paths.count))
         if currency in self.exchanges:
             pair, volatility = self.exchanges[currency]

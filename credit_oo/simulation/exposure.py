@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from enum import IntEnum, auto
 from typing import NamedTuple
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from credit_oo.core.arrays import Floats
 from credit_oo.core.containers import FrozenMap, Table
@@ -15,6 +15,7 @@ from credit_oo.portfolio import NettingSet
 from credit_oo.simulation.brownian import BATCHES
 from credit_oo.simulation.drivers import Cast
 from credit_oo.simulation.grid import Grid
+from credit_oo.simulation.numeraires import Sampling
 
 
 class Figure(IntEnum):
@@ -90,6 +91,7 @@ class Exposure:
     today: date
     grid: Grid
     cast: Cast
+    sampling: Sampling = field(factory=Sampling)
     #: Those of the profiles' shares: the trades', or none if the shares were not kept.
     labels: Sequence[str]
     #: The quantile of the positive exposure, undiscounted. Absent where only adjustments were wanted.

@@ -12,6 +12,7 @@ from credit_oo.simulation.drivers import Cast
 from credit_oo.simulation.exposure import Exposure
 from credit_oo.simulation.grid import Grid
 from credit_oo.simulation.holdings import Holdings
+from credit_oo.simulation.numeraires import Sampling, sampling_for
 from credit_oo.simulation.paths import Day
 from credit_oo.simulation.recorder import Recorder, record_all
 from credit_oo.simulation.revaluation import Revaluation
@@ -38,7 +39,7 @@ class _Added(Revaluation):
     """Its own holdings, and those of a `base` whose figures are remembered."""
 
     def __init__(self, holdings: Holdings, base: Revaluation, memory: _Memory, horizon: int) -> None:
-        super().__init__(holdings, base.paths, base.cast, base.parties)
+        super().__init__(holdings, base.given_paths, base.cast, base.parties, base.sampling)
         self._base, self._memory, self.horizon = base, memory, horizon
 
     def with_default_of(self, party: str) -> Self:
@@ -79,20 +80,29 @@ class Kept:
             Holdings([trade], self._pricer),
         )
         both = self._holdings.plus(added)
-        cast = like.cast if like else both.cast(self._parties, every_hazard=False)
-        return self._exposure(grown, added, cast, like.grid if like else self._simulation.dates(grown, both))
+        return self._exposure(grown, added, *self._draws(grown, both, like))
 
     def alone(self, like: Exposure | None = None) -> Exposure:
-        cast = like.cast if like else self._holdings.cast(self._parties, every_hazard=False)
-        grid, before = like.grid if like else self._simulation.dates(self._netting_set, self._holdings), self._before
-        if not (before and before.cast == cast and before.grid.same_as(grid)):
-            self._before = before = self._exposure(self._netting_set, Holdings((), self._pricer), cast, grid)
+        cast, sampling, grid = self._draws(self._netting_set, self._holdings, like)
+        before = self._before
+        if not (before and (before.cast, before.sampling) == (cast, sampling) and before.grid.same_as(grid)):
+            self._before = before = self._exposure(self._netting_set, Holdings((), self._pricer), cast, sampling, grid)
         return before
 
-    def _exposure(self, netting_set: NettingSet, added: Holdings, cast: Cast, grid: Grid) -> Exposure:
+    def _draws(self, netting_set: NettingSet, holdings: Holdings, like: Exposure | None) -> tuple[Cast, Sampling, Grid]:
+        """The risk factors, sampling and dates that suit a netting set, or those of an exposure that it is `like`."""
+        if like:
+            return like.cast, like.sampling, like.grid
+        cast = holdings.cast(self._parties, every_hazard=False)
+        sampling = sampling_for(self._simulation.market, self._day(0).paths, cast, holdings.horizon)
+        return cast, sampling, self._simulation.dates(netting_set, holdings)
+
+    def _exposure(
+        self, netting_set: NettingSet, added: Holdings, cast: Cast, sampling: Sampling, grid: Grid
+    ) -> Exposure:
         simulation = self._simulation
-        if not self._base or self._base[0].cast != cast:
-            base = Revaluation(self._holdings, self._day(0).paths, cast, self._parties)
+        if not self._base or (self._base[0].cast, self._base[0].sampling) != (cast, sampling):
+            base = Revaluation(self._holdings, self._day(0).paths, cast, self._parties, sampling)
             self._base = base, _Memory(_KEPT_VALUES // simulation.paths)
         revaluation = _Added(added, *self._base, max(added.horizon, self._holdings.horizon))
         return record_all([Recorder(simulation.ledger_of(netting_set, self._own, revaluation, grid), ())], self._day)[0]

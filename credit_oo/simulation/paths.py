@@ -1,9 +1,10 @@
 """Simulated rates: the paths, and the state of all of them on one day."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cached_property
 from itertools import pairwise
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from credit_oo.core.arrays import Floats, Real
 from credit_oo.curves import DiscountCurve
 from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.models import HullWhite
-from credit_oo.simulation.basis import Basis
-from credit_oo.simulation.brownian import Brownian, default_thresholds, jump_draws
+from credit_oo.simulation.basis import WIDEST, Basis
+from credit_oo.simulation.brownian import Brownian, Motion, default_thresholds, jump_draws
 from credit_oo.simulation.lattice import node_before, nodes
 
 #: Paths times days: 64 MB.
@@ -25,14 +26,19 @@ class Paths:
     Slot 0 drives rates. Draws are made on first use, and depend only on the seed, the slot and the day.
     """
 
+    #: How far bond prices may spread over the paths before they cannot be expanded. See `Basis`.
+    widest = WIDEST
+
     def __init__(self, model: HullWhite, curve: DiscountCurve, count: int, seed: int) -> None:
-        self.model, self.curve, self.count, self._seed = model, curve, count, seed
+        self.model, self.curve, self.count, self.seed = model, curve, count, seed
         self._brownians: dict[int, Brownian] = {}
         self._thresholds: dict[int, Floats] = {}
         self._lattice = {0: (np.zeros(count), np.zeros(count))}
         self._between: dict[int, tuple[Floats, Floats]] = {}
         #: By other currency: what gives its day beside one of these paths'.
         self.abroad: dict[str, Callable[[Day], Day]] = {}
+        #: By their numeraires: the importance samples of these paths that are in use.
+        self.mixtures: WeakValueDictionary[Hashable, Paths] = WeakValueDictionary()
 
     def with_draws_of(self, other: "Paths") -> "Paths":
         """Share the draws of `other`, which has the same seed and count. Its factor too, if the model is the same."""
@@ -43,20 +49,28 @@ class Paths:
 
     def brownian(self, slot: int) -> Brownian:
         if slot not in self._brownians:
-            self._brownians[slot] = Brownian(self._seed, slot, self.count)
+            self._brownians[slot] = Brownian(self.seed, slot, self.count)
         return self._brownians[slot]
+
+    def motion(self, slot: int) -> Motion:
+        """A slot's Brownian motion under the bank-account measure. Importance sampling gives its draws a drift."""
+        return self.brownian(slot)
+
+    def weights(self, day: int) -> Floats | None:
+        """The likelihood ratios that make means those of the bank-account measure. `None` if they are all 1."""
+        return None
 
     def driver(self, day: int) -> Floats:
         """The Brownian motion of the rates."""
-        return self.brownian(0).at(day)
+        return self.motion(0).at(day)
 
     def thresholds(self, slot: int) -> Floats:
         if slot not in self._thresholds:
-            self._thresholds[slot] = default_thresholds(self._seed, slot, self.count)
+            self._thresholds[slot] = default_thresholds(self.seed, slot, self.count)
         return self._thresholds[slot]
 
     def jumps(self, slot: int, day: int) -> np.random.Generator:
-        return jump_draws(self._seed, slot, day)
+        return jump_draws(self.seed, slot, day)
 
     def factor(self, day: int) -> tuple[Floats, Floats]:
         """The model's x on `day`, and its integral so far."""
@@ -95,12 +109,14 @@ class Day:
             self.x,
             f"at {self.time:.0f} years, bond prices on the paths differ by a factor of over 1e17: "
             "lower the Hull-White volatility, or raise the mean reversion",
+            paths.widest,
         )
         #: Today's discount factor to this day.
         self.today_discount = float(paths.curve.discount(self.time))
         #: The currency's price in the reporting one, and the same day in other currencies.
         self.fx: Real = 1.0
         self.abroad: dict[str, Day] = {}
+        self._on_others: dict[Paths, Day] = {}
         self._histories: dict[tuple[tuple[int, ...], bool], Floats] = {}
 
     @cached_property
@@ -108,6 +124,24 @@ class Day:
         """The bank-account discount factor."""
         factors: Floats = self.today_discount * self.paths.model.bank_factor(self.time, self._integral)
         return factors
+
+    @cached_property
+    def weights(self) -> Floats | None:
+        """Each path's likelihood ratio. `None` if the paths are equally likely."""
+        return self.paths.weights(self.day)
+
+    @cached_property
+    def deflator(self) -> Floats:
+        """What an amount on each path is multiplied by, so that the plain mean is its value today."""
+        return self.discount if self.weights is None else self.discount * self.weights
+
+    def on(self, paths: Paths) -> "Day":
+        """The same day on an importance sample of these paths, or on these paths themselves."""
+        if paths is self.paths:
+            return self
+        if paths not in self._on_others:
+            self._on_others[paths] = Day(paths, self.day)
+        return self._on_others[paths]
 
     def history(self, days: tuple[int, ...], *, integrals: bool) -> Floats:
         """Rows of x on `days`, then any of its integral, less their means under this day's forward measure."""

@@ -42,8 +42,13 @@ def _wanted(dependent: frozenset[Party], unilateral: Iterable[Party]) -> list[tu
     return list(dict.fromkeys(wanted))
 
 
-def _positive_quantile(values: Floats, quantile: float) -> float:
-    """A sample gives a level that the quantile is almost surely above, so that few values need be put in order."""
+def _positive_quantile(values: Floats, quantile: float, weights: Floats | None) -> float:
+    """The quantile of the values' positive part, over paths that have these `weights` or else are equally likely."""
+    if weights is not None:
+        order = values.argsort()
+        below = weights[order].cumsum()
+        return max(float(values[order[below.searchsorted(quantile * below[-1])]]), 0.0)
+    # A sample gives a level that the quantile is almost surely above, so that few values need be put in order.
     rank, sample = math.ceil(quantile * len(values)) - 1, np.sort(values[:: max(len(values) // 128, 1)])
     for level in (max(sample[max(int((quantile - 0.1) * len(sample)), 0)], 0.0), 0.0):
         above = values.compress(values > level)
@@ -90,6 +95,7 @@ class Recorder:
         return same
 
     def record(self, day: Day) -> None:
+        day = day.on(self._revaluation.paths)
         for party, ledger in self._unilateral.items():
             if standing := ledger.visit(day):
                 self._average(self._amounts(standing, day), day, party)
@@ -98,9 +104,9 @@ class Recorder:
         row, amounts = self.ledger.rows[day.day], self._amounts(standing, day)
         self._average(amounts, day, None)
         if self._regulatory:
-            self._ead[row] = np.mean(amounts[Figure.EAD].values)
+            self._ead[row] = np.average(amounts[Figure.EAD].values, weights=day.weights)
         if self._quantile:
-            self._pfe[row] = _positive_quantile(standing.owed[Party.THEM].values, self._quantile)
+            self._pfe[row] = _positive_quantile(standing.owed[Party.THEM].values, self._quantile, day.weights)
 
     def _amounts(self, standing: Standing, day: Day) -> dict[Figure, Amount]:
         amounts = {Figure.POSITIVE: standing.owed[Party.THEM], Figure.NEGATIVE: standing.owed[Party.US]}
@@ -130,7 +136,7 @@ class Recorder:
             if tilt not in kernels:
                 weights = [tilts[party][0] for party in Party if party in tilt.survivors]
                 kernels[tilt] = math.prod(
-                    [*weights, tilts[tilt.excess][1]] if tilt.excess else weights, start=day.discount
+                    [*weights, tilts[tilt.excess][1]] if tilt.excess else weights, start=day.deflator
                 )
             values = amount.values if np.ndim(amount.values) else np.full(count, amount.values)
             kernel = kernels[tilt] if figure in _SIGNED else kernels[tilt] * (values > 0)
@@ -171,6 +177,7 @@ class Recorder:
             today=self._revaluation.market.date,
             grid=self._grid,
             cast=self._revaluation.cast,
+            sampling=self._revaluation.sampling,
             labels=self._labels,
             pfe=self._pfe if self._quantile else None,
             profiles=FrozenMap(

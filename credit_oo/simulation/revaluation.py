@@ -15,6 +15,8 @@ from credit_oo.simulation.currencies import local
 from credit_oo.simulation.drivers import Cast, Drivers
 from credit_oo.simulation.expansion import Expansion, NetClaims
 from credit_oo.simulation.holdings import Group, Holdings
+from credit_oo.simulation.importance import paths_for
+from credit_oo.simulation.numeraires import Sampling
 from credit_oo.simulation.options import Options
 from credit_oo.simulation.paths import Day, Paths
 from credit_oo.simulation.state import PathState
@@ -23,9 +25,16 @@ from credit_oo.simulation.valuation import Risk, Valuation, merged, total
 
 
 class Revaluation:
-    """A netting set's claims, netted by group, and its options. Values are in the reporting currency."""
+    """A netting set's claims, netted by group, and its options. Values are in the reporting currency.
 
-    def __init__(self, holdings: Holdings, paths: Paths, cast: Cast, parties: Sequence[str]) -> None:
+    Its `paths` are those given, redrawn as `sampling` says. With no `sampling` they are used as they are.
+    """
+
+    def __init__(
+        self, holdings: Holdings, paths: Paths, cast: Cast, parties: Sequence[str], sampling: Sampling | None = None
+    ) -> None:
+        self.given_paths, self.sampling = paths, sampling or Sampling()
+        paths = paths_for(paths, self.sampling.numeraires)
         self.holdings, self.paths, self.cast, self.parties = holdings, paths, cast, parties
         market, self.trades = holdings.market, holdings.trades
         self.market, self.horizon = market, holdings.horizon

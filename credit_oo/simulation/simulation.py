@@ -26,6 +26,7 @@ from credit_oo.simulation.grid import Grid, default_grid, margined_grid, regular
 from credit_oo.simulation.holdings import Holdings
 from credit_oo.simulation.lattice import LAST_DAY
 from credit_oo.simulation.ledger import Ledger
+from credit_oo.simulation.numeraires import sampling_for
 from credit_oo.simulation.paths import Day, Paths
 from credit_oo.simulation.recorder import Recorder, record_all
 from credit_oo.simulation.revaluation import Revaluation
@@ -160,7 +161,8 @@ class Simulation:
         """
         holdings, parties = Holdings(netting_set.trades, Pricer.of(self.market)), self.parties(netting_set, own)
         cast = like.cast if like else holdings.cast(parties, every_hazard=every_hazard)
-        revaluation = Revaluation(holdings, self._paths, cast, parties)
+        sampling = like.sampling if like else sampling_for(self.market, self._paths, cast, holdings.horizon)
+        revaluation = Revaluation(holdings, self._paths, cast, parties, sampling)
         return self.ledger_of(netting_set, own, revaluation, like.grid if like else self.dates(netting_set, holdings))
 
     def parties(self, netting_set: NettingSet, own: Counterparty | None) -> list[str]:

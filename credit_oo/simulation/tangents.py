@@ -33,7 +33,7 @@ class _Tangents(Revaluation):
     """It shares values out by bump, and not by trade."""
 
     def __init__(self, base: Revaluation, markets: Sequence[Market], days: int) -> None:
-        super().__init__(base.holdings, base.paths, base.cast, base.parties)
+        super().__init__(base.holdings, base.given_paths, base.cast, base.parties, base.sampling)
         self.trades, moved = len(markets), [base.holdings.on(each).claims for each in markets]
         for group, claims in self.groups.items():
             bumped = np.array([np.concatenate([part.pv for _, part in each[group]]) for each in moved])
