@@ -16,6 +16,7 @@ value-at-risk for nonlinear portfolios" (2000).
 
 from collections.abc import Mapping
 from functools import cache
+from itertools import combinations
 
 import numpy as np
 
@@ -32,6 +33,8 @@ _SMALL_RESIDUAL, _LARGE_RESIDUAL = 0.15, 0.25
 _NEGLIGIBLE = 0.003
 #: How many entries of gamma matrices are diagonalised at once: 32 MB.
 _MOST_ENTRIES = 2**22
+#: Up to so many factors, Jacobi's rotations are faster than LAPACK. They end once cross gammas are this small a part.
+_MOST_ROTATED, _ROTATION_TOLERANCE = 4, 1e-4
 _TINY = 1e-100
 
 
@@ -152,16 +155,26 @@ class DeltaGamma:
     def _diagonalised(self, paths: Ints) -> tuple[Floats, Floats]:
         """Deltas and half gammas in independent factors that have no cross gammas, by factor and path."""
         root = square_root(self._correlations)
-        deltas, halves = root @ self._deltas[:, paths], self._halves[:, paths]
-        matrices = np.zeros((len(paths), *root.shape))
-        matrices[:, self._rows, self._columns] = halves.T
-        matrices = root @ matrices @ root
-        if len(root) > 2:
-            eigenvalues, vectors = np.linalg.eigh(matrices)
-            return np.einsum("pij,ip->jp", vectors, deltas), eigenvalues.T
-        # One Jacobi rotation does it, many times faster.
-        first, second, mixed = matrices[:, 0, 0], matrices[:, 1, 1], matrices[:, 0, 1]
-        angle, radius = np.arctan2(2 * mixed, first - second) / 2, np.hypot((first - second) / 2, mixed)
-        cos, sin = np.cos(angle), np.sin(angle)
-        rotated = np.array([cos * deltas[0] + sin * deltas[1], cos * deltas[1] - sin * deltas[0]])
-        return rotated, (first + second) / 2 + np.array([radius, -radius])
+        deltas = root @ self._deltas[:, paths]
+        matrices = np.zeros((*root.shape, len(paths)))
+        matrices[self._rows, self._columns] = self._halves[:, paths]
+        matrices = root @ np.tensordot(root, matrices, axes=1)
+        if len(root) <= _MOST_ROTATED:
+            return _rotated(deltas, matrices)
+        eigenvalues, vectors = np.linalg.eigh(matrices.transpose(2, 0, 1))
+        return np.einsum("pij,ip->jp", vectors, deltas), eigenvalues.T
+
+
+def _rotated(deltas: Floats, matrices: Floats) -> tuple[Floats, Floats]:
+    """Cyclic Jacobi on every path at once: the deltas along the eigenvectors, and the eigenvalues, in place."""
+    allowed = _ROTATION_TOLERANCE * np.abs(matrices).max(axis=(0, 1)) + _TINY
+    pairs = list(combinations(range(len(deltas)), 2))
+    while any((np.abs(matrices[i, j]) > allowed).any() for i, j in pairs):
+        for i, j in pairs:
+            gap, mixed = (matrices[i, i] - matrices[j, j]) / 2, matrices[i, j]
+            tan = mixed / (gap + np.copysign(np.sqrt(gap**2 + mixed**2) + _TINY, gap))
+            cos = 1 / np.sqrt(1 + tan**2)
+            sin = tan * cos
+            for rows in (deltas, matrices, matrices.swapaxes(0, 1)):
+                rows[i], rows[j] = cos * rows[i] + sin * rows[j], cos * rows[j] - sin * rows[i]
+    return deltas, np.einsum("iip->ip", matrices)

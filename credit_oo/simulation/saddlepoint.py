@@ -94,7 +94,8 @@ def _tail_and_density(deltas: Floats, half_gammas: Floats, t: Floats, level: Flo
         s = t + scale * (1j * np.sinh(y) + bend * (np.cosh(y) - 1))
         precision = 1 - half_gammas * (2 * s)
         # This is the logarithm of the precisions' product, which NumPy takes several times faster in two parts.
-        logarithm = np.log(np.abs(precision)).sum(axis=0) + 1j * np.angle(precision).sum(axis=0)
+        squared_moduli = precision.real**2 + precision.imag**2
+        logarithm = np.log(squared_moduli).sum(axis=0) / 2 + 1j * np.angle(precision).sum(axis=0)
         exponent = s * (s * (halved_squares / precision).sum(axis=0) - shift) - logarithm / 2
         integrand = np.exp(exponent) * (scale * (1j * np.cosh(y) + bend * np.sinh(y)))
         tail += (integrand / s).imag
