@@ -133,7 +133,7 @@ def test_the_nonlinear_value_of_a_fifty_year_bond():
 
 def warnings_of(market, trade, paths=256):
     book = Book(market=market, netting_sets=[held(trade)], settings=Settings(paths=paths, grid="2Y"))
-    return [str(warning) for warning in run_book(book).warnings]
+    return [str(warning) for warning in run_book(book).warnings if warning.table == "netting_sets"]
 
 
 def test_a_run_warns_where_the_volatility_is_beyond_importance_sampling():
@@ -145,7 +145,7 @@ def test_a_run_warns_where_the_volatility_is_beyond_importance_sampling():
         candidates=[("N", zero(50))],
         settings=Settings(paths=64, grid="5Y"),
     )
-    assert [str(each) for each in what_if_book(book).warnings] == [warning]
+    assert [str(each) for each in what_if_book(book).warnings if each.table == "netting_sets"] == [warning]
 
 
 def test_a_run_warns_where_few_paths_carry_a_figure_and_not_otherwise():

@@ -142,7 +142,7 @@ def what_if_book(book: Book, *, progress: StageProgress = unheard) -> WhatIf:
         warnings += (Fault(cause, "candidates", subject=label) for label in undeclared)
     elif settings.expected_pnl is not None:
         increments = _with_raroc(increments, book, simulation, settings.expected_pnl)
-    return WhatIf(FrozenMap(increments), tuple(warnings), book)
+    return WhatIf(FrozenMap(increments), tuple(dict.fromkeys(warnings)), book)
 
 
 def _as_candidate(fault: Fault, candidate: Trade) -> Fault:
