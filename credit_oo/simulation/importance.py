@@ -50,9 +50,9 @@ class _Shift:
     def at(self, day: int) -> Floats:
         step = _step_of(day)
         shifts: Floats = self._at_nodes[step]
-        if day == LATTICE[step]:
-            return shifts
-        return shifts + self._drifts[step] * float(day - LATTICE[step]) / DAYS_A_YEAR
+        if day > LATTICE[step]:
+            shifts = shifts + self._drifts[step] * float(day - LATTICE[step]) / DAYS_A_YEAR
+        return shifts
 
 
 class _Shifted:
