@@ -35,7 +35,7 @@ INTERNAL = {
     "CSA": "called has_margin has_variation spread_when_posted",
     "DefaultPayment": "label",
     "Event": "follow",
-    "Exposure": "cast dependent labels maturity profiles today undeclared without_shares",
+    "Exposure": "cast dependent labels maturity profiles today undeclared without_shares sampling unilateral",
     "FloatingLeg": "former_schedule",
     "Flows": "rows",
     "HullWhite": "bank_factor driver_covariance forward_means random",

@@ -12,6 +12,7 @@ from credit_oo.analysis import SimulatedSet, run_book, what_if_book
 from credit_oo.models import CIR, BlackScholes, HullWhite, IntensityCurve
 from credit_oo.nonlinear import Nonlinear
 from credit_oo.portfolio import Book, Settings
+from credit_oo.risk import sensitivities
 from credit_oo.simulation import Figure
 from tests.markets import ACME, RISKY, flat_market, three_currencies
 
@@ -129,6 +130,15 @@ def test_the_nonlinear_value_of_a_fifty_year_bond():
         Nonlinear(simulation, borrow_spread=0.01, close_out="replacement", solver="regression")
     )
     assert found.value == pytest.approx(math.exp(-(0.02 + 0.6 * 0.02 + 0.01) * 50), abs=3 * found.stderr)
+
+
+def test_a_bump_keeps_the_sampling_even_where_it_crosses_the_threshold():
+    # The bond's log variance is just under 0.75 before the bump, and just over it after. Its CVA has no vega.
+    market = rates(math.sqrt(3 * 0.749 / 30**3))
+    book = Book(market=market, netting_sets=[held(zero(30))], settings=Settings(paths=1024, grid="5Y"))
+    table = sensitivities(book, risks="volatility").by_netting_set
+    cva = held(zero(30)).accept(CVA(Simulation(market, paths=1024, grid="5Y")))
+    assert table["cva"][0] == pytest.approx(0, abs=0.1 * cva.stderr)  # on other paths it would be a whole error
 
 
 def warnings_of(market, trade, paths=256):
