@@ -114,8 +114,7 @@ def test_a_book_gives_its_loss_or_says_why_not(example):
     file.write_text(file.read_text().replace("BB-", ""))
     results = run_book(read_book(example, settings=settings))
     assert "portfolio_loss" not in results.tables()
-    assert "(BOREAL), column rating: the portfolio loss is not computed, as it has no rating" in str(
-        results.warnings[-1]
-    )
+    expected = "(BOREAL), column rating: the portfolio loss is not computed, as it has no rating"
+    assert any(expected in str(warning) for warning in results.warnings)
     (example / "trades.csv").unlink()
     assert run_book(read_book(example, settings=settings)).loss.total.var == 0

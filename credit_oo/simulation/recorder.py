@@ -42,7 +42,7 @@ def _wanted(dependent: frozenset[Party], unilateral: Iterable[Party]) -> list[tu
     return list(dict.fromkeys(wanted))
 
 
-def _positive_quantile(values: Floats, quantile: float, weights: Floats | None) -> float:
+def _positive_quantile(values: Floats, quantile: float, weights: Floats | None = None) -> float:
     """The quantile of the values' positive part, over paths that have these `weights` or else are equally likely."""
     if weights is not None:
         order = values.argsort()
