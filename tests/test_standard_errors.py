@@ -63,11 +63,11 @@ ASSETS = {
 @pytest.mark.parametrize("asset", ASSETS)
 def test_across_seeds_the_exposure_is_unbiased_and_within_its_interval(asset):
     market, trade, years = ASSETS[asset]
-    simulations = (Simulation(market, seed=seed, paths=256, grid=f"{219 * years}D") for seed in range(20))
+    simulations = (Simulation(market, seed=seed, paths=256, grid=f"{219 * years}D") for seed in range(60))
     profiles = [simulation.exposure(held(trade)).positive for simulation in simulations]
     errors = np.array([profile.mean[1] for profile in profiles]) - price(trade, market)
     stderrs = np.array([profile.stderr[1] for profile in profiles])
-    assert (np.abs(errors) < INTERVAL * stderrs).sum() >= 16  # at 95%, fewer happens once in 400 times
+    assert (np.abs(errors) < INTERVAL * stderrs).sum() >= 51  # at 95%, fewer happens once in 1,000 times
     assert abs(errors.mean()) < 3 * math.sqrt((stderrs**2).mean() / len(errors))
     assert stderrs.max() < 0.06 * price(trade, market)
 
