@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from credit_oo.adjustments import CVA, DVA, FVA, KVA, Adjustment
     from credit_oo.calibration import Calibrator
-    from credit_oo.core.containers import Table
-    from credit_oo.core.errors import Fault, InputError
-    from credit_oo.core.visitor import Visitor
+    from credit_oo.core import Fault, InputError, Table, Visitor
     from credit_oo.market import Market
     from credit_oo.portfolio import CDS, CSA, IRS, Bond, Book, Call, Counterparty, CreditState, NettingSet, Trade
     from credit_oo.pricing import Pricer

@@ -8,17 +8,14 @@ from math import fsum
 import numpy as np
 from attrs import evolve, fields
 
-from credit_oo.core.errors import Fault, Faults, InputError
+from credit_oo.core import Fault, Faults, InputError
 from credit_oo.curves import ConstantHazard
 from credit_oo.dates import Index
 from credit_oo.market import Market
 from credit_oo.portfolio import Counterparty, NettingSet, Trade
 from credit_oo.pricing import Pricer
-from credit_oo.reading.plugins import type_word
-from credit_oo.reading.reader import Reader
-from credit_oo.reading.trades import read_trades
-from credit_oo.simulation import Simulation
-from credit_oo.simulation.brownian import BATCHES
+from credit_oo.reading import Reader, read_trades, type_word
+from credit_oo.simulation import BATCHES, Simulation
 
 __all__ = ["check_trade"]
 

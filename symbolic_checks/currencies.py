@@ -5,8 +5,8 @@ import sympy as sp
 
 from credit_oo.calibration.swaptions import normal_volatility
 from credit_oo.models import HullWhite
-from credit_oo.models.fx import exchange_rate, inherited_correlations, rate_for_today, seen_abroad
-from credit_oo.models.rate_options import value_below
+from credit_oo.models.assets.fx import exchange_rate, inherited_correlations, rate_for_today, seen_abroad
+from credit_oo.models.rates.jamshidian import value_below
 from credit_oo.proofs import Proof, SpotCheck, on_symbols, with_symbols
 
 a, sigma, eta, s, t, u, T, X, D, F, A = sp.symbols("a sigma eta s t u T X_0 D_d D_f A", positive=True)

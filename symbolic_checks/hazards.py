@@ -5,7 +5,7 @@ import sympy as sp
 from credit_oo.curves import ConstantHazard, SurvivalCurve, Weibull, triangle_hazard
 from credit_oo.curves.hazards import trapezoid
 from credit_oo.curves.integrals import accrual_at_default, unit_at_default
-from credit_oo.models.mid_period import cds_legs
+from credit_oo.models.credit.mid_period import cds_legs
 from credit_oo.proofs import Proof, on_symbols, with_symbols
 from symbolic_checks.calculus import is_integral
 

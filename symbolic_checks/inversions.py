@@ -3,7 +3,7 @@
 import sympy as sp
 
 from credit_oo.models import RecoveryModel
-from credit_oo.models.mid_period import (
+from credit_oo.models.credit.mid_period import (
     at_default,
     cds_legs,
     invert_cds,

@@ -4,9 +4,9 @@ import sympy as sp
 
 from credit_oo.curves import PiecewiseHazard, SurvivalCurve
 from credit_oo.models import Coefficient, ForwardIntensities, NelsonSiegel
-from credit_oo.models.forward_intensity import handed_over
-from credit_oo.models.mid_period import invert_treasury
-from credit_oo.models.nelson_siegel import immediate_intensity
+from credit_oo.models.credit.mid_period import invert_treasury
+from credit_oo.models.firms.forward_intensity import handed_over
+from credit_oo.models.rates.nelson_siegel import immediate_intensity
 from credit_oo.proofs import Proof, SpotCheck, on_symbols, with_symbols
 from symbolic_checks.calculus import is_integral
 

@@ -6,7 +6,7 @@ from attrs import evolve
 
 from credit_oo.core.normal import normal_cdf
 from credit_oo.models import Merton, risk_neutral_probability
-from credit_oo.models.merton import first_passage
+from credit_oo.models.firms.merton import first_passage
 from credit_oo.proofs import Proof, SpotCheck, on_symbols, with_symbols
 
 V, sigma, B, T, z = sp.symbols("V sigma B T z", positive=True)

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from credit_oo.models.copula import loadings
+from credit_oo.models.credit.copula import loadings
 from credit_oo.proofs import Proof, SpotCheck, on_symbols
 from credit_oo.ratings import RatingChain, TransitionMatrix
 from credit_oo.ratings.history import frequency

@@ -4,7 +4,7 @@ import sympy as sp
 
 from credit_oo.curves.integrals import unit_at_default
 from credit_oo.models import RecoveryModel
-from credit_oo.models.recovery import kept_over_period
+from credit_oo.models.credit.recovery import kept_over_period
 from credit_oo.proofs import Proof, on_symbols
 
 r, hazard, R, T = sp.symbols("r lambda R T", positive=True)

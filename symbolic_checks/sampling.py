@@ -4,8 +4,8 @@ import sympy as sp
 
 from credit_oo.models import HullWhite
 from credit_oo.proofs import Proof, SpotCheck, on_symbols
-from credit_oo.simulation.importance import log_density, path_weight
-from credit_oo.simulation.numeraires import Numeraire
+from credit_oo.simulation.factors.importance import log_density, path_weight
+from credit_oo.simulation.factors.numeraires import Numeraire
 
 t, T, a, sigma, p, p1, p2, share = sp.symbols("t T a sigma p p_1 p_2 alpha", positive=True)
 theta, w = sp.symbols("theta w", real=True)

@@ -3,8 +3,8 @@
 import sympy as sp
 
 from credit_oo.models import BlackScholes, HullWhite
-from credit_oo.models.black_scholes import black
-from credit_oo.models.hybrid import own_variance, volatility_for
+from credit_oo.models.assets.black_scholes import black
+from credit_oo.models.assets.hybrid import own_variance, volatility_for
 from credit_oo.proofs import Proof, SpotCheck, on_symbols, with_symbols
 from symbolic_checks.calculus import is_integral
 

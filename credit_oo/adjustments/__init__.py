@@ -6,6 +6,10 @@ from credit_oo.adjustments.credit import CVA, DVA
 from credit_oo.adjustments.estimate import Estimate
 from credit_oo.adjustments.funding import FBA, FCA, FVA, MVA, ColVA, Treasury
 
+# isort: split
+# For the other packages of credit_oo. These names are not public, and may change in any release.
+from credit_oo.adjustments.parties import Parties as Parties, parties_of as parties_of
+
 __all__ = [
     "CVA",
     "DVA",

@@ -9,14 +9,10 @@ from attrs.converters import optional
 
 from credit_oo.adjustments.estimate import Estimate, Shares
 from credit_oo.adjustments.parties import Parties, parties_of
-from credit_oo.core.arrays import Floats, Real
-from credit_oo.core.fields import named
-from credit_oo.core.visitor import Visitor
-from credit_oo.dates.tenors import DAYS_A_YEAR
-from credit_oo.portfolio import Book, Counterparty, NettingSet
-from credit_oo.portfolio.counterparty import to_counterparty
-from credit_oo.simulation import Exposure, Figure, Party, Profile, Simulation
-from credit_oo.simulation.brownian import BATCHES
+from credit_oo.core import Floats, Real, Visitor, named
+from credit_oo.dates import DAYS_A_YEAR
+from credit_oo.portfolio import Book, Counterparty, NettingSet, to_counterparty
+from credit_oo.simulation import BATCHES, Exposure, Figure, Party, Profile, Simulation
 
 
 def day_ends(exposure: Exposure) -> Floats:

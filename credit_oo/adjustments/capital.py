@@ -5,16 +5,20 @@ from attrs import field, frozen
 
 from credit_oo.adjustments.adjustment import Adjustment, day_ends
 from credit_oo.adjustments.estimate import Estimate
-from credit_oo.core.arrays import Floats, Real
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import named, to_flag, to_share_rate
-from credit_oo.dates.tenors import DAYS_A_YEAR
-from credit_oo.portfolio import Counterparty
-from credit_oo.portfolio.counterparty import Kind
-from credit_oo.portfolio.settings import DEFAULT_CAPITAL_RATIO, DEFAULT_HURDLE_RATE
-from credit_oo.regulation import cva_risk_weight, irb_risk_weight
-from credit_oo.regulation.ba_cva import DISCOUNT_SCALAR, stand_alone
-from credit_oo.regulation.irb import CLEARED_RISK_WEIGHT, LGD_FLOOR, PD_FLOOR, RWA_PER_CHARGE, SOVEREIGN_PD_FLOOR
+from credit_oo.core import Floats, InputError, Real, named, to_flag, to_share_rate
+from credit_oo.dates import DAYS_A_YEAR
+from credit_oo.portfolio import DEFAULT_CAPITAL_RATIO, DEFAULT_HURDLE_RATE, Counterparty, Kind
+from credit_oo.regulation import (
+    CLEARED_RISK_WEIGHT,
+    DISCOUNT_SCALAR,
+    LGD_FLOOR,
+    PD_FLOOR,
+    RWA_PER_CHARGE,
+    SOVEREIGN_PD_FLOOR,
+    cva_risk_weight,
+    irb_risk_weight,
+    stand_alone,
+)
 from credit_oo.simulation import Exposure, Figure
 
 _LONGEST_IRB_MATURITY = 5.0

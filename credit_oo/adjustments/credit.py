@@ -6,7 +6,7 @@ from attrs import field, frozen
 
 from credit_oo.adjustments.adjustment import Adjustment
 from credit_oo.adjustments.estimate import Estimate
-from credit_oo.core.fields import named, to_flag
+from credit_oo.core import named, to_flag
 from credit_oo.simulation import Exposure, Figure, Party
 
 

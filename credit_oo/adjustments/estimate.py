@@ -7,9 +7,8 @@ from functools import cached_property
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Floats
-from credit_oo.core.containers import FrozenMap
-from credit_oo.simulation.brownian import BATCHES
+from credit_oo.core import Floats, FrozenMap
+from credit_oo.simulation import BATCHES
 
 
 class Shares(Mapping[str, float]):

@@ -11,12 +11,9 @@ from attrs.converters import optional
 
 from credit_oo.adjustments.adjustment import Adjustment, day_ends
 from credit_oo.adjustments.estimate import Estimate
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.core.fields import named, to_rate
-from credit_oo.dates.tenors import DAYS_A_YEAR
-from credit_oo.portfolio import CSA, Counterparty, FundingPolicy
-from credit_oo.portfolio.counterparty import to_counterparty
-from credit_oo.portfolio.funding import check_funder
+from credit_oo.core import Fault, InputError, named, to_rate
+from credit_oo.dates import DAYS_A_YEAR
+from credit_oo.portfolio import CSA, Counterparty, FundingPolicy, check_funder, to_counterparty
 from credit_oo.simulation import Exposure, Figure, Party
 
 

@@ -4,13 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats, Real
-from credit_oo.core.decay import mean_decay
-from credit_oo.core.errors import InputError
-from credit_oo.dates.tenors import DAYS_A_YEAR
-from credit_oo.market import Market
-from credit_oo.market.correlations import correlation_matrix
-from credit_oo.models.default_copula import hazard_given
+from credit_oo.core import Floats, InputError, Real, mean_decay
+from credit_oo.dates import DAYS_A_YEAR
+from credit_oo.market import Market, correlation_matrix
+from credit_oo.models import hazard_given
 from credit_oo.portfolio import Counterparty, NettingSet
 from credit_oo.simulation import Party
 

@@ -8,6 +8,26 @@ from credit_oo.analysis.run import price_book, run_book
 from credit_oo.analysis.what_if import Increment, SimulatedSet, WhatIf, what_if, what_if_book
 from credit_oo.analysis.workers import Cores, Workers
 
+# isort: split
+# For the other packages of credit_oo. These names are not public, and may change in any release.
+from credit_oo.analysis.comparisons import RankCorrelation as RankCorrelation, Regression as Regression
+from credit_oo.analysis.display import Displayed as Displayed
+from credit_oo.analysis.exposure import (
+    ADJUSTMENTS as ADJUSTMENTS,
+    in_blocks as in_blocks,
+    simulation_for as simulation_for,
+)
+from credit_oo.analysis.measures import view_names as view_names
+from credit_oo.analysis.run import (
+    StageProgress as StageProgress,
+    adjustment_warnings as adjustment_warnings,
+    calibrate as calibrate,
+    input_warnings as input_warnings,
+    price_warnings as price_warnings,
+    unheard as unheard,
+)
+from credit_oo.analysis.workers import WorkerError as WorkerError
+
 __all__ = [
     "Cluster",
     "Cores",

@@ -2,10 +2,10 @@
 
 from attrs import evolve
 
-from credit_oo.adjustments.parties import parties_of
+from credit_oo.adjustments import parties_of
 from credit_oo.analysis.exposure import simulation_for
 from credit_oo.analysis.run import adjustment_warnings, price_book
-from credit_oo.core.errors import Fault, Faults
+from credit_oo.core import Fault, Faults
 from credit_oo.curves import DiscountCurve, PiecewiseHazard
 from credit_oo.market import CreditQuote, Market, RateQuote, SwaptionVolatility
 from credit_oo.models import HullWhite
@@ -28,7 +28,7 @@ def check_book(book: Book) -> tuple[Fault, ...]:
             simulation = simulation_for(market, book.settings)
             for netting_set in book.netting_sets:
                 with faults.gather():
-                    simulation.ledger(netting_set)
+                    simulation.account(netting_set)
                 with faults.gather():
                     parties_of(netting_set, book.settings.own, market, days=0)
     faults.raise_any()

@@ -8,7 +8,7 @@ import numpy as np
 from attrs import frozen
 
 from credit_oo.portfolio import Book, Counterparty
-from credit_oo.ratings.scale import RATINGS
+from credit_oo.ratings import RATINGS
 
 #: By name, then by column.
 Figures = Mapping[str, Mapping[str, float]]

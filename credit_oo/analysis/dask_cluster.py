@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from credit_oo import __version__
 from credit_oo.analysis.workers import WorkerError, Workers, attempt
-from credit_oo.core.visitor import Node, Visitor
+from credit_oo.core import Node, Visitor
 
 if TYPE_CHECKING:
     from distributed import Client, LocalCluster

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, cast
 
-from credit_oo.core.containers import Table
+from credit_oo.core import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from credit_oo.reporting.contents import Found
+    from credit_oo.reporting import Found
 
 
 class Displayed:
@@ -18,17 +18,17 @@ class Displayed:
 
     def tables(self) -> Mapping[str, Table]:
         """The tables that the command would write, each under the name of its CSV file."""
-        from credit_oo.reporting.contents import Contents
+        from credit_oo.reporting import Contents
 
         return Contents(cast("Found", self)).tables
 
     def charts(self) -> Mapping[str, "Figure"]:
         """The charts of the report, by name. Each is a matplotlib figure, which shows itself in a notebook."""
-        from credit_oo.reporting.page import charts_of
+        from credit_oo.reporting import charts_of
 
         return charts_of(cast("Found", self))
 
     def _repr_html_(self) -> str:
-        from credit_oo.reporting.page import fragment
+        from credit_oo.reporting import fragment
 
         return fragment(cast("Found", self))

@@ -10,16 +10,12 @@ from attrs import evolve
 from credit_oo.adjustments import CVA, DVA, FBA, FCA, KVA, MVA, Adjustment, ColVA, Estimate, Treasury
 from credit_oo.analysis.results import SetResults
 from credit_oo.analysis.workers import Workers
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Faults
-from credit_oo.core.fields import replaced
-from credit_oo.core.visitor import Progress
+from credit_oo.core import Faults, FrozenMap, Progress, replaced
 from credit_oo.market import Market
 from credit_oo.nonlinear import Nonlinear
 from credit_oo.portfolio import Book, NettingSet, Settings
 from credit_oo.pricing import Price
-from credit_oo.simulation import Exposure, Simulation
-from credit_oo.simulation.simulation import BLOCK
+from credit_oo.simulation import BLOCK, Exposure, Simulation
 
 ADJUSTMENTS = ("cva", "dva", "fca", "fba", "colva", "mva", "kva", "treasury")
 #: By name: an adjustment's sign, and its estimate.

@@ -9,14 +9,20 @@ from credit_oo.analysis.comparisons import RankCorrelation, Regression, rank_cor
 from credit_oo.analysis.display import Displayed
 from credit_oo.analysis.run import StageProgress, unheard
 from credit_oo.analysis.unused import unused_by_measures
-from credit_oo.calibration import AccountsView, BondView, Calibration, CdsView, EquityView, RatingView, View
-from credit_oo.calibration.bond_curves import enough_maturities
-from credit_oo.calibration.sources import bonds_among
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Fault, Faults, InputError
-from credit_oo.market.quotes import by_name
-from credit_oo.portfolio import Book
-from credit_oo.portfolio.counterparty import CurveSource
+from credit_oo.calibration import (
+    AccountsView,
+    BondView,
+    Calibration,
+    CdsView,
+    EquityView,
+    RatingView,
+    View,
+    bonds_among,
+    enough_maturities,
+)
+from credit_oo.core import Fault, Faults, FrozenMap, InputError
+from credit_oo.market import by_name
+from credit_oo.portfolio import Book, CurveSource
 
 _VIEWS = {"cds": CdsView, "bonds": BondView, "equity": EquityView, "accounts": AccountsView, "rating": RatingView}
 

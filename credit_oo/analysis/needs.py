@@ -4,12 +4,11 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from credit_oo.core.errors import InputError
+from credit_oo.core import InputError
 from credit_oo.events import Succession
-from credit_oo.market.pairs import pair_tree
+from credit_oo.market import pair_tree
 from credit_oo.models import RecoveryModel
-from credit_oo.portfolio import Bond, Book, InCurrency, NettingSet, Trade
-from credit_oo.portfolio.model_legs import ModelLeg
+from credit_oo.portfolio import Bond, Book, InCurrency, ModelLeg, NettingSet, Trade
 
 
 class TradeFactors(NamedTuple):

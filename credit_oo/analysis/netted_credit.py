@@ -7,7 +7,7 @@ from typing import NamedTuple
 from attrs import evolve
 
 from credit_oo.analysis.wording import listed
-from credit_oo.core.errors import Fault, InputError
+from credit_oo.core import Fault, InputError
 from credit_oo.market import Market
 from credit_oo.portfolio import Book, Counterparty, NettingSet, Payments, Trade
 

@@ -7,8 +7,7 @@ from attrs import field, frozen
 from credit_oo.adjustments import Estimate
 from credit_oo.analysis.display import Displayed
 from credit_oo.calibration import Calibration
-from credit_oo.core.arrays import Floats
-from credit_oo.core.errors import Fault
+from credit_oo.core import Fault, Floats
 from credit_oo.events import EventPnL, Ladder, PortfolioLoss
 from credit_oo.nonlinear import NonlinearValue
 from credit_oo.portfolio import Book

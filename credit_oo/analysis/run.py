@@ -13,15 +13,13 @@ from credit_oo.analysis.standard_errors import standard_error_warnings
 from credit_oo.analysis.unused import unused_inputs
 from credit_oo.analysis.workers import Workers
 from credit_oo.calibration import Calibration, Calibrator
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Fault, Faults, InputError
+from credit_oo.core import Fault, Faults, FrozenMap, InputError
 from credit_oo.events import event_pnl, migration_ladder, portfolio_loss
 from credit_oo.market import CreditQuote, Market
-from credit_oo.portfolio import Book, Trade
-from credit_oo.portfolio.counterparty import Kind
+from credit_oo.portfolio import Book, Kind, Trade
 from credit_oo.pricing import Price, Pricer
-from credit_oo.regulation.ba_cva import sector_weights
-from credit_oo.simulation.drift import drifting_references
+from credit_oo.regulation import sector_weights
+from credit_oo.simulation import drifting_references
 
 #: Hears the name of a stage, and the fraction of it that has just been done.
 StageProgress = Callable[[str, float], None]

@@ -8,13 +8,11 @@ from credit_oo.adjustments import Estimate
 from credit_oo.analysis.exposure import Charges, adjustments_for, changes, charges_of, in_blocks
 from credit_oo.analysis.results import SetResults
 from credit_oo.analysis.workers import Workers
-from credit_oo.core.containers import FrozenMap
-from credit_oo.events import Outcome
-from credit_oo.events.pnl import may_differ
+from credit_oo.core import FrozenMap
+from credit_oo.events import Outcome, may_differ
 from credit_oo.market import Market
 from credit_oo.portfolio import Book, NettingSet, Settings
-from credit_oo.simulation import Simulation
-from credit_oo.simulation.recorder import Recorder, record_all
+from credit_oo.simulation import ExposureAggregator, Simulation, aggregate_all
 
 
 def adjustment_moves(
@@ -51,11 +49,11 @@ def adjustment_moves(
 
 def _charge_block(job: tuple[Simulation, Settings], sets: Sequence[NettingSet]) -> dict[str, Charges]:
     simulation, settings = job
-    recorders, adjustments = (
-        [Recorder(simulation.ledger(each, settings.own), ()) for each in sets],
+    aggregators, adjustments = (
+        [ExposureAggregator(simulation.account(each, settings.own), ()) for each in sets],
         adjustments_for(*job),
     )
-    return {each.netting_set.id: charges_of(adjustments, each) for each in record_all(recorders, simulation.day)}
+    return {each.netting_set.id: charges_of(adjustments, each) for each in aggregate_all(aggregators, simulation.day)}
 
 
 def _revalued(old: NettingSet, before: Market, new: NettingSet, after: Market) -> bool:

@@ -5,7 +5,7 @@ from math import fsum
 
 from credit_oo.adjustments import Estimate
 from credit_oo.analysis.wording import listed
-from credit_oo.core.errors import Fault
+from credit_oo.core import Fault
 from credit_oo.simulation import Exposure
 
 #: The adjustments whose every path has the same sign. Only there does a large relative error mean that few paths count.

@@ -14,16 +14,12 @@ from attrs import asdict
 
 from credit_oo.analysis.needs import Needs
 from credit_oo.analysis.wording import listed
-from credit_oo.calibration.bond_curves import enough_maturities
-from credit_oo.calibration.sources import bonds_among
-from credit_oo.core.errors import Fault, InputError
+from credit_oo.calibration import bonds_among, enough_maturities
+from credit_oo.core import Fault, InputError
 from credit_oo.curves import DefaultTiming
-from credit_oo.market import CreditQuote, RateQuote
-from credit_oo.market.correlations import Pair, to_correlations
-from credit_oo.market.quotes import by_name
+from credit_oo.market import CreditQuote, Pair, RateQuote, by_name, to_correlations
 from credit_oo.models import CIR, CirFit, RecoveryModel
-from credit_oo.portfolio import CSA, Book, Counterparty, NettingSet, Settings
-from credit_oo.portfolio.counterparty import CurveSource, HazardModel
+from credit_oo.portfolio import CSA, Book, Counterparty, CurveSource, HazardModel, NettingSet, Settings
 
 #: The settings that bear on netting sets alone.
 _SIMULATION_SETTINGS = (

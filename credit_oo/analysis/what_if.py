@@ -13,13 +13,10 @@ from credit_oo.analysis.display import Displayed
 from credit_oo.analysis.exposure import Charges, adjustments_for, changes, charges_of, simulation_for
 from credit_oo.analysis.run import StageProgress, adjustment_warnings, calibrate, if_ended, input_warnings, unheard
 from credit_oo.analysis.standard_errors import volatility_warnings
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Fault, Faults, InputError
-from credit_oo.core.fields import replaced
+from credit_oo.core import Fault, Faults, FrozenMap, InputError, replaced
 from credit_oo.portfolio import Book, NettingSet, Payments, Settings, Trade
 from credit_oo.pricing import Pricer
-from credit_oo.simulation import Exposure, Simulation
-from credit_oo.simulation.kept import Kept
+from credit_oo.simulation import Exposure, IncrementalCache, Simulation
 
 #: The terms that can be solved for, in order of preference.
 _QUOTED_TERMS = ("rate", "spread")
@@ -63,7 +60,10 @@ class SimulatedSet:
 
     def __init__(self, netting_set: NettingSet, simulation: Simulation, settings: Settings | None = None) -> None:
         terms, self._id, self._pricer = settings or Settings(), netting_set.id, Pricer.of(simulation.market)
-        self._adjustments, self._kept = adjustments_for(simulation, terms), Kept(netting_set, simulation, terms.own)
+        self._adjustments, self._kept = (
+            adjustments_for(simulation, terms),
+            IncrementalCache(netting_set, simulation, terms.own),
+        )
         self._before: tuple[Exposure, Charges] | None = None
 
     def add(self, trade: Trade, *, break_even: bool = False) -> Increment:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from credit_oo.core.errors import Fault, InputError
+from credit_oo.core import Fault, InputError
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")

@@ -13,6 +13,15 @@ from credit_oo.calibration.inversions import (
 from credit_oo.calibration.results import Calibration, Parameter, View
 from credit_oo.calibration.views import AccountsView, BondView, CdsView, EquityView, RatingView
 
+# isort: split
+# For the other packages of credit_oo. These names are not public, and may change in any release.
+from credit_oo.calibration.bond_curves import enough_maturities as enough_maturities
+from credit_oo.calibration.instruments import Shocks as Shocks
+from credit_oo.calibration.rate_bumps import bumped_curves as bumped_curves
+from credit_oo.calibration.shocks import Shocked as Shocked, like as like, shock_curve as shock_curve
+from credit_oo.calibration.sources import bonds_among as bonds_among, for_pricing as for_pricing
+from credit_oo.calibration.swaptions import fit_rate_models as fit_rate_models, implied_volatility as implied_volatility
+
 __all__ = [
     "AccountsView",
     "BondView",

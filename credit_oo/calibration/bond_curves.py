@@ -9,17 +9,12 @@ from attrs import asdict, frozen
 from credit_oo.calibration.bootstrap import Residual
 from credit_oo.calibration.instruments import Instruments, quoted_bond
 from credit_oo.calibration.results import Parameter
-from credit_oo.core.arrays import Floats, Real
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.core.fields import replaced
-from credit_oo.core.roots import NoRootError
+from credit_oo.core import Fault, Floats, InputError, NoRootError, Real, replaced
 from credit_oo.curves import DiscountCurve
-from credit_oo.dates import Index
-from credit_oo.dates.tenors import DAYS_A_YEAR, end_of
+from credit_oo.dates import DAYS_A_YEAR, Index, end_of
 from credit_oo.market import CurveBond, IssuerBond, Market
-from credit_oo.models.nelson_siegel import FEWEST_BONDS, BondFit, Limit, QuotedBond, fit_nelson_siegel
-from credit_oo.pricing import Pricer
-from credit_oo.pricing.trades import promised_flows
+from credit_oo.models import FEWEST_BONDS, BondFit, Limit, QuotedBond, fit_nelson_siegel
+from credit_oo.pricing import Pricer, promised_flows
 
 
 def enough_maturities(quotes: Sequence[CurveBond | IssuerBond], today: date) -> bool:

@@ -8,8 +8,7 @@ import numpy as np
 from attrs import field, frozen
 
 from credit_oo.calibration.instruments import Instrument, Instruments
-from credit_oo.core.errors import Faults, InputError
-from credit_oo.core.roots import NoRootError, nearest_to_zero, solve_from
+from credit_oo.core import Faults, InputError, NoRootError, nearest_to_zero, solve_from
 from credit_oo.market import Market, Quote
 
 Curve = TypeVar("Curve")

@@ -11,16 +11,10 @@ from credit_oo.calibration.sources import MODELLED, bonds_among, for_pricing
 from credit_oo.calibration.strips import StripFit
 from credit_oo.calibration.survival import SurvivalFit
 from credit_oo.calibration.swaptions import fit_rate_models
-from credit_oo.core.containers import to_map
-from credit_oo.core.errors import Fault, Faults, InputError, hint
-from credit_oo.core.visitor import Progress, Visitor, silent
-from credit_oo.market import CreditQuote, Market, Quote, RateQuote, SwaptionVolatility
-from credit_oo.market.quotes import by_name
+from credit_oo.core import Fault, Faults, InputError, Progress, Visitor, hint, silent, to_map
+from credit_oo.market import CreditQuote, Market, Quote, RateQuote, SwaptionVolatility, by_name
 from credit_oo.models import AffineModel, CirFit, HullWhiteFit
-from credit_oo.portfolio import Book, Counterparty, NettingSet, Trade
-from credit_oo.portfolio.book import to_intensities
-from credit_oo.portfolio.counterparty import CurveSource
-from credit_oo.portfolio.settings import GovernmentCurve
+from credit_oo.portfolio import Book, Counterparty, CurveSource, GovernmentCurve, NettingSet, Trade, to_intensities
 
 
 def _to_quotes(quotes: Iterable[Quote]) -> tuple[Quote, ...]:

@@ -14,16 +14,12 @@ from credit_oo.calibration.instruments import (
     clean_price,
     quoted_bond,
 )
-from credit_oo.core.arrays import Floats, Real
-from credit_oo.core.errors import InputError
-from credit_oo.dates.tenors import end_of
+from credit_oo.core import Floats, InputError, Real
+from credit_oo.dates import end_of
 from credit_oo.market import CdsPar, CdsQuoted, CdsUpfront, CreditQuote, Hazard, IssuerBond, Market, ZeroSpread
-from credit_oo.models.mid_period import spread_discount
-from credit_oo.portfolio import Bond
-from credit_oo.portfolio.counterparty import HazardModel
-from credit_oo.pricing import Pricer
-from credit_oo.pricing.cds import UnitCDS, UnitValue
-from credit_oo.pricing.trades import promised_flows, spread_over
+from credit_oo.models import spread_discount
+from credit_oo.portfolio import Bond, HazardModel
+from credit_oo.pricing import Pricer, UnitCDS, UnitValue, promised_flows, spread_over
 
 
 def _shockable(at: Callable[[Real], Instrument], quote: float, move: Callable[[Shocks], Floats]) -> Instrument:

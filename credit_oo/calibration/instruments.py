@@ -6,14 +6,9 @@ from datetime import date
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Floats, Real
-from credit_oo.core.errors import InputError
-from credit_oo.core.visitor import Visitor
+from credit_oo.core import Floats, InputError, Real, Visitor
 from credit_oo.curves import triangle_hazard
-from credit_oo.dates import DayCount
-from credit_oo.dates.calendars import Calendar
-from credit_oo.dates.notes import month_end_rule
-from credit_oo.dates.tenors import Tenor, end_of
+from credit_oo.dates import Calendar, DayCount, Tenor, end_of, month_end_rule
 from credit_oo.market import (
     CurveBond,
     Deposit,
@@ -25,8 +20,7 @@ from credit_oo.market import (
     Zero,
 )
 from credit_oo.portfolio import IRS, Bond, Counterparty
-from credit_oo.pricing import Pricer
-from credit_oo.pricing.stacked import leg_values
+from credit_oo.pricing import Pricer, leg_values
 
 
 @frozen(eq=False)

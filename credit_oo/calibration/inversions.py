@@ -8,12 +8,17 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from credit_oo.core.arrays import Floats, to_floats
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import to_recovery
-from credit_oo.curves import DiscountCurve, PiecewiseHazard, SurvivalCurve
-from credit_oo.curves.steps import check_pillars
-from credit_oo.models import RecoveryModel, mid_period
+from credit_oo.core import Floats, InputError, to_floats, to_recovery
+from credit_oo.curves import DiscountCurve, PiecewiseHazard, SurvivalCurve, check_pillars
+from credit_oo.models import (
+    RecoveryModel,
+    cds_legs,
+    invert_cds,
+    invert_market,
+    invert_nominal,
+    invert_treasury,
+    spread_discount,
+)
 
 
 class _Periods:
@@ -53,8 +58,8 @@ def survival_from_zero_prices(
     if (worthless := periods.quotes <= 0).any():
         raise InputError(f"the price at {periods.times[worthless][0]:g} years is not above 0")
     if model is RecoveryModel.NOMINAL:
-        return periods.curve(mid_period.invert_nominal(list(periods.quotes), periods.ends, periods.middles, recovery))
-    invert = mid_period.invert_treasury if model is RecoveryModel.TREASURY else mid_period.invert_market
+        return periods.curve(invert_nominal(list(periods.quotes), periods.ends, periods.middles, recovery))
+    invert = invert_treasury if model is RecoveryModel.TREASURY else invert_market
     return periods.curve(invert(periods.quotes, periods.ends, recovery))
 
 
@@ -70,7 +75,7 @@ def survival_from_zero_spreads(
     periods = _Periods(times, discount, spreads)
     if (absurd := periods.quotes <= -1).any():
         raise InputError(f"the spread at {periods.times[absurd][0]:g} years is not above -100%")
-    prices: Floats = periods.ends * mid_period.spread_discount(periods.quotes, periods.times)
+    prices: Floats = periods.ends * spread_discount(periods.quotes, periods.times)
     return survival_from_zero_prices(times, prices, discount, recovery=recovery, recovery_model=recovery_model)
 
 
@@ -80,13 +85,13 @@ def survival_from_cds_spreads(
     """Trinh's recursive bootstrap. Premium is paid at `times`, and a contract with a par spread ends at each."""
     periods = _Periods(times, discount, spreads)
     quoted, years = list(periods.quotes), list(periods.years)
-    return periods.curve(mid_period.invert_cds(quoted, years, periods.ends, periods.middles, to_recovery(recovery)))
+    return periods.curve(invert_cds(quoted, years, periods.ends, periods.middles, to_recovery(recovery)))
 
 
 def mid_period_spread(times: ArrayLike, discount: DiscountCurve, curve: SurvivalCurve, *, recovery: float) -> float:
     """Trinh's par spread of the CDS that pays premium at `times`, and ends at the last."""
     periods = _Periods(times, discount)
-    protection, premium = mid_period.cds_legs(
+    protection, premium = cds_legs(
         list(periods.years), periods.ends, periods.middles, curve.survival(periods.times), to_recovery(recovery)
     )
     return float(protection / premium)

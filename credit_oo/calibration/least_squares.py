@@ -7,8 +7,7 @@ from attrs import frozen
 
 from credit_oo.calibration.bootstrap import Residual, in_order
 from credit_oo.calibration.instruments import Instruments
-from credit_oo.core.arrays import Floats
-from credit_oo.core.errors import Fault, InputError
+from credit_oo.core import Fault, Floats, InputError
 from credit_oo.curves import SurvivalCurve
 from credit_oo.market import Quote
 

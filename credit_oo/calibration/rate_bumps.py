@@ -8,9 +8,7 @@ import numpy as np
 from credit_oo.calibration.bootstrap import in_order
 from credit_oo.calibration.instruments import Instruments
 from credit_oo.calibration.rates import base_market
-from credit_oo.core.arrays import Floats
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.fields import replaced
+from credit_oo.core import Floats, FrozenMap, replaced
 from credit_oo.curves import DiscountCurve
 from credit_oo.dates import Index
 from credit_oo.market import Market, Quote, RateQuote

@@ -7,15 +7,12 @@ from credit_oo.calibration.bond_curves import enough_maturities, fit_bonds
 from credit_oo.calibration.bootstrap import Bootstrap, Residual
 from credit_oo.calibration.instruments import Instruments
 from credit_oo.calibration.results import Calibration, Parameter
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Fault, Faults, InputError
-from credit_oo.core.fields import replaced
+from credit_oo.core import Fault, Faults, FrozenMap, InputError, replaced
 from credit_oo.curves import DiscountCurve
-from credit_oo.dates import Index
-from credit_oo.dates.indices import Role
+from credit_oo.dates import Index, Role
 from credit_oo.market import CurveBond, IssuerBond, Market, RateQuote
-from credit_oo.models.nelson_siegel import Limit
-from credit_oo.portfolio.settings import GovernmentCurve
+from credit_oo.models import Limit
+from credit_oo.portfolio import GovernmentCurve
 
 
 def fit_rates(

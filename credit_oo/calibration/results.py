@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 from attrs import field, frozen
 
 from credit_oo.calibration.bootstrap import Residual
-from credit_oo.core.containers import to_map
-from credit_oo.core.errors import Fault
+from credit_oo.core import Fault, to_map
 from credit_oo.curves import SurvivalCurve
 from credit_oo.market import Market
 

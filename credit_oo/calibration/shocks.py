@@ -9,16 +9,12 @@ from credit_oo.calibration.bootstrap import in_order
 from credit_oo.calibration.instruments import Instrument, Shocks
 from credit_oo.calibration.sources import MODELLED, bonds_among, for_pricing
 from credit_oo.calibration.survival import SurvivalFit
-from credit_oo.core.arrays import Floats
-from credit_oo.core.errors import InputError
-from credit_oo.core.roots import nearest_to_zero, solve_rising
-from credit_oo.curves import LinearHazard, PiecewiseHazard, SurvivalCurve
-from credit_oo.curves.stacks import FlatStack, Stack
+from credit_oo.core import Floats, InputError, nearest_to_zero, solve_rising
+from credit_oo.curves import FlatStack, LinearHazard, PiecewiseHazard, Stack, SurvivalCurve
 from credit_oo.market import CreditQuote, Market, Quote
 from credit_oo.models import IntensityCurve, RecoveryModel
-from credit_oo.portfolio import Counterparty
-from credit_oo.portfolio.counterparty import CurveSource, HazardModel
-from credit_oo.pricing.cds import HIGHEST_HAZARD
+from credit_oo.portfolio import Counterparty, CurveSource, HazardModel
+from credit_oo.pricing import HIGHEST_HAZARD
 
 #: How far a curve with no pillars is followed. Its hazard rate is flat after that.
 _FOLLOWED_YEARS = 60.0

@@ -10,15 +10,22 @@ from attrs import evolve
 from credit_oo.calibration.bond_curves import fit_bonds, limit_of, pillars_to
 from credit_oo.calibration.results import View
 from credit_oo.calibration.survival import SurvivalFit, one_currency
-from credit_oo.core.errors import Fault, InputError
+from credit_oo.core import Fault, InputError
 from credit_oo.curves import PiecewiseHazard
-from credit_oo.dates.tenors import DAYS_A_YEAR, Tenor
+from credit_oo.dates import DAYS_A_YEAR, Tenor
 from credit_oo.market import CreditQuote, Firm, IssuerBond, Market
-from credit_oo.models import ForwardIntensities, Merton, RecoveryModel, SpreadRatio, actuarial_legs, mid_period
-from credit_oo.models.nelson_siegel import immediate_intensity
-from credit_oo.portfolio import Counterparty
-from credit_oo.portfolio.counterparty import CurveSource, HazardModel
-from credit_oo.pricing.cds import UnitCDS
+from credit_oo.models import (
+    ForwardIntensities,
+    Merton,
+    RecoveryModel,
+    SpreadRatio,
+    actuarial_legs,
+    immediate_intensity,
+    invert_market,
+    invert_treasury,
+)
+from credit_oo.portfolio import Counterparty, CurveSource, HazardModel
+from credit_oo.pricing import UnitCDS
 
 Source = Callable[[Market, Counterparty, Sequence[CreditQuote]], View | None]
 _FIVE_YEARS = Tenor(months=60)
@@ -55,7 +62,7 @@ def from_bonds(market: Market, name: Counterparty, quotes: Sequence[CreditQuote]
     safe, short_rate = market.curve(index), float(market.curve(index).rate(0.0))
     fitted = fit_bonds(market, index, bonds, lambda last: [limit_of(safe.integral, short_rate, last, 1)])
     times, curve, warnings = pillars_to(fitted.last), fitted.fit.curve, fitted.warnings
-    invert = mid_period.invert_market if name.recovery_model is RecoveryModel.MARKET else mid_period.invert_treasury
+    invert = invert_market if name.recovery_model is RecoveryModel.MARKET else invert_treasury
     survivals = invert(curve.discount(times), safe.discount(times), name.recovery)
     if (gone := survivals <= 0).any():
         cause = (

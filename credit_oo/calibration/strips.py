@@ -7,15 +7,11 @@ import numpy as np
 
 from credit_oo.calibration.bootstrap import Residual
 from credit_oo.calibration.results import View
-from credit_oo.core.arrays import Floats
-from credit_oo.core.errors import InputError
-from credit_oo.core.roots import solve_rising
+from credit_oo.core import Floats, InputError, solve_rising
 from credit_oo.curves import DefaultTiming, PiecewiseHazard
 from credit_oo.market import CdsPar, CdsQuoted, CdsUpfront, CreditQuote, Market
-from credit_oo.portfolio import Counterparty
-from credit_oo.portfolio.counterparty import CurveSource, HazardModel
-from credit_oo.pricing.cds import UnitCDS
-from credit_oo.pricing.strips import Strip
+from credit_oo.portfolio import Counterparty, CurveSource, HazardModel
+from credit_oo.pricing import Strip, UnitCDS
 
 #: A name with a hazard rate near this is so likely to default that later quotes hardly tell its rates.
 _HIGHEST = 1.0

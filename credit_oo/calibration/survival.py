@@ -7,13 +7,12 @@ from credit_oo.calibration.bootstrap import Bootstrap, Residual
 from credit_oo.calibration.instruments import Instruments
 from credit_oo.calibration.least_squares import Family, Fit, fit_family
 from credit_oo.calibration.results import Parameter, View
-from credit_oo.core.errors import Fault, InputError
+from credit_oo.core import Fault, InputError
 from credit_oo.curves import ConstantHazard, LinearHazard, PiecewiseHazard, SurvivalCurve, Weibull
 from credit_oo.market import CreditQuote, Market
 from credit_oo.models import CIR, AffineModel, CirFit, IntensityCurve, RecoveryModel
-from credit_oo.portfolio import Counterparty
-from credit_oo.portfolio.counterparty import CurveSource, HazardModel, Kind
-from credit_oo.pricing.cds import HIGHEST_HAZARD
+from credit_oo.portfolio import Counterparty, CurveSource, HazardModel, Kind
+from credit_oo.pricing import HIGHEST_HAZARD
 
 _HAZARDS = (1e-12, HIGHEST_HAZARD)
 _CIR_BOUNDS = {"kappa": (1e-3, 20.0), "theta": (1e-8, 50.0), "sigma": (1e-4, 5.0), "initial": (1e-8, 50.0)}

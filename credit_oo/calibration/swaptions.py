@@ -12,16 +12,12 @@ from attrs import evolve
 
 from credit_oo.calibration.bootstrap import Residual
 from credit_oo.calibration.results import Calibration, Parameter
-from credit_oo.core.arrays import Real
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Fault, Faults, InputError
-from credit_oo.core.fields import replaced
-from credit_oo.dates.tenors import end_of
+from credit_oo.core import Fault, Faults, FrozenMap, InputError, Real, replaced
+from credit_oo.dates import end_of
 from credit_oo.market import Market, SwaptionVolatility
 from credit_oo.models import HullWhite, HullWhiteFit
 from credit_oo.portfolio import IRS, RateOption
-from credit_oo.pricing import Pricer
-from credit_oo.pricing.rate_options import Underlying
+from credit_oo.pricing import Pricer, Underlying
 
 _HIGHEST_VOLATILITY, _HIGHEST_REVERSION = 0.5, 1.0
 #: A tenth of a basis point.

@@ -8,10 +8,9 @@ from attrs import frozen
 from credit_oo.calibration import sources
 from credit_oo.calibration.calibrator import Calibrator
 from credit_oo.calibration.results import Calibration, View
-from credit_oo.core.errors import InputError
+from credit_oo.core import InputError
 from credit_oo.market import CreditQuote, Market
-from credit_oo.portfolio import Counterparty
-from credit_oo.portfolio.counterparty import CurveSource
+from credit_oo.portfolio import Counterparty, CurveSource
 
 _SOURCES = {CurveSource.CDS: (sources.from_cds, "CDS quotes"), **sources.MODELLED}
 

@@ -7,7 +7,7 @@ from functools import partial
 from importlib.resources import files
 from pathlib import Path
 
-from credit_oo.reporting.folder import create_folder, replace_files
+from credit_oo.reporting import create_folder, replace_files
 
 #: The `fingerprint` of the example book of each earlier release.
 _EARLIER_EXAMPLES = {

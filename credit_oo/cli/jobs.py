@@ -13,22 +13,40 @@ from attrs import field, frozen
 from rich.console import Console
 from rich.progress import Progress, TaskID
 
-from credit_oo.analysis import Cores, check_book, cluster, measure_book, price_book, run_book, what_if_book
-from credit_oo.analysis.run import StageProgress, calibrate
-from credit_oo.analysis.workers import WorkerError
+from credit_oo.analysis import (
+    Cores,
+    StageProgress,
+    WorkerError,
+    calibrate,
+    check_book,
+    cluster,
+    measure_book,
+    price_book,
+    run_book,
+    what_if_book,
+)
 from credit_oo.cli.example_book import place_example
 from credit_oo.conformance import check_trade
-from credit_oo.core.errors import Fault, Faults, InputError
+from credit_oo.core import Fault, Faults, InputError
 from credit_oo.portfolio import Book
 from credit_oo.reading import read_book
-from credit_oo.reporting.contents import Contents, Found
-from credit_oo.reporting.csv_file import is_ascii
-from credit_oo.reporting.files import Written, check_out, write_contents
-from credit_oo.reporting.folder import create_file
-from credit_oo.reporting.formats import counted
-from credit_oo.reporting.record import Invocation
-from credit_oo.reporting.summary import plain, print_measures, print_risk, print_summary, print_what_if
-from credit_oo.reporting.warning_list import shortlist
+from credit_oo.reporting import (
+    Contents,
+    Found,
+    Invocation,
+    Written,
+    check_out,
+    counted,
+    create_file,
+    is_ascii,
+    plain,
+    print_measures,
+    print_risk,
+    print_summary,
+    print_what_if,
+    shortlist,
+    write_contents,
+)
 from credit_oo.risk import RiskKind, sensitivities
 
 Result = TypeVar("Result", bound=Found)
@@ -242,7 +260,7 @@ class Job:
             self._work("what-if", out, what_if_book, print_what_if)
 
     def init(self, *, example: bool) -> None:
-        from credit_oo.reading.template import write_template
+        from credit_oo.reading import write_template
 
         with _exit_status():
             if self.path.suffix.lower() != ".xlsx":

@@ -5,6 +5,17 @@ from credit_oo.curves.hazards import ConstantHazard, LinearHazard, Weibull, tria
 from credit_oo.curves.integrals import DefaultTiming
 from credit_oo.curves.survival import PiecewiseHazard, SurvivalCurve
 
+# isort: split
+# For the other packages of credit_oo. These names are not public, and may change in any release.
+from credit_oo.curves.integrals import (
+    default_chances as default_chances,
+    default_integrals as default_integrals,
+    period_integrals as period_integrals,
+)
+from credit_oo.curves.stacks import FlatStack as FlatStack, Stack as Stack, stack as stack
+from credit_oo.curves.steps import check_pillars as check_pillars, same_array as same_array
+from credit_oo.curves.survival import Conditional as Conditional
+
 __all__ = [
     "ConstantHazard",
     "DefaultTiming",

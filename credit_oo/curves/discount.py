@@ -3,7 +3,7 @@
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Real, to_time
+from credit_oo.core import Real, to_time
 from credit_oo.curves.steps import Steps
 
 

@@ -3,9 +3,18 @@
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Floats, Real, to_floats, to_real, to_time
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import named, to_not_negative, to_positive, to_recovery
+from credit_oo.core import (
+    Floats,
+    InputError,
+    Real,
+    named,
+    to_floats,
+    to_not_negative,
+    to_positive,
+    to_real,
+    to_recovery,
+    to_time,
+)
 from credit_oo.curves.steps import check_pillars, same_array
 from credit_oo.curves.survival import SurvivalCurve
 

@@ -6,9 +6,7 @@ protection and accrual-on-default integrals of the ISDA CDS standard model.
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats, Real
-from credit_oo.core.decay import mean_decay, rising_decay
-from credit_oo.core.fields import Keyword
+from credit_oo.core import Floats, Keyword, Real, mean_decay, rising_decay
 from credit_oo.curves.discount import DiscountCurve
 from credit_oo.curves.survival import SurvivalCurve
 

@@ -3,7 +3,7 @@
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Floats, Real, to_time
+from credit_oo.core import Floats, Real, to_time
 from credit_oo.curves.survival import PiecewiseHazard, SurvivalCurve
 
 

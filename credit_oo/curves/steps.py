@@ -5,9 +5,7 @@ from typing import Self
 import numpy as np
 from attrs import cmp_using, field, frozen
 
-from credit_oo.core.arrays import Floats, Real, to_floats, to_time
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import named, replaced
+from credit_oo.core import Floats, InputError, Real, named, replaced, to_floats, to_time
 
 #: Years past the last pillar that interpolation covers: beyond any date that a field accepts.
 _FAR = 1000.0

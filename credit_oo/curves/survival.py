@@ -5,11 +5,9 @@ from abc import ABC, abstractmethod
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Floats, Real, to_time
-from credit_oo.core.decay import mean_decay
-from credit_oo.core.errors import InputError
+from credit_oo.core import Floats, InputError, Real, mean_decay, to_time
 from credit_oo.curves.steps import Steps
-from credit_oo.dates.tenors import DAYS_A_YEAR
+from credit_oo.dates import DAYS_A_YEAR
 
 
 class SurvivalCurve(ABC):

@@ -7,9 +7,7 @@ from typing import Literal
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Dates
-from credit_oo.core.errors import InputError, hint
-from credit_oo.core.fields import Keyword
+from credit_oo.core import Dates, InputError, Keyword, hint
 from credit_oo.dates.tenors import to_day
 
 _YEARS = range(1996, 2101)

@@ -5,8 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from credit_oo.core.arrays import Dates
-from credit_oo.core.errors import InputError
+from credit_oo.core import Dates, InputError
 from credit_oo.dates.calendars import WEEKDAYS
 from credit_oo.dates.day_counts import DayCount
 from credit_oo.dates.schedules import Schedule

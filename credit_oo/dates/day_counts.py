@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from credit_oo.core.arrays import Dates, Floats
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import Keyword
+from credit_oo.core import Dates, Floats, InputError, Keyword
 from credit_oo.dates.tenors import month_and_day
 
 

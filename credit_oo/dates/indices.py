@@ -7,11 +7,7 @@ from functools import lru_cache
 
 from attrs import evolve, field, frozen
 
-from credit_oo.core.arrays import Dates
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import InputError, hint
-from credit_oo.core.fields import Keyword, named, to_count, to_flag, to_text
-from credit_oo.core.words import squash
+from credit_oo.core import Dates, FrozenMap, InputError, Keyword, hint, named, squash, to_count, to_flag, to_text
 from credit_oo.dates.calendars import (
     LONDON,
     NEW_YORK_AND_LONDON,

@@ -6,7 +6,7 @@ is paid on the day that its period ends, since an index's payment lag is a conve
 
 from datetime import date, timedelta
 
-from credit_oo.core.errors import InputError
+from credit_oo.core import InputError
 from credit_oo.dates.calendars import WEEKDAYS, BusinessDay
 from credit_oo.dates.day_counts import DayCount
 from credit_oo.dates.indices import Index

@@ -7,9 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from credit_oo.core.arrays import Dates, Ints
-from credit_oo.core.errors import InputError
-from credit_oo.core.words import squash
+from credit_oo.core import Dates, InputError, Ints, squash
 from credit_oo.dates.tenors import Tenor, add_months, end_of
 
 _WORDS = {"eom": "EOM", "endofmonth": "EOM", "monthend": "EOM", "imm": "IMM", "none": "none"}

@@ -5,8 +5,7 @@ from datetime import date
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Dates, Floats
-from credit_oo.core.errors import InputError
+from credit_oo.core import Dates, Floats, InputError
 from credit_oo.dates.calendars import BusinessDay, Calendar
 from credit_oo.dates.day_counts import DayCount
 from credit_oo.dates.rolls import END_OF_MONTH, NO_ROLL, Roll, months_between

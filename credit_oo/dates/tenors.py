@@ -8,9 +8,7 @@ from functools import lru_cache
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Dates, Ints
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import to_date
+from credit_oo.core import Dates, InputError, Ints, to_date
 
 DAY = np.timedelta64(1, "D")
 #: Model time is ACT/365F.

@@ -6,7 +6,13 @@ from credit_oo.events.loss import LossFigures, PortfolioLoss, portfolio_loss
 from credit_oo.events.migration import RatingMigration, shock_spreads
 from credit_oo.events.pnl import EventPnL, event_pnl
 from credit_oo.events.succession import Succession
-from credit_oo.portfolio.scenario import Event, Outcome, Scenario
+from credit_oo.portfolio import Event, Outcome, Scenario
+
+# isort: split
+# For the other packages of credit_oo. These names are not public, and may change in any release.
+from credit_oo.events.ladder import after_default as after_default
+from credit_oo.events.pnl import may_differ as may_differ
+from credit_oo.events.settlement import Remainder as Remainder, close_out as close_out
 
 __all__ = [
     "Default",

@@ -6,13 +6,11 @@ from math import fsum
 from attrs import evolve, field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.fields import named, to_recovery
+from credit_oo.core import FrozenMap, named, to_recovery
 from credit_oo.events.settlement import Remainder, Settlement, close_out
-from credit_oo.portfolio import NettingSet, Trade
-from credit_oo.portfolio.scenario import Event, Outcome
+from credit_oo.portfolio import Event, NettingSet, Outcome, Trade
 from credit_oo.pricing import Pricer
-from credit_oo.ratings.scale import DEFAULT
+from credit_oo.ratings import DEFAULT
 
 
 @frozen(field_transformer=named)

@@ -5,18 +5,13 @@ from math import fsum
 
 from attrs import frozen
 
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Fault, Faults, InputError
-from credit_oo.core.visitor import Progress, silent
+from credit_oo.core import Fault, Faults, FrozenMap, InputError, Progress, silent
 from credit_oo.events.migration import migrated, missed_quote
 from credit_oo.events.settlement import Remainder, Settlement, close_out
-from credit_oo.market import CreditQuote, Market
-from credit_oo.market.quotes import by_name
-from credit_oo.portfolio import Book, Counterparty, NettingSet, Trade
-from credit_oo.portfolio.trade import trades_by_name
-from credit_oo.pricing import Price, Pricer
-from credit_oo.pricing.stacked import values_on_curves
-from credit_oo.ratings.scale import DEFAULT
+from credit_oo.market import CreditQuote, Market, by_name
+from credit_oo.portfolio import Book, Counterparty, NettingSet, Trade, trades_by_name
+from credit_oo.pricing import Price, Pricer, values_on_curves
+from credit_oo.ratings import DEFAULT
 
 
 @frozen(eq=False, repr=False)

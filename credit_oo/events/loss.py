@@ -9,17 +9,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Floats, Ints
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Fault, Faults, InputError
-from credit_oo.core.fields import to_count, to_quantile
-from credit_oo.core.visitor import Progress, silent
+from credit_oo.core import Fault, Faults, Floats, FrozenMap, InputError, Ints, Progress, silent, to_count, to_quantile
 from credit_oo.events.ladder import Ladder
 from credit_oo.models import FactorCopula
-from credit_oo.portfolio import Counterparty
-from credit_oo.portfolio.settings import DEFAULT_LOSS_QUANTILE, DEFAULT_LOSS_SCENARIOS, DEFAULT_SEED, to_scenarios
-from credit_oo.ratings import RatingChain, TransitionMatrix
-from credit_oo.ratings.scale import row_for
+from credit_oo.portfolio import DEFAULT_LOSS_QUANTILE, DEFAULT_LOSS_SCENARIOS, DEFAULT_SEED, Counterparty, to_scenarios
+from credit_oo.ratings import RatingChain, TransitionMatrix, row_for
 
 _BATCHES = 16
 #: Scenarios times names, held at once.

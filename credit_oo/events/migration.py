@@ -5,18 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import evolve, field, frozen
 
-from credit_oo.calibration.instruments import Shocks
-from credit_oo.calibration.shocks import Shocked, like, shock_curve
-from credit_oo.calibration.sources import for_pricing
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.core.fields import named, to_not_negative, to_number
+from credit_oo.calibration import Shocked, Shocks, for_pricing, like, shock_curve
+from credit_oo.core import Fault, InputError, named, to_not_negative, to_number
 from credit_oo.events.default import Default
-from credit_oo.market import CreditQuote, Market, Quote
-from credit_oo.market.quotes import by_name
-from credit_oo.portfolio import Counterparty
-from credit_oo.portfolio.counterparty import CurveSource, Kind, Shock
-from credit_oo.portfolio.scenario import Event, Outcome
-from credit_oo.ratings.scale import DEFAULT, row_for, to_rating
+from credit_oo.market import CreditQuote, Market, Quote, by_name
+from credit_oo.portfolio import Counterparty, CurveSource, Event, Kind, Outcome, Shock
+from credit_oo.ratings import DEFAULT, row_for, to_rating
 
 
 def rating_spread(rating: str, market: Market) -> float:

@@ -6,10 +6,8 @@ from math import fsum, inf
 import numpy as np
 from attrs import evolve, frozen
 
-from credit_oo.core.errors import InputError
-from credit_oo.core.visitor import Node, Visitor
-from credit_oo.dates.cds import EXTRA_DAYS_AT_DEFAULT
-from credit_oo.dates.tenors import DAY
+from credit_oo.core import InputError, Node, Visitor
+from credit_oo.dates import DAY, EXTRA_DAYS_AT_DEFAULT
 from credit_oo.market import Market
 from credit_oo.models import RecoveryModel
 from credit_oo.portfolio import CSA, Bond, Contingent, Counterparty, DefaultPayment, InCurrency, Leg, NettingSet, Trade

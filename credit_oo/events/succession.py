@@ -2,10 +2,8 @@
 
 from attrs import evolve, field, frozen
 
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import named
-from credit_oo.portfolio import Counterparty, DefaultPayment, Leg
-from credit_oo.portfolio.scenario import Event, Outcome, to_name
+from credit_oo.core import InputError, named
+from credit_oo.portfolio import Counterparty, DefaultPayment, Event, Leg, Outcome, to_name
 
 
 def _protects(leg: Leg, name: Counterparty) -> bool:

@@ -4,11 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import to_number
-from credit_oo.dates.fx import is_pair
+from credit_oo.core import Floats, FrozenMap, InputError, to_number
+from credit_oo.dates import is_pair
 
 Pair = tuple[str, str]
 #: Alternating projections converge slowly at a singular matrix. So many leave an error far below any input's rounding.

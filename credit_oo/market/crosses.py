@@ -18,13 +18,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.dates.fx import has_form_of_pair
+from credit_oo.core import Fault, Floats, InputError
+from credit_oo.dates import has_form_of_pair
 from credit_oo.market.correlations import Pair, correlation_matrix, is_positive_semidefinite, nearest_correlations
 from credit_oo.market.pairs import PairTree, pair_tree, unquoted_inverses
-from credit_oo.models import BlackScholes
-from credit_oo.models.fx import inherited_correlations
+from credit_oo.models import BlackScholes, inherited_correlations
 
 #: Inputs that are rounded to two decimals can disagree by this much in a correlation, and that is no contradiction.
 _CORRELATION_ROUNDING = 0.02

@@ -7,13 +7,14 @@ from typing import ClassVar
 from attrs import field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.containers import FrozenMap, to_map
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import (
+from credit_oo.core import (
+    FrozenMap,
+    InputError,
     Record,
     named,
     positive,
     to_date,
+    to_map,
     to_not_negative,
     to_positive,
     to_rate,
@@ -21,8 +22,7 @@ from credit_oo.core.fields import (
     to_text,
     to_years,
 )
-from credit_oo.models import DefaultFrequency, ForwardIntensities, SpreadRatio
-from credit_oo.models.merton import default_point
+from credit_oo.models import DefaultFrequency, ForwardIntensities, SpreadRatio, default_point
 
 
 def _to_volatility(value: float | str) -> float:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from credit_oo.core.containers import FrozenMap
-from credit_oo.dates.fx import has_form_of_pair
+from credit_oo.core import FrozenMap
+from credit_oo.dates import has_form_of_pair
 from credit_oo.models import BlackScholes
 
 

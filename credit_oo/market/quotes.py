@@ -7,7 +7,8 @@ from typing import ClassVar
 from attrs import field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.fields import (
+from credit_oo.core import (
+    Node,
     Record,
     named,
     not_negative,
@@ -20,11 +21,7 @@ from credit_oo.core.fields import (
     to_ratio,
     to_text,
 )
-from credit_oo.core.visitor import Node
-from credit_oo.dates.day_counts import DayCount
-from credit_oo.dates.indices import Index, to_floating_index, to_index, to_lag
-from credit_oo.dates.rolls import Roll
-from credit_oo.dates.tenors import Tenor, to_frequency, to_term
+from credit_oo.dates import DayCount, Index, Roll, Tenor, to_floating_index, to_frequency, to_index, to_lag, to_term
 
 
 def _to_spread(value: float | str) -> float:

@@ -8,23 +8,31 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Dates, Real, to_time
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Fault, InputError, hint
-from credit_oo.core.fields import named, not_negative, replaced, to_currency, to_date, to_rate, to_ratio
-from credit_oo.core.visitor import Node
+from credit_oo.core import (
+    Dates,
+    Fault,
+    FrozenMap,
+    InputError,
+    Node,
+    Real,
+    hint,
+    named,
+    not_negative,
+    replaced,
+    to_currency,
+    to_date,
+    to_rate,
+    to_ratio,
+    to_time,
+)
 from credit_oo.curves import DefaultTiming, DiscountCurve, SurvivalCurve
-from credit_oo.dates.fx import has_form_of_pair, is_currency, spot_date
-from credit_oo.dates.indices import Index, Role, to_index
-from credit_oo.dates.tenors import DAYS_A_YEAR, to_day
+from credit_oo.dates import DAYS_A_YEAR, Index, Role, has_form_of_pair, is_currency, spot_date, to_day, to_index
 from credit_oo.market.correlations import Pair, check_possible, to_correlations
 from credit_oo.market.crosses import FactorCorrelations, as_quoted, factor_correlations
 from credit_oo.market.fundamentals import Fundamentals
 from credit_oo.market.pairs import Link, PairTree, inverse_of, pair_tree
-from credit_oo.models import BlackScholes, HullWhite
-from credit_oo.models.fx import rate_for_today
-from credit_oo.ratings import TransitionMatrix
-from credit_oo.ratings.scale import DEFAULT, best_first, to_rating
+from credit_oo.models import BlackScholes, HullWhite, rate_for_today
+from credit_oo.ratings import DEFAULT, TransitionMatrix, best_first, to_rating
 
 #: How far a cross rate may be from the two that it crosses, for rounding.
 _TRIANGLE = 5e-4

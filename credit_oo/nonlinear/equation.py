@@ -8,7 +8,7 @@ debt are known, it is source - decay x U + drift x Z. Both solvers guess those s
 import numpy as np
 from attrs import asdict, evolve, frozen
 
-from credit_oo.core.arrays import Real
+from credit_oo.core import Real
 
 
 @frozen(kw_only=True, eq=False)

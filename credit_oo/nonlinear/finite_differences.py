@@ -10,25 +10,24 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from attrs import evolve
 
-from credit_oo.core.arrays import Floats
-from credit_oo.dates.tenors import DAYS_A_YEAR
+from credit_oo.core import Floats
+from credit_oo.dates import DAYS_A_YEAR
 from credit_oo.nonlinear.equation import Equation, State
 from credit_oo.nonlinear.nodes import SHOCKS, Nodes
 from credit_oo.nonlinear.problem import Problem
-from credit_oo.simulation.ledger import Ledger
-from credit_oo.simulation.paths import Day, Paths
+from credit_oo.simulation import CollateralAccount, Paths, SimulatedState
 
 _DEVIATIONS = 6.0
 _MOST_POLICIES = 8
 _NOISE_POINTS = 6
 
 
-def obstacle(ledger: Ledger) -> str | None:
+def obstacle(account: CollateralAccount) -> str | None:
     """Why one factor does not describe the netting set, if it does not."""
-    revaluation, csa = ledger.revaluation, ledger.netting_set.margining
-    if len(revaluation.cast.stocks) + revaluation.paths.model.random > 1 or revaluation.cast.currencies:
+    revaluation, csa = account.revaluation, account.netting_set.margining
+    if len(revaluation.risk_factors.stocks) + revaluation.paths.model.random > 1 or revaluation.risk_factors.currencies:
         return "it has more than one risk factor"
-    if revaluation.cast.references or ledger.dependent:
+    if revaluation.risk_factors.references or account.dependent:
         return "it has a reference entity, or a party with a stochastic hazard rate"
     if any(group.option for group in revaluation.groups):
         return "what an option delivers depends on the path"
@@ -46,7 +45,7 @@ class _Mesh:
         size = size // 4 * 2 + 1 if model.random else size  # swaps have no kink to resolve
         self.weights, self._nodes = weights / weights.sum(), Nodes(model, paths.curve, size * len(noise), seed=0)
         self.problem = problem_on(self._nodes)
-        self._ledger = self.problem.ledger
+        self._ledger = self.problem.account
         self._stock = stock = next(iter(self._ledger.revaluation.stocks.volatilities), None)
         self._volatility = self._ledger.revaluation.market.stock(stock).volatility if stock else 0.0
         times = self._ledger.grid.days / DAYS_A_YEAR
@@ -60,22 +59,22 @@ class _Mesh:
         self._probe = Nodes(model, paths.curve, SHOCKS + 1, seed=0)
         self._probe.x = np.zeros(SHOCKS + 1)
         self._probe.directions, self._probe.moves = np.eye(SHOCKS), np.eye(SHOCKS, SHOCKS + 1)
-        self._probed = problem_on(self._probe).ledger.revaluation if model.random else None
+        self._probed = problem_on(self._probe).account.revaluation if model.random else None
 
     def state(self, number: int) -> State:
         self._nodes.now = self._probe.now = number
         if self._probed:
             # V is linear in the shocks, so one direction among them carries all its noise.
-            values = self._probed.on(Day(self._probe, number)).values
+            values = self._probed.on(SimulatedState(self._probe, number)).values
             slopes = values[:-1] - values[-1]
             self._nodes.directions = slopes[:, None] / (np.linalg.norm(slopes) or 1.0)
-        day, revaluation = Day(self._nodes, number), self._ledger.revaluation
+        day, revaluation = SimulatedState(self._nodes, number), self._ledger.revaluation
         if self._stock:
             trend = revaluation.market.stock(self._stock).prepaid(day.time) / day.today_discount
             revaluation.state(day).place(self._stock, trend * np.exp(self.y - self._volatility**2 * day.time / 2))
-        standing = self._ledger.visit(day)
-        assert standing is not None  # with no margin period, each day is on the grid
-        return self.problem.state(day, standing).reshaped(len(self.weights))
+        position = self._ledger.visit(day)
+        assert position is not None  # with no margin period, each day is on the grid
+        return self.problem.state(day, position).reshaped(len(self.weights))
 
 
 def solve(
@@ -87,7 +86,7 @@ def solve(
     mesh, model = _Mesh(problem_on, paths, size, max(each.stock_drift for each in equations)), paths.model
     problem, y, gap = mesh.problem, mesh.y, mesh.y[1] - mesh.y[0]
     # The ends are too far away to matter, so they neither diffuse nor drift.
-    grid, inside, shape = problem.ledger.grid, np.pad(np.ones(len(y) - 2), 1), (len(mesh.weights), len(y))
+    grid, inside, shape = problem.account.grid, np.pad(np.ones(len(y) - 2), 1), (len(mesh.weights), len(y))
     days, times = grid.days.tolist(), grid.days / DAYS_A_YEAR
     rates = np.diff(paths.curve.integral(times) + model.integral_variance(times) / 2) / problem.years
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats
-from credit_oo.dates.tenors import DAYS_A_YEAR
-from credit_oo.simulation.paths import Paths
+from credit_oo.core import Floats
+from credit_oo.dates import DAYS_A_YEAR
+from credit_oo.simulation import Paths
 
 #: So many independent shocks make up the past of x. They lie closest together where it is most recent.
 SHOCKS = 96

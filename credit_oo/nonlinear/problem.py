@@ -2,16 +2,19 @@
 
 import numpy as np
 
-from credit_oo.adjustments.parties import Parties
-from credit_oo.core.arrays import Floats, Real
-from credit_oo.core.decay import mean_decay, mean_loading
-from credit_oo.dates.tenors import DAYS_A_YEAR
+from credit_oo.adjustments import Parties
+from credit_oo.core import Floats, Real, mean_decay, mean_loading
+from credit_oo.dates import DAYS_A_YEAR
 from credit_oo.nonlinear.equation import State
-from credit_oo.simulation import Party
-from credit_oo.simulation.grid import Grid, default_grid
-from credit_oo.simulation.ledger import Ledger, Standing
-from credit_oo.simulation.paths import Day
-from credit_oo.simulation.sketch import Sketch
+from credit_oo.simulation import (
+    CollateralAccount,
+    CollateralisedPosition,
+    GaussianProxy,
+    Grid,
+    Party,
+    SimulatedState,
+    default_grid,
+)
 
 
 def end_weights(decay: Real) -> tuple[Real, Real]:
@@ -20,20 +23,20 @@ def end_weights(decay: Real) -> tuple[Real, Real]:
     return start, mean_decay(decay) - start
 
 
-def time_grid(sketch: Sketch, steps: int) -> Grid:
+def time_grid(proxy: GaussianProxy, steps: int) -> Grid:
     """The default exposure dates, with at least so many even `steps`, and closer ones before each expiry."""
-    even = np.linspace(0, sketch.horizon, steps + 1).round().astype(np.int64)
-    before = np.unique(np.geomspace(1, 1 + sketch.horizon / 10, steps // 16).astype(np.int64))
-    near = np.array([max(expiry - gap, 0) for expiry, _ in sketch.options for gap in (0, *before)], np.int64)
-    return Grid.of(np.unique(np.concatenate((default_grid(sketch).days, even, near))), sketch.payments)
+    even = np.linspace(0, proxy.horizon, steps + 1).round().astype(np.int64)
+    before = np.unique(np.geomspace(1, 1 + proxy.horizon / 10, steps // 16).astype(np.int64))
+    near = np.array([max(expiry - gap, 0) for expiry, _ in proxy.options for gap in (0, *before)], np.int64)
+    return Grid.of(np.unique(np.concatenate((default_grid(proxy).days, even, near))), proxy.payments)
 
 
 class Problem:
     """`hedged` says whether a hedge in stocks is carried at other than the discount rate."""
 
-    def __init__(self, ledger: Ledger, parties: Parties, *, hedged: bool) -> None:
-        self.ledger, self.hedged = ledger, hedged and bool(ledger.revaluation.stocks.volatilities)
-        days = ledger.grid.days
+    def __init__(self, account: CollateralAccount, parties: Parties, *, hedged: bool) -> None:
+        self.account, self.hedged = account, hedged and bool(account.revaluation.stocks.volatilities)
+        days = account.grid.days
         self.years: Floats = np.diff(days) / DAYS_A_YEAR
         alive = parties.survival()
         # Where survival has underflowed, nothing later matters.
@@ -41,13 +44,13 @@ class Problem:
         #: By step: the mean rates at which they and we are the first to default.
         self.hazards: Floats = np.array([np.add.reduceat(each, days[:-1]) for each in daily]).T / self.years[:, None]
 
-    def state(self, day: Day, standing: Standing) -> State:
-        hedge = self.ledger.revaluation.options.hedge(self.ledger.revaluation.state(day)) if self.hedged else 0.0
+    def state(self, day: SimulatedState, position: CollateralisedPosition) -> State:
+        hedge = self.account.revaluation.options.hedge(self.account.revaluation.state(day)) if self.hedged else 0.0
         return State(
-            owed_by_them=standing.owed_at_default[Party.THEM].values,
-            owed_by_us=standing.owed_at_default[Party.US].values,
-            cash=standing.cash.values,
+            owed_by_them=position.owed_at_default[Party.THEM].values,
+            owed_by_us=position.owed_at_default[Party.US].values,
+            cash=position.cash.values,
             hedge=hedge,
-            collateral=standing.margin.variation.values,
-            margin=standing.margin.posted.values,
+            collateral=position.margin.variation.values,
+            margin=position.margin.posted.values,
         )

@@ -9,14 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Floats, Real
-from credit_oo.core.errors import InputError
+from credit_oo.core import Floats, InputError, Real
 from credit_oo.nonlinear.equation import Equation, State
 from credit_oo.nonlinear.problem import Problem, end_weights
-from credit_oo.simulation import Party
-from credit_oo.simulation.brownian import BATCHES
-from credit_oo.simulation.currencies import local
-from credit_oo.simulation.paths import Day, Paths
+from credit_oo.simulation import BATCHES, Party, Paths, SimulatedState, local
 
 #: Paths times dates. Each takes about a hundred bytes.
 _MOST_KEPT = 40_000_000
@@ -41,15 +37,17 @@ class _Date:
 
 
 def _forward(problem: Problem, paths: Paths) -> list[_Date]:
-    ledger, revaluation = problem.ledger, problem.ledger.revaluation
-    if len(ledger.rows) * paths.count > _MOST_KEPT:
-        cause = f"regression would keep {len(ledger.rows):,} dates of {paths.count:,} paths: use fewer paths, or a grid"
-        raise InputError([ledger.netting_set.fault(cause)])
+    account, revaluation = problem.account, problem.account.revaluation
+    if len(account.rows) * paths.count > _MOST_KEPT:
+        cause = (
+            f"regression would keep {len(account.rows):,} dates of {paths.count:,} paths: use fewer paths, or a grid"
+        )
+        raise InputError([account.netting_set.fault(cause)])
     credit, drivers, stocks = revaluation.credit, revaluation.drivers, list(revaluation.stocks.volatilities)
     dates: list[_Date] = []
     pulls, before = np.zeros(len(drivers.names)), np.zeros((len(drivers.names), 1))
-    for number in sorted(ledger.days):
-        if (standing := ledger.visit(day := Day(paths, number))) is None:
+    for number in sorted(account.days):
+        if (position := account.visit(day := SimulatedState(paths, number))) is None:
             continue
         variance = 0.0
         if problem.hedged:
@@ -65,15 +63,16 @@ def _forward(problem: Problem, paths: Paths) -> list[_Date]:
             variance = float(pulls @ drifts)
         spots = [np.log(revaluation.state(day).spot(name)) for name in stocks]
         hazards = [credit.excess(name, day) for name in drivers.names if credit.is_random(name)]
-        alive = [credit.alive(name, day, None) for name in revaluation.cast.references]
-        abroad = [local(day, revaluation.market, currency) for currency in revaluation.cast.currencies]
+        alive = [credit.alive(name, day, None) for name in revaluation.risk_factors.references]
+        abroad = [local(day, revaluation.market, currency) for currency in revaluation.risk_factors.currencies]
         dates.append(
             _Date(
-                state=problem.state(day, standing),
-                value=standing.value.values,
+                state=problem.state(day, position),
+                value=position.value.values,
                 discount=day.deflator,
                 excess=[
-                    credit.excess(ledger.dependent[party], day) if party in ledger.dependent else 0.0 for party in Party
+                    credit.excess(account.dependent[party], day) if party in account.dependent else 0.0
+                    for party in Party
                 ],
                 factors=[*spots, day.x, *(f for each in abroad for f in (each.x, each.fx)), *hazards, *alive],
                 tilt=[0.0, variance],
@@ -114,13 +113,13 @@ class _Fit:
 
 def solve(problem: Problem, paths: Paths, equations: Sequence[Equation]) -> list[Floats]:
     """U today in each independent batch of paths, under each equation."""
-    dates, held = _forward(problem, paths), problem.ledger.grid.held
-    stocks = len(problem.ledger.revaluation.stocks.volatilities) * problem.hedged
+    dates, held = _forward(problem, paths), problem.account.grid.held
+    stocks = len(problem.account.revaluation.stocks.volatilities) * problem.hedged
     totals = [np.zeros(paths.count) for _ in equations]
     guesses: list[tuple[Real, Real]] = [(0.0, 0.0) for _ in equations]
     for step in reversed(range(len(problem.years))):
         now, later, years = dates[step], dates[step + 1], problem.years[step]
-        fit = _Fit(now, stocks, discounted=bool(problem.ledger.revaluation.sampling.numeraires))
+        fit = _Fit(now, stocks, discounted=bool(problem.account.revaluation.sampling.numeraires))
         discount = later.discount / now.discount
         for place, equation in enumerate(equations):
 

@@ -6,23 +6,23 @@ import numpy as np
 from attrs import evolve, field, frozen
 from attrs.converters import optional
 
-from credit_oo.adjustments import Estimate
-from credit_oo.adjustments.parties import parties_of
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import named, to_rate
-from credit_oo.core.visitor import Visitor
+from credit_oo.adjustments import Estimate, parties_of
+from credit_oo.core import InputError, Visitor, named, to_rate
 from credit_oo.nonlinear import finite_differences, regression
 from credit_oo.nonlinear.equation import Equation
 from credit_oo.nonlinear.problem import Problem, time_grid
-from credit_oo.portfolio import CSA, Counterparty, FundingPolicy, NettingSet
-from credit_oo.portfolio.counterparty import to_counterparty
-from credit_oo.portfolio.funding import CloseOut, HedgeFunding, Solver
+from credit_oo.portfolio import (
+    CSA,
+    CloseOut,
+    Counterparty,
+    FundingPolicy,
+    HedgeFunding,
+    NettingSet,
+    Solver,
+    to_counterparty,
+)
 from credit_oo.pricing import Pricer
-from credit_oo.simulation import Simulation
-from credit_oo.simulation.brownian import BATCHES
-from credit_oo.simulation.ledger import Ledger
-from credit_oo.simulation.paths import Paths
-from credit_oo.simulation.revaluation import Revaluation
+from credit_oo.simulation import BATCHES, CollateralAccount, Paths, Revaluation, Simulation
 
 #: Nodes and time steps: for a netting set, and for each of its trades alone.
 _FINE, _COARSE = (1201, 400), (201, 64)
@@ -81,32 +81,34 @@ class Nonlinear(Visitor[NonlinearValue]):
 
     def _solve(self, netting_set: NettingSet, size: tuple[int, int], *, nva: bool) -> NonlinearValue:
         simulation, market, own = self.simulation, self.simulation.market, self.own
-        ledger, pv = simulation.ledger(netting_set, own, every_hazard=True), netting_set.accept(Pricer.of(market)).pv
-        obstacle, paths = finite_differences.obstacle(ledger), ledger.revaluation.paths
+        account, pv = simulation.account(netting_set, own, every_hazard=True), netting_set.accept(Pricer.of(market)).pv
+        obstacle, paths = finite_differences.obstacle(account), account.revaluation.paths
         if obstacle and self.solver is Solver.FINITE_DIFFERENCES:
             raise InputError([netting_set.fault(f"finite differences cannot solve it, as {obstacle}")])
         solver = self.solver or (Solver.REGRESSION if obstacle else Solver.FINITE_DIFFERENCES)
         equation = self._equation(netting_set)
         equations = [equation, equation.baseline()] if nva and equation != equation.baseline() else [equation]
-        hedged, sketch = equation.treasury or bool(equation.repo_spread), ledger.revaluation.holdings.sketch
+        hedged, proxy = equation.treasury or bool(equation.repo_spread), account.revaluation.holdings.proxy
 
-        def problem(ledger: Ledger) -> Problem:
-            return Problem(ledger, parties_of(netting_set, own, market, int(ledger.grid.days[-1])), hedged=hedged)
+        def problem(account: CollateralAccount) -> Problem:
+            return Problem(account, parties_of(netting_set, own, market, int(account.grid.days[-1])), hedged=hedged)
 
-        if not sketch.horizon:
+        if not proxy.horizon:
             found = [np.zeros(BATCHES)]
         elif solver is Solver.REGRESSION:
-            if hedged and sketch.options and not (simulation.grid or netting_set.margining):
+            if hedged and proxy.options and not (simulation.grid or netting_set.margining):
                 # A hedge moves faster near expiry than the exposure that chose the dates.
-                ledger = Ledger(netting_set, own, ledger.revaluation, time_grid(sketch, size[1] // 2), paid=True)
-            found = regression.solve(problem(ledger), paths, equations)
+                account = CollateralAccount(
+                    netting_set, own, account.revaluation, time_grid(proxy, size[1] // 2), paid=True
+                )
+            found = regression.solve(problem(account), paths, equations)
         else:
-            grid = time_grid(sketch, size[1])
+            grid = time_grid(proxy, size[1])
 
             def problem_on(nodes: Paths) -> Problem:
-                base = ledger.revaluation
-                on_nodes = Revaluation(base.holdings, nodes, base.cast, base.parties)
-                return problem(Ledger(netting_set, own, on_nodes, grid, paid=True))
+                base = account.revaluation
+                on_nodes = Revaluation(base.holdings, nodes, base.risk_factors, base.parties)
+                return problem(CollateralAccount(netting_set, own, on_nodes, grid, paid=True))
 
             found = [np.full(BATCHES, each) for each in finite_differences.solve(problem_on, paths, size[0], equations)]
         if not np.isfinite(found).all():

@@ -17,6 +17,40 @@ from credit_oo.portfolio.settings import Settings
 from credit_oo.portfolio.terms import Currency, Positive, ProtectionSide, Rate, Term, terms
 from credit_oo.portfolio.trade import Side, Trade
 
+# isort: split
+# For the other packages of credit_oo. These names are not public, and may change in any release.
+from credit_oo.portfolio.book import to_intensities as to_intensities
+from credit_oo.portfolio.counterparty import (
+    CurveSource as CurveSource,
+    HazardModel as HazardModel,
+    Kind as Kind,
+    Shock as Shock,
+    to_counterparty as to_counterparty,
+)
+from credit_oo.portfolio.csa import MporFlows as MporFlows
+from credit_oo.portfolio.funding import (
+    CloseOut as CloseOut,
+    HedgeFunding as HedgeFunding,
+    Solver as Solver,
+    check_funder as check_funder,
+)
+from credit_oo.portfolio.model_legs import Right as Right
+from credit_oo.portfolio.scenario import Event as Event, Outcome as Outcome, Scenario as Scenario, to_name as to_name
+from credit_oo.portfolio.settings import (
+    DEFAULT_CAPITAL_RATIO as DEFAULT_CAPITAL_RATIO,
+    DEFAULT_HURDLE_RATE as DEFAULT_HURDLE_RATE,
+    DEFAULT_LOSS_QUANTILE as DEFAULT_LOSS_QUANTILE,
+    DEFAULT_LOSS_SCENARIOS as DEFAULT_LOSS_SCENARIOS,
+    DEFAULT_PATHS as DEFAULT_PATHS,
+    DEFAULT_PFE_QUANTILE as DEFAULT_PFE_QUANTILE,
+    DEFAULT_SEED as DEFAULT_SEED,
+    GovernmentCurve as GovernmentCurve,
+    to_paths as to_paths,
+    to_scenarios as to_scenarios,
+)
+from credit_oo.portfolio.terms import choices_of as choices_of, converter_for as converter_for
+from credit_oo.portfolio.trade import trades_by_name as trades_by_name
+
 __all__ = [
     "CDS",
     "CSA",

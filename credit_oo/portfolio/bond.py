@@ -6,12 +6,22 @@ import numpy as np
 from attrs import field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import named, to_date, to_positive, to_rate
-from credit_oo.dates import BusinessDay, DayCount, Index, Roll, Schedule, Tenor, note_schedule
-from credit_oo.dates.indices import to_floating_index
-from credit_oo.dates.notes import check_business_day, former_note_schedule
-from credit_oo.dates.tenors import end_of, to_frequency, to_term
+from credit_oo.core import InputError, named, to_date, to_positive, to_rate
+from credit_oo.dates import (
+    BusinessDay,
+    DayCount,
+    Index,
+    Roll,
+    Schedule,
+    Tenor,
+    check_business_day,
+    end_of,
+    former_note_schedule,
+    note_schedule,
+    to_floating_index,
+    to_frequency,
+    to_term,
+)
 from credit_oo.market import Market
 from credit_oo.models import RecoveryModel
 from credit_oo.portfolio.counterparty import Counterparty, to_counterparty

@@ -6,13 +6,17 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
-from credit_oo.core.containers import FrozenMap, to_map
-from credit_oo.core.errors import Fault, Faults, InputError, hint
-from credit_oo.core.fields import (
+from credit_oo.core import (
+    Fault,
+    Faults,
+    FrozenMap,
+    InputError,
+    Node,
+    hint,
     named,
     replaced,
+    to_map,
 )
-from credit_oo.core.visitor import Node
 from credit_oo.market import CreditQuote, Market, Quote
 from credit_oo.models import AffineModel, CirFit, HullWhiteFit
 from credit_oo.portfolio.counterparty import Counterparty

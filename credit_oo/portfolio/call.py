@@ -4,9 +4,8 @@ from datetime import date
 
 from attrs import field, frozen
 
-from credit_oo.core.fields import named, to_positive, to_text
-from credit_oo.dates import Tenor
-from credit_oo.dates.tenors import end_of, to_term
+from credit_oo.core import named, to_positive, to_text
+from credit_oo.dates import Tenor, end_of, to_term
 from credit_oo.market import Market
 from credit_oo.portfolio.model_legs import OptionLeg
 from credit_oo.portfolio.trade import Side, Trade

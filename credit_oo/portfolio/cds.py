@@ -5,17 +5,16 @@ from datetime import date
 from attrs import field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import named, to_date, to_flag, to_positive, to_rate
-from credit_oo.dates import Tenor
-from credit_oo.dates.cds import (
+from credit_oo.core import InputError, named, to_date, to_flag, to_positive, to_rate
+from credit_oo.dates import (
     EXTRA_DAYS_AT_DEFAULT,
+    Tenor,
     default_windows,
     premium_schedule,
     short_period_start,
     standard_maturity,
+    to_term,
 )
-from credit_oo.dates.tenors import to_term
 from credit_oo.market import Market
 from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
 from credit_oo.portfolio.legs import Contingent, DefaultPayment, FixedLeg, Leg

@@ -5,9 +5,18 @@ from typing import ClassVar
 from attrs import field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import Keyword, Record, named, to_flag, to_positive, to_recovery, to_share, to_text
-from credit_oo.core.visitor import Node
+from credit_oo.core import (
+    InputError,
+    Keyword,
+    Node,
+    Record,
+    named,
+    to_flag,
+    to_positive,
+    to_recovery,
+    to_share,
+    to_text,
+)
 from credit_oo.curves import SurvivalCurve
 from credit_oo.market import Market
 from credit_oo.models import RecoveryModel

@@ -2,7 +2,7 @@
 
 from attrs import field, frozen
 
-from credit_oo.ratings.scale import DEFAULT, to_rating_or_none
+from credit_oo.ratings import DEFAULT, to_rating_or_none
 
 _EXIT = "exit"
 

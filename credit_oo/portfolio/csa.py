@@ -6,9 +6,7 @@ import numpy as np
 from attrs import field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.arrays import Real
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import Keyword, named, to_count, to_flag, to_not_negative, to_quantile, to_rate
+from credit_oo.core import InputError, Keyword, Real, named, to_count, to_flag, to_not_negative, to_quantile, to_rate
 
 
 class MporFlows(Keyword):

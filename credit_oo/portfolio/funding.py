@@ -1,7 +1,6 @@
 """How the treasury charges for funding, and the choices in the nonlinear value."""
 
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import Keyword
+from credit_oo.core import InputError, Keyword
 from credit_oo.portfolio.counterparty import Counterparty
 
 

@@ -5,11 +5,20 @@ from datetime import date
 from attrs import field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.fields import Keyword, named, to_date, to_positive, to_rate
-from credit_oo.dates import BusinessDay, DayCount, Index, Roll, Schedule, Tenor
-from credit_oo.dates.indices import to_floating_index
-from credit_oo.dates.rolls import NO_ROLL
-from credit_oo.dates.tenors import month_end, to_frequency, to_term
+from credit_oo.core import Keyword, named, to_date, to_positive, to_rate
+from credit_oo.dates import (
+    NO_ROLL,
+    BusinessDay,
+    DayCount,
+    Index,
+    Roll,
+    Schedule,
+    Tenor,
+    month_end,
+    to_floating_index,
+    to_frequency,
+    to_term,
+)
 from credit_oo.market import Market
 from credit_oo.portfolio.legs import FixedLeg, FloatingLeg
 from credit_oo.portfolio.trade import Trade, check_terms

@@ -5,12 +5,8 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Dates, Floats, to_dates, to_floats
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import named, to_currency, to_number
-from credit_oo.core.visitor import Node
-from credit_oo.dates import Index, Schedule
-from credit_oo.dates.indices import to_floating_index
+from credit_oo.core import Dates, Floats, InputError, Node, named, to_currency, to_dates, to_floats, to_number
+from credit_oo.dates import Index, Schedule, to_floating_index
 from credit_oo.models import RecoveryModel
 from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
 

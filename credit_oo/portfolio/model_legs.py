@@ -7,8 +7,7 @@ from typing import Any
 from attrs import evolve, field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import Keyword, named, to_date, to_flag, to_number, to_positive, to_text
+from credit_oo.core import InputError, Keyword, named, to_date, to_flag, to_number, to_positive, to_text
 from credit_oo.market import Market
 from credit_oo.portfolio.legs import FixedLeg, FloatingLeg, Leg, Payments
 from credit_oo.portfolio.positions import carry_of, fx_position

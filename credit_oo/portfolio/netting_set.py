@@ -6,9 +6,7 @@ from typing import ClassVar
 from attrs import field, frozen
 from attrs.validators import instance_of, optional
 
-from credit_oo.core.errors import Faults, InputError
-from credit_oo.core.fields import Record, named, to_text
-from credit_oo.core.visitor import Node
+from credit_oo.core import Faults, InputError, Node, Record, named, to_text
 from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
 from credit_oo.portfolio.csa import CSA
 from credit_oo.portfolio.trade import Trade

@@ -5,9 +5,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from attrs import evolve, field, frozen
 
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.core.fields import Record, named, to_text
+from credit_oo.core import Fault, FrozenMap, InputError, Record, named, to_text
 from credit_oo.market import Market
 from credit_oo.portfolio.counterparty import Counterparty
 

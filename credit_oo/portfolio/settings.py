@@ -6,20 +6,20 @@ from typing import Any
 from attrs import field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.containers import to_map
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import (
+from credit_oo.core import (
+    InputError,
     Keyword,
     named,
     to_count,
     to_flag,
+    to_map,
     to_number,
     to_quantile,
     to_rate,
     to_share_rate,
     to_years,
 )
-from credit_oo.dates.tenors import Tenor, to_tenor
+from credit_oo.dates import Tenor, to_tenor
 from credit_oo.models import FactorCopula
 from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
 from credit_oo.portfolio.csa import MporFlows

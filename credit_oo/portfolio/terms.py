@@ -10,8 +10,8 @@ from typing import Annotated, Any, TypeVar, Union, dataclass_transform, get_args
 from attrs import Attribute, field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import (
+from credit_oo.core import (
+    InputError,
     named,
     to_count,
     to_currency,
@@ -22,9 +22,7 @@ from credit_oo.core.fields import (
     to_rate,
     to_text,
 )
-from credit_oo.dates import Index, Roll, Tenor
-from credit_oo.dates.indices import to_floating_index
-from credit_oo.dates.tenors import to_tenor, to_term
+from credit_oo.dates import Index, Roll, Tenor, to_floating_index, to_tenor, to_term
 from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
 from credit_oo.portfolio.trade import Side, to_protection_side
 

@@ -9,10 +9,7 @@ from typing import ClassVar, Self, get_args
 from attrs import field, fields, frozen
 from attrs.converters import optional
 
-from credit_oo.core.containers import Table
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import Keyword, Record, named, replaced, to_currency, to_date, to_text
-from credit_oo.core.visitor import Node
+from credit_oo.core import InputError, Keyword, Node, Record, Table, named, replaced, to_currency, to_date, to_text
 from credit_oo.dates import Index, Tenor
 from credit_oo.market import Market
 from credit_oo.portfolio.counterparty import Counterparty

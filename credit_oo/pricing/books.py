@@ -7,14 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats
-from credit_oo.core.errors import Faults, InputError
-from credit_oo.core.fields import replaced
-from credit_oo.core.visitor import silent
+from credit_oo.core import Faults, Floats, InputError, replaced, silent
 from credit_oo.market import Market
 from credit_oo.portfolio import Book, FixedLeg, ModelLeg, NettingSet, Trade
 from credit_oo.pricing.joined import Joined
-from credit_oo.pricing.price import Flows, Later, Price
+from credit_oo.pricing.price import Flows, LazyFlows, Price
 from credit_oo.pricing.pricer import Pricer
 from credit_oo.pricing.strips import Contracts
 from credit_oo.pricing.trades import SUMS_OF_LEGS, price_swap
@@ -53,7 +50,7 @@ def _protection(pricer: Pricer, trades: Sequence[Trade], flows_of: FlowsOf) -> l
     for contracts in Contracts.among(trades, pricer):
         figures = (each.tolist() for each in contracts.figures())
         for place, pv, accrued, par, upfront in zip(contracts.places, *figures, strict=True):
-            legs = Later(flows_of, trades[place])
+            legs = LazyFlows(flows_of, trades[place])
             prices[place] = Price(
                 pv=pv, accrued=accrued, par_rate=par if par >= 0 else None, upfront=upfront, legs=legs
             )
@@ -84,7 +81,7 @@ def price_trades(pricer: Pricer, trades: Sequence[Trade]) -> list[Price]:
         if isfinite(pv):
             trade: Any = trades[place]
             par = trade.rate - pv / annuity if annuity and pricer.rule(trade) is price_swap else None
-            prices[place] = Price(pv=pv, accrued=accrued, par_rate=par, legs=Later(flows_of, trade))
+            prices[place] = Price(pv=pv, accrued=accrued, par_rate=par, legs=LazyFlows(flows_of, trade))
         else:
             alone.append(trades[place])
             with faults.gather():

@@ -6,23 +6,18 @@ from datetime import date
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Floats, Real
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import to_number
-from credit_oo.core.roots import NoRootError, solve_from, solve_rising
-from credit_oo.curves import ConstantHazard, DefaultTiming, SurvivalCurve
-from credit_oo.curves.integrals import default_integrals
-from credit_oo.curves.stacks import FlatStack
-from credit_oo.dates import Tenor
-from credit_oo.dates.cds import (
+from credit_oo.core import Floats, InputError, NoRootError, Real, solve_from, solve_rising, to_number
+from credit_oo.curves import ConstantHazard, DefaultTiming, FlatStack, SurvivalCurve, default_integrals
+from credit_oo.dates import (
+    DAYS_A_YEAR,
     EXTRA_DAYS_AT_DEFAULT,
+    Tenor,
     cash_settlement,
     default_windows,
     premium_schedule,
     standard_maturity,
     step_in,
 )
-from credit_oo.dates.tenors import DAYS_A_YEAR
 from credit_oo.market import Market
 from credit_oo.portfolio import CDS
 

@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from attrs import evolve, frozen
 
-from credit_oo.core.arrays import Dates, Floats, Ints
-from credit_oo.core.visitor import Node, Visitor
-from credit_oo.dates.tenors import DAY, to_day
+from credit_oo.core import Dates, Floats, Ints, Node, Visitor
+from credit_oo.dates import DAY, to_day
 from credit_oo.portfolio import (
     Contingent,
     Counterparty,

@@ -10,11 +10,8 @@ from datetime import date
 
 import numpy as np
 
-from credit_oo.core.arrays import Dates, Floats, to_dates
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.dates import Calendar, Index, Schedule, Tenor
-from credit_oo.dates.indices import Role
-from credit_oo.dates.tenors import DAY, to_day
+from credit_oo.core import Dates, Fault, Floats, InputError, to_dates
+from credit_oo.dates import DAY, Calendar, Index, Role, Schedule, Tenor, to_day
 from credit_oo.market import Market
 from credit_oo.portfolio import FloatingLeg
 

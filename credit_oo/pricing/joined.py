@@ -5,11 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats, Ints
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import replaced
-from credit_oo.dates import Schedule
-from credit_oo.dates.tenors import to_day
+from credit_oo.core import Floats, InputError, Ints, replaced
+from credit_oo.dates import Schedule, to_day
 from credit_oo.market import Market
 from credit_oo.portfolio import FixedLeg, FloatingLeg, Leg, Payments, Trade
 from credit_oo.pricing.fixings import newly_missing

@@ -6,15 +6,11 @@ from typing import cast
 import numpy as np
 from attrs import evolve
 
-from credit_oo.core.arrays import Dates, Floats
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.curves import DefaultTiming, SurvivalCurve
-from credit_oo.curves.integrals import default_chances, default_integrals
-from credit_oo.dates import Schedule
-from credit_oo.dates.cds import step_in
-from credit_oo.dates.tenors import DAY, DAYS_A_YEAR
+from credit_oo.core import Dates, Fault, Floats, InputError
+from credit_oo.curves import DefaultTiming, SurvivalCurve, default_chances, default_integrals
+from credit_oo.dates import DAY, DAYS_A_YEAR, Schedule, step_in
 from credit_oo.market import Market
-from credit_oo.models.recovery import RecoveryModel, kept_over_period
+from credit_oo.models import RecoveryModel, kept_over_period
 from credit_oo.portfolio import Contingent, Counterparty, DefaultPayment, FixedLeg, FloatingLeg, Payments
 from credit_oo.pricing.price import Flows, Price
 from credit_oo.pricing.pricer import Pricer

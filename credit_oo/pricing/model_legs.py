@@ -7,15 +7,10 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Real
-from credit_oo.core.errors import InputError
-from credit_oo.core.visitor import Visitor
+from credit_oo.core import InputError, Real, Visitor
 from credit_oo.market import Market
-from credit_oo.models import HullWhite
-from credit_oo.models.black_scholes import black
-from credit_oo.models.fx import forward_fx_variance
-from credit_oo.portfolio import ModelLeg, OptionLeg
-from credit_oo.portfolio.model_legs import Right
+from credit_oo.models import HullWhite, black, forward_fx_variance
+from credit_oo.portfolio import ModelLeg, OptionLeg, Right
 from credit_oo.pricing.price import Flows, Price
 from credit_oo.pricing.pricer import Pricer
 

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 from attrs import evolve, field, frozen
 
-from credit_oo.core.arrays import Dates, Floats
-from credit_oo.core.containers import FrozenMap, Table
-from credit_oo.core.errors import Fault
+from credit_oo.core import Dates, Fault, Floats, FrozenMap, Table
 
 FLOW_COLUMNS = ("leg", "start", "end", "date", "amount", "weight", "discount", "pv", "currency", "fx")
 
@@ -51,7 +49,7 @@ class Flows:
         return [(self.label, *row) for row in zip(*(c.tolist() for c in np.broadcast_arrays(*columns)), strict=True)]
 
 
-class Later(Sequence[Flows]):
+class LazyFlows(Sequence[Flows]):
     """Flows that are worked out each time that they are asked for, so that a large book's are never all in memory."""
 
     __slots__ = ("_function", "_subject")
@@ -101,7 +99,7 @@ class Price:
             pv=fsum(price.pv for price in prices),
             accrued=fsum(price.accrued for price in prices),
             warnings=tuple(warning for price in prices for warning in price.warnings),
-            legs=Later(_all_legs, prices) if labels else _all_legs(prices),
+            legs=LazyFlows(_all_legs, prices) if labels else _all_legs(prices),
             parts=FrozenMap(zip(labels, prices, strict=True) if labels else ()),
         )
 

@@ -6,9 +6,7 @@ from typing import Any, Self
 
 from attrs import evolve, field, frozen
 
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import replaced
-from credit_oo.core.visitor import Node, Progress, Visitor, silent
+from credit_oo.core import InputError, Node, Progress, Visitor, replaced, silent
 from credit_oo.market import Market
 from credit_oo.portfolio import InCurrency, Trade
 from credit_oo.pricing.price import Price

@@ -6,11 +6,8 @@ from datetime import date
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Dates, Floats
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.dates import Index, Schedule
-from credit_oo.dates.indices import Role
-from credit_oo.dates.tenors import DAY, to_day
+from credit_oo.core import Dates, Fault, Floats, InputError
+from credit_oo.dates import DAY, Index, Role, Schedule, to_day
 from credit_oo.market import Market
 from credit_oo.portfolio import FloatingLeg
 from credit_oo.pricing.fixings import fixings_for, known_rates, overnight_days

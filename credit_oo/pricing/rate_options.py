@@ -5,12 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import evolve, frozen
 
-from credit_oo.core.arrays import Floats, Ints, Real
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.dates.tenors import DAYS_A_YEAR, to_day
+from credit_oo.core import Fault, Floats, InputError, Ints, Real
+from credit_oo.dates import DAYS_A_YEAR, to_day
 from credit_oo.market import Market
-from credit_oo.models import HullWhite
-from credit_oo.models.rate_options import positive_part
+from credit_oo.models import HullWhite, positive_part
 from credit_oo.portfolio import FixedLeg, FloatingLeg, Payments, RateOption
 from credit_oo.pricing.claims import Claims, Decomposer, Parts
 from credit_oo.pricing.model_legs import MarketState, _price_by_model, register_model

@@ -4,9 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats, Real
-from credit_oo.curves import SurvivalCurve
-from credit_oo.curves.stacks import stack
+from credit_oo.core import Floats, Real
+from credit_oo.curves import SurvivalCurve, stack
 from credit_oo.market import Market
 from credit_oo.portfolio import Contingent, DefaultPayment, Leg, Trade
 from credit_oo.pricing.legs import contingent_flows, default_flows

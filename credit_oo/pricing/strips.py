@@ -10,10 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats, Ints, Real
-from credit_oo.core.errors import InputError
-from credit_oo.curves import DefaultTiming, PiecewiseHazard
-from credit_oo.curves.integrals import period_integrals
+from credit_oo.core import Floats, InputError, Ints, Real
+from credit_oo.curves import DefaultTiming, PiecewiseHazard, period_integrals
 from credit_oo.market import Market
 from credit_oo.portfolio import CDS, Contingent, DefaultPayment, Side, Trade
 from credit_oo.pricing.cds import UnitCDS, UnitValue

@@ -3,8 +3,7 @@
 import numpy as np
 from attrs import evolve
 
-from credit_oo.core.arrays import Floats
-from credit_oo.core.roots import NoRootError, solve_from
+from credit_oo.core import Floats, NoRootError, solve_from
 from credit_oo.market import Market
 from credit_oo.models import RecoveryModel
 from credit_oo.portfolio import CDS, IRS, Bond

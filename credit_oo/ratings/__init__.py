@@ -6,6 +6,19 @@ from credit_oo.ratings.matrix import TransitionMatrix
 from credit_oo.ratings.premia import RiskPremia, fit_risk_premia
 from credit_oo.ratings.printed import read_matrix
 
+# isort: split
+# For the other packages of credit_oo. These names are not public, and may change in any release.
+from credit_oo.ratings.history import Estimator as Estimator
+from credit_oo.ratings.scale import (
+    DEFAULT as DEFAULT,
+    RATINGS as RATINGS,
+    best_first as best_first,
+    investment_grade as investment_grade,
+    row_for as row_for,
+    to_rating as to_rating,
+    to_rating_or_none as to_rating_or_none,
+)
+
 __all__ = [
     "RatingChain",
     "RatingEstimate",

@@ -3,11 +3,8 @@
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Floats, Ints, to_floats, to_time
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import named, to_count, to_not_negative
-from credit_oo.curves import PiecewiseHazard
-from credit_oo.curves.steps import same_array
+from credit_oo.core import Floats, InputError, Ints, named, to_count, to_floats, to_not_negative, to_time
+from credit_oo.curves import PiecewiseHazard, same_array
 from credit_oo.ratings.states import States
 
 _CURVE_YEARS = 100

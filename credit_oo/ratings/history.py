@@ -8,10 +8,8 @@ import numpy as np
 from attrs import field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.arrays import Floats, Real
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import Keyword, named, to_date, to_quantile
-from credit_oo.dates.tenors import DAYS_A_YEAR, Tenor
+from credit_oo.core import Floats, InputError, Keyword, Real, named, to_date, to_quantile
+from credit_oo.dates import DAYS_A_YEAR, Tenor
 from credit_oo.ratings.chain import RatingChain
 from credit_oo.ratings.matrix import TransitionMatrix
 from credit_oo.ratings.scale import DEFAULT, best_first, to_rating_or_none

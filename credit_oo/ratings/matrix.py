@@ -5,10 +5,8 @@ from functools import cached_property
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Floats, to_floats, to_time
-from credit_oo.core.fields import named, to_not_negative
-from credit_oo.curves import PiecewiseHazard
-from credit_oo.curves.steps import same_array
+from credit_oo.core import Floats, named, to_floats, to_not_negative, to_time
+from credit_oo.curves import PiecewiseHazard, same_array
 from credit_oo.ratings.chain import RatingChain
 from credit_oo.ratings.states import States
 

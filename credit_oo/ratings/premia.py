@@ -11,11 +11,8 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import ArrayLike
 
-from credit_oo.core.arrays import Floats, to_floats, to_time
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import to_not_negative
-from credit_oo.curves import PiecewiseHazard, SurvivalCurve
-from credit_oo.curves.steps import check_pillars
+from credit_oo.core import Floats, InputError, to_floats, to_not_negative, to_time
+from credit_oo.curves import PiecewiseHazard, SurvivalCurve, check_pillars
 from credit_oo.ratings.chain import RatingChain
 from credit_oo.ratings.matrix import TransitionMatrix
 

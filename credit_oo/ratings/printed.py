@@ -4,9 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats
-from credit_oo.core.errors import Fault, Faults, InputError
-from credit_oo.core.fields import to_not_negative
+from credit_oo.core import Fault, Faults, Floats, InputError, to_not_negative
 from credit_oo.ratings.matrix import TransitionMatrix
 from credit_oo.ratings.scale import DEFAULT, best_first, to_rating_or_none
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable
 
-from credit_oo.core.errors import InputError, hint
+from credit_oo.core import InputError, hint
 
 DEFAULT = "D"
 _NOTCHED = {"AA": "Aa", "A": "A", "BBB": "Baa", "BB": "Ba", "B": "B", "CCC": "Caa"}

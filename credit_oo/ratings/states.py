@@ -5,9 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Floats
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import named
+from credit_oo.core import Floats, InputError, named
 from credit_oo.ratings.scale import DEFAULT, best_first, row_for, to_rating
 
 

@@ -4,10 +4,8 @@ from collections.abc import Iterable, Mapping
 
 from attrs import evolve
 
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.core.fields import to_currency, to_date
-from credit_oo.market import Market
-from credit_oo.market.pairs import spot_lags, unquoted_inverses
+from credit_oo.core import Fault, InputError, to_currency, to_date
+from credit_oo.market import Market, spot_lags, unquoted_inverses
 from credit_oo.models import HullWhiteFit
 from credit_oo.portfolio import Book
 from credit_oo.reading.credit_events import (

@@ -4,13 +4,10 @@ from datetime import date
 
 from attrs import evolve
 
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.core.fields import to_date
+from credit_oo.core import Fault, InputError, to_date
 from credit_oo.events import Default, Event, RatingMigration, Scenario, Succession
-from credit_oo.market.snapshot import to_rating_spread, to_spread_rating
-from credit_oo.ratings import RatingHistory, TransitionMatrix, read_matrix
-from credit_oo.ratings.history import Estimator
-from credit_oo.ratings.scale import to_rating_or_none
+from credit_oo.market import to_rating_spread, to_spread_rating
+from credit_oo.ratings import Estimator, RatingHistory, TransitionMatrix, read_matrix, to_rating_or_none
 from credit_oo.reading.names import Names
 from credit_oo.reading.reader import Reader
 from credit_oo.reading.records import build, columns_of, look_up

@@ -3,8 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping
 
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Fault
+from credit_oo.core import Fault, FrozenMap
 from credit_oo.reading.format import SETTINGS, TABLES
 from credit_oo.reading.records import columns_of
 

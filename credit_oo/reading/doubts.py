@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from attrs import evolve
 
-from credit_oo.core.errors import Fault
+from credit_oo.core import Fault
 
 #: So many cells of one column get a warning each for the same slip. The rest are counted.
 _CELLS_NAMED = 3

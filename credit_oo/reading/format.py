@@ -7,7 +7,7 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
-from credit_oo.core.words import squash
+from credit_oo.core import squash
 from credit_oo.portfolio import Counterparty
 from credit_oo.reading.records import columns_of
 

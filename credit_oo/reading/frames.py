@@ -5,9 +5,7 @@ from datetime import date
 from numbers import Integral, Number
 from typing import Any
 
-from credit_oo.core import limits
-from credit_oo.core.containers import Table
-from credit_oo.core.errors import InputError
+from credit_oo.core import InputError, Table, limits
 from credit_oo.reading.grids import Cell, Grid
 
 _ABSENT = ("nan", "NaT", "<NA>", "None")

@@ -3,12 +3,9 @@
 from collections.abc import Iterator
 from datetime import date
 
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.core.fields import positive, to_count, to_date, to_number, to_ratio
-from credit_oo.core.words import tidy
+from credit_oo.core import Fault, InputError, positive, tidy, to_count, to_date, to_number, to_ratio
 from credit_oo.market import EquityValue, Firm, Fundamentals
-from credit_oo.models import Coefficient, DefaultFrequency, ForwardIntensities, SpreadRatio
-from credit_oo.models.forward_intensity import Exit
+from credit_oo.models import Coefficient, DefaultFrequency, Exit, ForwardIntensities, SpreadRatio
 from credit_oo.reading.names import Names
 from credit_oo.reading.reader import Reader
 from credit_oo.reading.records import build, look_up

@@ -6,7 +6,7 @@ from typing import Any
 
 from attrs import field, frozen
 
-from credit_oo.core.errors import Fault
+from credit_oo.core import Fault
 
 #: Text, or a number, date or flag that a workbook or a data frame holds as such. A blank is `""`.
 Cell = Any

@@ -7,12 +7,9 @@ from functools import lru_cache
 
 from attrs import evolve, frozen
 
-from credit_oo.core.date_text import DAY_FIRST, MONTH_FIRST
-from credit_oo.core.errors import Fault, InputError, nearest
-from credit_oo.core.numerals import CURRENCY, UNITS
-from credit_oo.core.words import squash
-from credit_oo.dates.tenors import is_tenor
-from credit_oo.ratings.scale import to_rating_or_none
+from credit_oo.core import CURRENCY, DAY_FIRST, MONTH_FIRST, UNITS, Fault, InputError, nearest, squash
+from credit_oo.dates import is_tenor
+from credit_oo.ratings import to_rating_or_none
 from credit_oo.reading.format import Layout
 from credit_oo.reading.grids import HOW_TO_CALCULATE, UNCALCULATED, Cell
 

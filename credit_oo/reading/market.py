@@ -6,12 +6,9 @@ from typing import Any
 
 from attrs import asdict
 
-from credit_oo.core.errors import Fault, InputError, hint
-from credit_oo.core.fields import to_currency, to_date, to_rate
-from credit_oo.core.words import keyword, tidy
-from credit_oo.dates import Index
-from credit_oo.dates.indices import INDICES, Role, to_floating_index, to_index
-from credit_oo.market.correlations import Pair, to_correlation, to_correlations
+from credit_oo.core import Fault, InputError, hint, keyword, tidy, to_currency, to_date, to_rate
+from credit_oo.dates import INDICES, Index, Role, to_floating_index, to_index
+from credit_oo.market import Pair, to_correlation, to_correlations
 from credit_oo.models import CIR, BlackScholes, CirFit, HullWhite, HullWhiteFit
 from credit_oo.reading.doubts import first_few
 from credit_oo.reading.names import Names

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from credit_oo.core.errors import Fault, hint
+from credit_oo.core import Fault, hint
 from credit_oo.portfolio import Counterparty
 from credit_oo.reading.reader import Reader, Unread
 from credit_oo.reading.records import build, columns_of

@@ -4,8 +4,7 @@ import math
 
 from attrs import evolve
 
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.core.fields import to_flag
+from credit_oo.core import Fault, InputError, to_flag
 from credit_oo.portfolio import CSA, NettingSet
 from credit_oo.reading.names import Names
 from credit_oo.reading.reader import Reader, Unread

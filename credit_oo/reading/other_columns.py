@@ -6,8 +6,7 @@ from functools import partial
 
 from attrs import frozen
 
-from credit_oo.core.errors import Fault
-from credit_oo.core.numerals import to_numeral
+from credit_oo.core import Fault, to_numeral
 from credit_oo.reading.doubts import first_few
 from credit_oo.reading.grids import Cell
 

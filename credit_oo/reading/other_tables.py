@@ -4,8 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 from contextlib import suppress
 
-from credit_oo.core.errors import InputError
-from credit_oo.core.words import squash
+from credit_oo.core import InputError, squash
 from credit_oo.reading.format import TABLES, Layout
 from credit_oo.reading.grids import Cell, Source
 from credit_oo.reading.headers import columns_named

@@ -10,11 +10,8 @@ from contextlib import suppress
 from datetime import date
 from statistics import median
 
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.core.fields import to_flag
-from credit_oo.core.numerals import UNITS
-from credit_oo.core.words import keyword
-from credit_oo.ratings.scale import to_rating_or_none
+from credit_oo.core import UNITS, Fault, InputError, keyword, to_flag
+from credit_oo.ratings import to_rating_or_none
 from credit_oo.reading import exchange_rates
 from credit_oo.reading.doubts import Doubts
 from credit_oo.reading.format import SETTINGS, TABLES, Entry

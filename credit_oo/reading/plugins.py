@@ -15,7 +15,7 @@ from typing import Any
 from credit_oo import products
 from credit_oo.adjustments import Adjustment
 from credit_oo.calibration import Calibrator
-from credit_oo.core.errors import Fault, InputError
+from credit_oo.core import Fault, InputError
 from credit_oo.events import Event
 from credit_oo.market import CreditQuote, RateQuote
 from credit_oo.portfolio import CDS, IRS, Bond, Call, Trade

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from attrs import evolve, frozen
 
-from credit_oo.core.fields import bare_means
-from credit_oo.core.numerals import UNITS
+from credit_oo.core import UNITS, bare_means
 from credit_oo.reading.exchange_rates import floats_freely, is_pair
 
 

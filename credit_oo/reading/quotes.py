@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from credit_oo.market import CreditQuote, Quote, RateQuote, SwaptionVolatility
-from credit_oo.market.quotes import CREDIT_QUOTES, RATE_QUOTES
+from credit_oo.market import CREDIT_QUOTES, RATE_QUOTES, CreditQuote, Quote, RateQuote, SwaptionVolatility
 from credit_oo.reading.names import Names, read_names
 from credit_oo.reading.reader import Reader
 from credit_oo.reading.records import look_up

@@ -10,9 +10,7 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from credit_oo.core.date_text import MONTH_FIRST
-from credit_oo.core.errors import Fault, Faults, InputError, nearest
-from credit_oo.core.words import keyword, squash
+from credit_oo.core import MONTH_FIRST, Fault, Faults, InputError, keyword, nearest, squash
 from credit_oo.dates import Index
 from credit_oo.market import CreditQuote, RateQuote
 from credit_oo.portfolio import Counterparty, Trade

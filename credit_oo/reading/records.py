@@ -7,11 +7,9 @@ from typing import Any, TypeVar, cast, get_type_hints
 
 from attrs import NOTHING, field, fields, frozen
 
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Fault, Faults, InputError, hint
-from credit_oo.dates.indices import Index, to_index
-from credit_oo.portfolio import Counterparty
-from credit_oo.portfolio.terms import choices_of, converter_for
+from credit_oo.core import Fault, Faults, FrozenMap, InputError, hint
+from credit_oo.dates import Index, to_index
+from credit_oo.portfolio import Counterparty, choices_of, converter_for
 
 Built = TypeVar("Built")
 

@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple, TypeVar
 
-from credit_oo.core.errors import InputError, hint
-from credit_oo.core.words import keyword, tidy
+from credit_oo.core import InputError, hint, keyword, tidy
 
 Parsed = TypeVar("Parsed")
 

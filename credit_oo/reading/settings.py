@@ -9,17 +9,14 @@ from typing import Any
 from attrs import frozen
 
 from credit_oo.adjustments import Adjustment
-from credit_oo.analysis.exposure import ADJUSTMENTS
+from credit_oo.analysis import ADJUSTMENTS
 from credit_oo.calibration import Calibrator
-from credit_oo.core.errors import Fault, InputError, hint
-from credit_oo.core.fields import Keyword, to_currency, to_date, to_flag, to_number
-from credit_oo.core.words import keyword, tidy
+from credit_oo.core import Fault, InputError, Keyword, hint, keyword, tidy, to_currency, to_date, to_flag, to_number
 from credit_oo.curves import DefaultTiming
 from credit_oo.models import FactorCopula
-from credit_oo.portfolio import FundingPolicy, Settings
-from credit_oo.portfolio.funding import HedgeFunding
+from credit_oo.portfolio import FundingPolicy, HedgeFunding, Settings
 from credit_oo.pricing import Pricer
-from credit_oo.ratings.history import Estimator
+from credit_oo.ratings import Estimator
 from credit_oo.reading.format import FORMAT_VERSION, SETTINGS
 from credit_oo.reading.names import Names
 from credit_oo.reading.reader import Reader

@@ -6,10 +6,8 @@ from itertools import pairwise, zip_longest
 
 from attrs import define, evolve, field
 
-from credit_oo.core import limits
-from credit_oo.core.errors import Fault, nearest
-from credit_oo.core.numerals import to_numeral
-from credit_oo.dates.tenors import is_tenor
+from credit_oo.core import Fault, limits, nearest, to_numeral
+from credit_oo.dates import is_tenor
 from credit_oo.reading.doubts import row_list
 from credit_oo.reading.format import Entry, Layout
 from credit_oo.reading.grids import HEADER_WITHIN, Cell, Grid, Hidden

@@ -9,9 +9,7 @@ from typing import Any
 
 from attrs import field, frozen
 
-from credit_oo.core import limits
-from credit_oo.core.errors import InputError
-from credit_oo.core.words import squash
+from credit_oo.core import InputError, limits, squash
 from credit_oo.reading.frames import frame_grid
 from credit_oo.reading.grids import Grid, Score, Source
 from credit_oo.reading.text_files import check_size, code_page, text_grid, unicode_encoding

@@ -12,10 +12,18 @@ from functools import lru_cache, partial
 
 from attrs import evolve, frozen
 
-from credit_oo.core.date_text import DAY_FIRST, MONTH_FIRST, order_shown, read_date
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.core.fields import Keyword
-from credit_oo.core.numerals import UNITS, Numeral, to_numeral
+from credit_oo.core import (
+    DAY_FIRST,
+    MONTH_FIRST,
+    UNITS,
+    Fault,
+    InputError,
+    Keyword,
+    Numeral,
+    order_shown,
+    read_date,
+    to_numeral,
+)
 from credit_oo.reading.doubts import first_few
 from credit_oo.reading.grids import HOW_TO_CALCULATE, UNCALCULATED, Cell, Percent, UncertainZero, UnitInFormat
 from credit_oo.reading.headers import Heading

@@ -13,14 +13,11 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_range_abs
 
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import to_date, to_number
-from credit_oo.dates import Index
-from credit_oo.dates.indices import INDICES
+from credit_oo.core import InputError, to_date, to_number
+from credit_oo.dates import INDICES, Index
 from credit_oo.events import Event
-from credit_oo.market import CreditQuote, RateQuote
-from credit_oo.market.quotes import CREDIT_QUOTES, RATE_QUOTES
-from credit_oo.models.forward_intensity import Exit
+from credit_oo.market import CREDIT_QUOTES, RATE_QUOTES, CreditQuote, RateQuote
+from credit_oo.models import Exit
 from credit_oo.portfolio import CSA, Counterparty, Settings, Trade
 from credit_oo.reading.credit_events import EVENTS
 from credit_oo.reading.format import FORMAT_VERSION, GUIDE, SETTINGS, TABLES, Entry

@@ -8,8 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import islice
 
-from credit_oo.core import limits
-from credit_oo.core.errors import Fault, InputError
+from credit_oo.core import Fault, InputError, limits
 from credit_oo.reading.grids import HEADER_WITHIN, Grid, Score
 
 _SEPARATORS = ",;\t|"

@@ -3,9 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.core.words import squash
+from credit_oo.core import Fault, FrozenMap, InputError, squash
 from credit_oo.portfolio import NettingSet, Trade
 from credit_oo.reading.bulk import Bulk
 from credit_oo.reading.names import Names

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.core.fields import to_date
+from credit_oo.core import Fault, InputError, to_date
 from credit_oo.reading.reader import Reader
 from credit_oo.reading.rows import Row, cell
 from credit_oo.reading.sheets import Sheet

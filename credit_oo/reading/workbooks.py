@@ -16,9 +16,7 @@ from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook
 
-from credit_oo.core import limits
-from credit_oo.core.errors import InputError
-from credit_oo.core.numerals import CURRENCY, UNITS
+from credit_oo.core import CURRENCY, UNITS, InputError, limits
 from credit_oo.reading.formulas import arithmetic
 from credit_oo.reading.grids import (
     UNCALCULATED,

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 from attrs import frozen
 
-from credit_oo.core.arrays import Real
-from credit_oo.ratings.scale import investment_grade
+from credit_oo.core import Real
+from credit_oo.ratings import investment_grade
 from credit_oo.regulation.sa_ccr import ALPHA, supervisory_duration
 
 DISCOUNT_SCALAR = 0.65

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from credit_oo.core.arrays import Real
-from credit_oo.core.errors import InputError
-from credit_oo.core.normal import normal_cdf, normal_quantile
+from credit_oo.core import InputError, Real, normal_cdf, normal_quantile
 
 PD_FLOOR = 0.0005
 #: Basel gives sovereigns no floor, but the maturity adjustment has a pole just below this.

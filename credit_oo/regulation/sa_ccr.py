@@ -6,11 +6,21 @@ import numpy as np
 from attrs import field, frozen
 from attrs.converters import optional
 
-from credit_oo.core.arrays import Floats, Ints, Real
-from credit_oo.core.decay import mean_decay
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import Keyword, named, to_currency, to_flag, to_number, to_positive, to_text
-from credit_oo.ratings.scale import investment_grade, to_rating_or_none
+from credit_oo.core import (
+    Floats,
+    InputError,
+    Ints,
+    Keyword,
+    Real,
+    mean_decay,
+    named,
+    to_currency,
+    to_flag,
+    to_number,
+    to_positive,
+    to_text,
+)
+from credit_oo.ratings import investment_grade, to_rating_or_none
 
 ALPHA = 1.4
 BUSINESS_DAYS_A_YEAR = 250

@@ -2,4 +2,26 @@
 
 from credit_oo.reporting.files import write_results
 
+# isort: split
+# For the other packages of credit_oo. These names are not public, and may change in any release.
+from credit_oo.reporting.contents import Contents as Contents, Found as Found
+from credit_oo.reporting.csv_file import is_ascii as is_ascii
+from credit_oo.reporting.files import Written as Written, check_out as check_out, write_contents as write_contents
+from credit_oo.reporting.folder import (
+    create_file as create_file,
+    create_folder as create_folder,
+    replace_files as replace_files,
+)
+from credit_oo.reporting.formats import counted as counted
+from credit_oo.reporting.page import charts_of as charts_of, fragment as fragment
+from credit_oo.reporting.record import Invocation as Invocation
+from credit_oo.reporting.summary import (
+    plain as plain,
+    print_measures as print_measures,
+    print_risk as print_risk,
+    print_summary as print_summary,
+    print_what_if as print_what_if,
+)
+from credit_oo.reporting.warning_list import shortlist as shortlist
+
 __all__ = ["write_results"]

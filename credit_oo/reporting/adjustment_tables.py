@@ -6,9 +6,8 @@ from typing import Any
 from attrs import astuple
 
 from credit_oo.adjustments import Estimate
-from credit_oo.analysis import Results, WhatIf
-from credit_oo.analysis.exposure import ADJUSTMENTS
-from credit_oo.core.containers import Table
+from credit_oo.analysis import ADJUSTMENTS, Results, WhatIf
+from credit_oo.core import Table
 from credit_oo.portfolio import FundingPolicy
 
 _NONLINEAR = ("nonlinear_value", "nva", "solver", "nonlinear_stderr", "nva_stderr", "aggregation")

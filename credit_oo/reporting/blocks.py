@@ -5,7 +5,7 @@ from math import sqrt
 
 from attrs import field, frozen
 
-from credit_oo.core.containers import Table
+from credit_oo.core import Table
 from credit_oo.reporting.canvas import Chart
 from credit_oo.reporting.formats import formats_of, heading
 

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from credit_oo.core.containers import Table
+from credit_oo.core import Table
 from credit_oo.curves import SurvivalCurve
 from credit_oo.events import PortfolioLoss
 from credit_oo.reporting.canvas import GREEN, GREY, NAVY, PALETTE, RED, Chart, drawing

@@ -6,10 +6,8 @@ from functools import cached_property
 
 from attrs import evolve, frozen
 
-from credit_oo.analysis import Measures, Results, WhatIf
-from credit_oo.analysis.measures import view_names
-from credit_oo.core.containers import Table
-from credit_oo.core.errors import Fault, InputError
+from credit_oo.analysis import Measures, Results, WhatIf, view_names
+from credit_oo.core import Fault, InputError, Table
 from credit_oo.portfolio import Book
 from credit_oo.reporting import adjustment_tables, totals
 from credit_oo.reporting.measures import MEASURE_NAMES, measure_tables, side_by_side

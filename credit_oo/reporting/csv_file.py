@@ -4,7 +4,7 @@ import csv
 import re
 from pathlib import Path
 
-from credit_oo.core.containers import Table
+from credit_oo.core import Table
 from credit_oo.reporting.formats import escaped
 
 # Where commas are decimal marks, a spreadsheet starts a new cell at a semicolon.

@@ -5,10 +5,10 @@ from itertools import product
 from attrs import astuple, fields
 
 from credit_oo.analysis import Results
-from credit_oo.core.containers import Table
+from credit_oo.core import Table
 from credit_oo.events import LossFigures
-from credit_oo.ratings.history import Estimator
-from credit_oo.risk.report import TOTAL
+from credit_oo.ratings import Estimator
+from credit_oo.risk import TOTAL
 
 _QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999, 0.9997)
 

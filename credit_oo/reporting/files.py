@@ -10,7 +10,7 @@ from pathlib import Path
 from attrs import frozen
 
 from credit_oo.analysis import Results
-from credit_oo.core.errors import Fault, InputError
+from credit_oo.core import Fault, InputError
 from credit_oo.reporting.contents import TABLE_NAMES, Contents, Found
 from credit_oo.reporting.csv_file import write_csv
 from credit_oo.reporting.folder import Writer, check_folder, staged, uninterrupted, write_durably

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from credit_oo.core.errors import InputError
+from credit_oo.core import InputError
 from credit_oo.reporting.locks import folder_lock
 from credit_oo.reporting.ownership import sheet_names
 from credit_oo.reporting.scratch import Scratch, scratch_in

@@ -6,7 +6,7 @@ from math import isfinite
 
 from attrs import frozen
 
-from credit_oo.core.containers import Table, printable
+from credit_oo.core import Table, printable
 
 
 @frozen

@@ -5,10 +5,9 @@ from typing import Any
 
 from attrs import astuple, fields
 
-from credit_oo.analysis.comparisons import RankCorrelation, Regression
-from credit_oo.analysis.measures import Measures
+from credit_oo.analysis import Measures, RankCorrelation, Regression
 from credit_oo.calibration import Parameter
-from credit_oo.core.containers import Table
+from credit_oo.core import Table
 from credit_oo.dates import Tenor
 from credit_oo.market import CurveBond
 

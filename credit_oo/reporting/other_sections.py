@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 from credit_oo.analysis import Measures, WhatIf
-from credit_oo.core.containers import Table
+from credit_oo.core import Table
 from credit_oo.reporting import charts, totals
 from credit_oo.reporting.blocks import Listing, Section, largest_first, select
 from credit_oo.reporting.formats import clipped, heading

@@ -11,8 +11,7 @@ from jinja2 import Environment, StrictUndefined
 
 from credit_oo import __version__
 from credit_oo.analysis import Measures, Results, WhatIf
-from credit_oo.core.containers import printable
-from credit_oo.core.errors import Fault
+from credit_oo.core import Fault, printable
 from credit_oo.reporting.blocks import OPEN_ROWS, Section
 from credit_oo.reporting.canvas import Chart
 from credit_oo.reporting.contents import Contents, Found

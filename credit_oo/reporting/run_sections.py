@@ -6,15 +6,14 @@ from math import fsum
 
 from credit_oo.adjustments import Estimate
 from credit_oo.analysis import Results
-from credit_oo.core.containers import Table
-from credit_oo.core.errors import InputError
-from credit_oo.ratings.scale import best_first
+from credit_oo.core import InputError, Table
+from credit_oo.ratings import best_first
 from credit_oo.reporting import charts, totals
 from credit_oo.reporting.blocks import Card, Listing, Section, largest_first, select
 from credit_oo.reporting.contents import Contents
 from credit_oo.reporting.formats import amounts, counted, heading
 from credit_oo.reporting.other_sections import views_section
-from credit_oo.risk.report import TOTAL
+from credit_oo.risk import TOTAL
 
 Tables = Mapping[str, Table]
 _MOST_PROFILES, _MOST_CURVES, _MOST_DRIVERS, _MOST_SETS = 6, 8, 12, 5000

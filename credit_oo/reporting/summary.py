@@ -8,9 +8,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from credit_oo.analysis import Measures, Results, WhatIf
-from credit_oo.analysis.exposure import ADJUSTMENTS
-from credit_oo.core.containers import printable
+from credit_oo.analysis import ADJUSTMENTS, Measures, Results, WhatIf
+from credit_oo.core import printable
 from credit_oo.portfolio import Settings
 from credit_oo.reporting.adjustment_tables import values_of
 from credit_oo.reporting.formats import counted, heading

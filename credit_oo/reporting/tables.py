@@ -7,11 +7,11 @@ from itertools import count, takewhile
 from attrs import astuple
 
 from credit_oo.analysis import Results
-from credit_oo.core.containers import Table
+from credit_oo.core import Table
 from credit_oo.dates import Tenor
 from credit_oo.market import CreditQuote
 from credit_oo.portfolio import Trade
-from credit_oo.pricing.price import FLOW_COLUMNS
+from credit_oo.pricing import FLOW_COLUMNS
 from credit_oo.reporting import adjustment_tables, event_tables
 
 #: How far survival is shown for a curve that has no pillars.

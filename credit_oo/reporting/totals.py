@@ -4,13 +4,11 @@ from heapq import nlargest
 from math import fsum
 from typing import Any
 
-from credit_oo.analysis import Results
-from credit_oo.analysis.exposure import ADJUSTMENTS
-from credit_oo.core.containers import Table
+from credit_oo.analysis import ADJUSTMENTS, Results
+from credit_oo.core import Table
 from credit_oo.portfolio import Settings
 from credit_oo.reporting.adjustment_tables import values_of
-from credit_oo.risk import Sensitivities
-from credit_oo.risk.report import TOTAL
+from credit_oo.risk import TOTAL, Sensitivities
 
 NOT_NETTED = "(not netted)"
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from credit_oo.core.errors import Fault
+from credit_oo.core import Fault
 
 #: What differs between warnings of one kind: quoted text, and words with a digit in them.
 _PARTICULARS = re.compile(r"(?<!\w)'[^']*'|\S*\d\S*")

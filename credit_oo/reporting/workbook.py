@@ -11,7 +11,7 @@ from typing import Any
 from xlsxwriter import Workbook
 from xlsxwriter.exceptions import FileCreateError
 
-from credit_oo.core.containers import Table
+from credit_oo.core import Table
 from credit_oo.reporting.formats import escaped, formats_of
 
 #: What a worksheet holds under its header.

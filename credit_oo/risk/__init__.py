@@ -3,4 +3,8 @@
 from credit_oo.risk.factors import Factor, RiskKind
 from credit_oo.risk.report import Sensitivities, sensitivities
 
+# isort: split
+# For the other packages of credit_oo. These names are not public, and may change in any release.
+from credit_oo.risk.report import TOTAL as TOTAL
+
 __all__ = ["Factor", "RiskKind", "Sensitivities", "sensitivities"]

@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 from attrs import field, frozen
 
-from credit_oo.core.arrays import Floats
-from credit_oo.core.fields import Keyword, replaced
+from credit_oo.core import Floats, Keyword, replaced
 from credit_oo.curves import SurvivalCurve
-from credit_oo.market import Discount, Market, Quote, SwaptionVolatility
-from credit_oo.market.quotes import BondTerms
+from credit_oo.market import BondTerms, Discount, Market, Quote, SwaptionVolatility
 from credit_oo.portfolio import Counterparty
 
 BASIS_POINT, PERCENT = 1e-4, 0.01
@@ -45,7 +43,7 @@ def factor_of(quote: Quote, risk: RiskKind) -> Factor:
 
 
 @frozen(eq=False)
-class Move:
+class Bump:
     """What one bump changes, once all that depends on it has been calibrated again."""
 
     factor: Factor

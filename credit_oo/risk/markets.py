@@ -5,22 +5,16 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 import numpy as np
 from attrs import evolve
 
-from credit_oo.calibration import Calibration, Calibrator
-from credit_oo.calibration.rate_bumps import bumped_curves
-from credit_oo.calibration.swaptions import fit_rate_models, implied_volatility
-from credit_oo.core.arrays import Floats
-from credit_oo.core.containers import FrozenMap
-from credit_oo.core.errors import Fault, InputError
-from credit_oo.core.fields import replaced
+from credit_oo.calibration import Calibration, Calibrator, bumped_curves, fit_rate_models, implied_volatility
+from credit_oo.core import Fault, Floats, FrozenMap, InputError, replaced
 from credit_oo.curves import SurvivalCurve
 from credit_oo.market import CreditQuote, Hazard, Market, Quote, RateQuote, SwaptionVolatility
 from credit_oo.models import HullWhiteFit, IntensityCurve
-from credit_oo.portfolio import Book
-from credit_oo.portfolio.counterparty import HazardModel
-from credit_oo.risk.factors import BASIS_POINT, PERCENT, Factor, Move, RiskKind, factor_of
+from credit_oo.portfolio import Book, HazardModel
+from credit_oo.risk.factors import BASIS_POINT, PERCENT, Bump, Factor, RiskKind, factor_of
 
 
-class Refit:
+class Recalibration:
     """A book's calibration, ready to be done again in part. `warnings` name the bumps that it could not follow."""
 
     def __init__(self, book: Book, calibration: Calibration) -> None:
@@ -51,7 +45,7 @@ class Refit:
         self.warnings.append(Fault(f"its {factor.risk} risk is not computed, as once bumped, {error}", subject=subject))
 
 
-def market_moves(refit: Refit, kinds: Collection[RiskKind]) -> tuple[list[Move], Floats]:
+def market_moves(refit: Recalibration, kinds: Collection[RiskKind]) -> tuple[list[Bump], Floats]:
     """The moves, and a matrix that turns changes under them into those that are reported.
 
     A rate move holds a fitted Hull-White model still, which moves the swaptions' volatilities. The matrix takes them
@@ -70,7 +64,7 @@ def market_moves(refit: Refit, kinds: Collection[RiskKind]) -> tuple[list[Move],
     return moves, chain
 
 
-def _rate_moves(refit: Refit) -> Iterator[Move]:
+def _rate_moves(refit: Recalibration) -> Iterator[Bump]:
     market, quotes = refit.market, [each for each in refit.used(RateQuote) if isinstance(each, RateQuote)]
     factors = {quote: factor_of(quote, RiskKind.RATE) for quote in quotes}
     bumps = {quote: factor.bump or 0.0 for quote, factor in factors.items()}
@@ -89,10 +83,10 @@ def _rate_moves(refit: Refit) -> Iterator[Move]:
         except InputError as error:
             refit.give_up(factor, error)
         else:
-            yield Move(factor, fields=fields, credit=credit, moves=quote.curve.currency)
+            yield Bump(factor, fields=fields, credit=credit, moves=quote.curve.currency)
 
 
-def _refitted(refit: Refit, market: Market) -> Mapping[str, SurvivalCurve]:
+def _refitted(refit: Recalibration, market: Market) -> Mapping[str, SurvivalCurve]:
     """The survival curves that are not the same on these rate curves."""
     views = refit.calibration.views
     stated = {key for key, view in views.items() if view.residuals and type(view.residuals[0].quote) is Hazard}
@@ -108,7 +102,7 @@ def _refitted(refit: Refit, market: Market) -> Mapping[str, SurvivalCurve]:
     return {key: view.curve for key, view in again.items() if view.curve != views[key].curve}
 
 
-def _swaption_moves(refit: Refit, quotes: Sequence[SwaptionVolatility]) -> Iterator[Move]:
+def _swaption_moves(refit: Recalibration, quotes: Sequence[SwaptionVolatility]) -> Iterator[Bump]:
     """The mean reversion stays as it was fitted."""
     market = refit.market
     for quote in quotes:
@@ -117,26 +111,26 @@ def _swaption_moves(refit: Refit, quotes: Sequence[SwaptionVolatility]) -> Itera
         bumped = [replaced(each, quote=each.quote + BASIS_POINT) if each is quote else each for each in own]
         wanted = {currency: HullWhiteFit(mean_reversion=market.rate_model(currency).mean_reversion)}
         models = fit_rate_models(Calibration(market, ()), bumped, wanted).market.rate_models
-        yield Move(factor_of(quote, RiskKind.VOLATILITY), fields={"rate_models": models}, moves=currency)
+        yield Bump(factor_of(quote, RiskKind.VOLATILITY), fields={"rate_models": models}, moves=currency)
 
 
-def _model_moves(market: Market, swaptions: Sequence[SwaptionVolatility]) -> Iterator[Move]:
+def _model_moves(market: Market, swaptions: Sequence[SwaptionVolatility]) -> Iterator[Bump]:
     fitted = {quote.index.currency for quote in swaptions}
     for currency, model in market.rate_models.items():
         if currency not in fitted:
             steps = [(time, volatility + BASIS_POINT) for time, volatility in model.steps]
             bumped = evolve(model, volatility=model.volatility + BASIS_POINT, steps=steps)
             factor = Factor(RiskKind.VOLATILITY, currency, "hull_white", bump=BASIS_POINT)
-            yield Move(
+            yield Bump(
                 factor, fields={"rate_models": FrozenMap(market.rate_models) | {currency: bumped}}, moves=currency
             )
     for name, stock in market.stocks.items():
         for risk, bump in ((RiskKind.SPOT, PERCENT * stock.spot), (RiskKind.VOLATILITY, PERCENT)):
             stocks = FrozenMap(market.stocks) | {name: replaced(stock, **{risk.value: getattr(stock, risk) + bump})}
-            yield Move(Factor(risk, name, "black_scholes", bump=bump), fields={"stocks": stocks}, moves=name)
+            yield Bump(Factor(risk, name, "black_scholes", bump=bump), fields={"stocks": stocks}, moves=name)
 
 
-def strained_crosses(market: Market, moves: Sequence[Move]) -> Iterator[Fault]:
+def strained_crosses(market: Market, moves: Sequence[Bump]) -> Iterator[Fault]:
     """Warnings of the bumps of a pair's volatility after which a cross cannot have its own."""
     already = market.factor_correlations.unmet_volatilities
     for move in moves:

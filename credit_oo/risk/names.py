@@ -6,15 +6,12 @@ from functools import cached_property
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core.arrays import Floats
-from credit_oo.core.errors import InputError
-from credit_oo.core.fields import replaced
+from credit_oo.core import Floats, InputError, replaced
 from credit_oo.curves import PiecewiseHazard, SurvivalCurve
-from credit_oo.market import CreditQuote
-from credit_oo.market.quotes import by_name
+from credit_oo.market import CreditQuote, by_name
 from credit_oo.portfolio import Counterparty
-from credit_oo.risk.factors import BASIS_POINT, PERCENT, Factor, Move, RiskKind, factor_of
-from credit_oo.risk.markets import Refit
+from credit_oo.risk.factors import BASIS_POINT, PERCENT, Bump, Factor, RiskKind, factor_of
+from credit_oo.risk.markets import Recalibration
 
 
 @frozen(eq=False, slots=False)
@@ -28,12 +25,12 @@ class NameBumps:
     curves: Sequence[SurvivalCurve] = ()
 
     @cached_property
-    def moves(self) -> list[Move]:
+    def moves(self) -> list[Bump]:
         curves, name = self.curves, self.name
         if self.pillars is not None and self.rates is not None:
             curves = PiecewiseHazard.many(self.pillars, np.maximum(self.rates, 0.0))
         return [
-            Move(
+            Bump(
                 factor, credit={name.name: curve}, name=_recovering(name) if factor.risk is RiskKind.RECOVERY else None
             )
             for factor, curve in zip(self.factors, curves, strict=True)
@@ -52,7 +49,7 @@ def _recovery(name: Counterparty) -> Factor:
     return Factor(RiskKind.RECOVERY, name.name, bump=_recovery_bump(name))
 
 
-def name_bumps(refit: Refit, kinds: Collection[RiskKind]) -> dict[str, NameBumps]:
+def name_bumps(refit: Recalibration, kinds: Collection[RiskKind]) -> dict[str, NameBumps]:
     """CDS curves that were fitted together move by their Jacobians. Any other is fitted again."""
     credit, recovery = RiskKind.CREDIT in kinds, RiskKind.RECOVERY in kinds
     if not (credit or recovery):
@@ -79,7 +76,7 @@ def name_bumps(refit: Refit, kinds: Collection[RiskKind]) -> dict[str, NameBumps
 
 
 def _refitted(
-    refit: Refit, name: Counterparty, quotes: Sequence[CreditQuote], *, credit: bool, recovery: bool
+    refit: Recalibration, name: Counterparty, quotes: Sequence[CreditQuote], *, credit: bool, recovery: bool
 ) -> NameBumps:
     view, bumps = refit.calibration.views.get(name.name), []
     # A user's calibrator need not say which quotes it took.

@@ -5,21 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from credit_oo.core.arrays import Floats
-from credit_oo.events.ladder import after_default
+from credit_oo.core import Floats
+from credit_oo.events import after_default
 from credit_oo.market import Market
-from credit_oo.portfolio import Counterparty, Trade
-from credit_oo.portfolio.trade import trades_by_name
-from credit_oo.pricing import Pricer
-from credit_oo.pricing.books import CHUNK, is_plain, price_trades
-from credit_oo.pricing.joined import Joined
-from credit_oo.pricing.stacked import values_on_curves
-from credit_oo.pricing.strips import Contracts
-from credit_oo.risk.factors import Changes, Factor, Move, RiskKind
+from credit_oo.portfolio import Counterparty, Trade, trades_by_name
+from credit_oo.pricing import CHUNK, Contracts, Joined, Pricer, is_plain, price_trades, values_on_curves
+from credit_oo.risk.factors import Bump, Changes, Factor, RiskKind
 from credit_oo.risk.names import NameBumps
 
 
-def under_market_moves(trades: Sequence[Trade], market: Market, moves: Sequence[Move]) -> Floats:
+def under_market_moves(trades: Sequence[Trade], market: Market, moves: Sequence[Bump]) -> Floats:
     """By move and trade. Plain legs are joined once, and valued on each market."""
     pricers = [Pricer.of(each) for each in (market, *(move.market(market) for move in moves))]
     values = np.zeros((len(pricers), len(trades)))

@@ -8,29 +8,27 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.analysis import Workers
-from credit_oo.analysis.display import Displayed
-from credit_oo.analysis.exposure import in_blocks, simulation_for
-from credit_oo.analysis.run import (
+from credit_oo.analysis import (
+    Displayed,
     StageProgress,
+    Workers,
     adjustment_warnings,
     calibrate,
+    in_blocks,
     input_warnings,
     price_warnings,
+    simulation_for,
     unheard,
 )
 from credit_oo.calibration import Calibration
-from credit_oo.core.arrays import Floats
-from credit_oo.core.containers import Table
-from credit_oo.core.errors import Fault
-from credit_oo.events.settlement import close_out
+from credit_oo.core import Fault, Floats, Table
+from credit_oo.events import close_out
 from credit_oo.market import Market
-from credit_oo.portfolio import Book
-from credit_oo.portfolio.trade import trades_by_name
+from credit_oo.portfolio import Book, trades_by_name
 from credit_oo.pricing import Price, Pricer
 from credit_oo.risk import prices
-from credit_oo.risk.factors import Changes, Factor, Move, RiskKind
-from credit_oo.risk.markets import Refit, market_moves, strained_crosses
+from credit_oo.risk.factors import Bump, Changes, Factor, RiskKind
+from credit_oo.risk.markets import Recalibration, market_moves, strained_crosses
 from credit_oo.risk.names import name_bumps
 from credit_oo.risk.netting_sets import COLUMNS, Found, Job, bump_block
 
@@ -105,7 +103,7 @@ def sensitivities(
 ) -> Sensitivities:
     """Of price, and of CVA, DVA and FVA unless `adjustments` is off. Give the book's `calibration` if you have it."""
     kinds, workers = set(map(RiskKind, [risks] if isinstance(risks, str) else risks)), workers or Workers()
-    refit = Refit(book, calibration or calibrate(book, progress))
+    refit = Recalibration(book, calibration or calibrate(book, progress))
     market, trades = refit.market, book.labelled
     price = book.accept(Pricer.of(market))
     (moves, chain), bumps = market_moves(refit, kinds), name_bumps(refit, kinds)
@@ -143,7 +141,7 @@ def sensitivities(
 
 
 def _chained(
-    found: dict[Factor, Floats], moves: Sequence[Move], factors: Collection[Factor], chain: Floats
+    found: dict[Factor, Floats], moves: Sequence[Bump], factors: Collection[Factor], chain: Floats
 ) -> dict[Factor, Floats]:
     raw = np.array([found.pop(move.factor, np.zeros(len(COLUMNS))) for move in moves])
     return {factor: row[row != 0] @ raw[row != 0] for factor, row in zip(factors, chain, strict=True)} | found

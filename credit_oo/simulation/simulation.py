@@ -8,28 +8,42 @@ from typing import Any
 from attrs import evolve, field, fields, frozen
 from attrs.converters import optional
 
-from credit_oo.core import limits
-from credit_oo.core.arrays import Floats
-from credit_oo.core.errors import Fault, Faults, InputError, hint
-from credit_oo.core.fields import named, to_count, to_date, to_quantile
-from credit_oo.core.visitor import Progress, silent
-from credit_oo.dates.tenors import Tenor, to_tenor
-from credit_oo.market import Market
-from credit_oo.market.pairs import unquoted_inverses
-from credit_oo.portfolio import Counterparty, NettingSet
-from credit_oo.portfolio.csa import MporFlows
-from credit_oo.portfolio.settings import DEFAULT_PATHS, DEFAULT_PFE_QUANTILE, DEFAULT_SEED, to_paths
+from credit_oo.core import (
+    Fault,
+    Faults,
+    Floats,
+    InputError,
+    Progress,
+    hint,
+    limits,
+    named,
+    silent,
+    to_count,
+    to_date,
+    to_quantile,
+)
+from credit_oo.dates import Tenor, to_tenor
+from credit_oo.market import Market, unquoted_inverses
+from credit_oo.portfolio import (
+    DEFAULT_PATHS,
+    DEFAULT_PFE_QUANTILE,
+    DEFAULT_SEED,
+    Counterparty,
+    MporFlows,
+    NettingSet,
+    to_paths,
+)
 from credit_oo.pricing import Pricer
-from credit_oo.simulation.brownian import BATCHES
-from credit_oo.simulation.exposure import Exposure
-from credit_oo.simulation.grid import Grid, default_grid, margined_grid, regular_grid
-from credit_oo.simulation.holdings import Holdings
-from credit_oo.simulation.lattice import LAST_DAY
-from credit_oo.simulation.ledger import Ledger
-from credit_oo.simulation.numeraires import sampling_for
-from credit_oo.simulation.paths import Day, Paths
-from credit_oo.simulation.recorder import Recorder, record_all
-from credit_oo.simulation.revaluation import Revaluation
+from credit_oo.simulation.collateral.account import CollateralAccount
+from credit_oo.simulation.draws.brownian import BATCHES
+from credit_oo.simulation.draws.time_grid import LAST_DAY
+from credit_oo.simulation.exposure.aggregator import ExposureAggregator, aggregate_all
+from credit_oo.simulation.exposure.profiles import Exposure
+from credit_oo.simulation.factors.numeraires import sampling_for
+from credit_oo.simulation.factors.paths import Paths, SimulatedState
+from credit_oo.simulation.grids.grid import Grid, default_grid, margined_grid, regular_grid
+from credit_oo.simulation.valuation.holdings import Holdings
+from credit_oo.simulation.valuation.revaluation import Revaluation
 
 #: So many netting sets go through the days together, sharing each day's state.
 BLOCK = 64
@@ -103,20 +117,22 @@ class Simulation:
         """The exposure of each netting set in turn."""
         sets = list(netting_sets)
         for first in range(0, len(sets), BLOCK):
-            recorders, faults = [], Faults()
+            aggregators, faults = [], Faults()
             for each in sets[first : first + BLOCK]:
                 with faults.gather():
-                    recorders.append(Recorder(self.ledger(each, own), tuple(each.labelled), self.pfe_quantile))
+                    aggregators.append(
+                        ExposureAggregator(self.account(each, own), tuple(each.labelled), self.pfe_quantile)
+                    )
             faults.raise_any()
-            share = len(recorders) / len(sets)
-            block = record_all(recorders, self.day, lambda fraction, share=share: progress(fraction * share))  # type: ignore[misc]
+            share = len(aggregators) / len(sets)
+            block = aggregate_all(aggregators, self.day, lambda fraction, share=share: progress(fraction * share))  # type: ignore[misc]
             self._latest.update((self._key(each.netting_set, own), each) for each in block)
             for stale in list(self._latest)[:-BLOCK]:
                 del self._latest[stale]
             yield from block
 
-    def day(self, number: int) -> Day:
-        return Day(self._paths, number)
+    def day(self, number: int) -> SimulatedState:
+        return SimulatedState(self._paths, number)
 
     def on(self, market: Market) -> "Simulation":
         """The same draws on another market. They are not drawn again, nor are paths built again that are the same."""
@@ -138,49 +154,49 @@ class Simulation:
         them, even the counterparty.
         """
         holdings = Holdings(netting_set.trades, Pricer.of(self.market))
-        cast = holdings.cast(self.parties(netting_set, None), every_hazard=False)
-        revaluation = Revaluation(holdings, self._paths, cast, parties=())
+        risk_factors = holdings.risk_factors(self.parties(netting_set, None), every_hazard=False)
+        revaluation = Revaluation(holdings, self._paths, risk_factors, parties=())
         for each in dates:
             if not 0 <= (day := (to_date(each) - self.market.date).days) <= LAST_DAY:
                 raise InputError(f"{each} is before the valuation date, or past the longest simulation")
-            state = Day(self._paths, day)
+            state = SimulatedState(self._paths, day)
             yield revaluation.on(state).values, state.discount
 
-    def ledger(
+    def account(
         self,
         netting_set: NettingSet,
         own: Counterparty | None = None,
         like: Exposure | None = None,
         *,
         every_hazard: bool = False,
-    ) -> Ledger:
+    ) -> CollateralAccount:
         """The netting set made ready for the paths. Making it raises what simulating would, and draws nothing.
 
         One that is `like` an exposure has its dates and its draws. With `every_hazard`, a party's stochastic hazard
         rate has paths even if it is independent of the trades.
         """
         holdings, parties = Holdings(netting_set.trades, Pricer.of(self.market)), self.parties(netting_set, own)
-        cast = like.cast if like else holdings.cast(parties, every_hazard=every_hazard)
-        sampling = like.sampling if like else sampling_for(self.market, self._paths, cast, holdings.horizon)
-        revaluation = Revaluation(holdings, self._paths, cast, parties, sampling)
-        return self.ledger_of(netting_set, own, revaluation, like.grid if like else self.dates(netting_set, holdings))
+        risk_factors = like.risk_factors if like else holdings.risk_factors(parties, every_hazard=every_hazard)
+        sampling = like.sampling if like else sampling_for(self.market, self._paths, risk_factors, holdings.horizon)
+        revaluation = Revaluation(holdings, self._paths, risk_factors, parties, sampling)
+        return self.account_of(netting_set, own, revaluation, like.grid if like else self.dates(netting_set, holdings))
 
     def parties(self, netting_set: NettingSet, own: Counterparty | None) -> list[str]:
         return [party.name for party in (netting_set.counterparty, own) if party and party.name in self.market.credit]
 
-    def ledger_of(
+    def account_of(
         self, netting_set: NettingSet, own: Counterparty | None, revaluation: Revaluation, grid: Grid
-    ) -> Ledger:
+    ) -> CollateralAccount:
         try:
             limits.PATHS_BY_DATES.check(self.paths * len(grid.days), "its simulation")
         except InputError as error:
             raise netting_set.blame(error) from None
-        return Ledger(netting_set, own, revaluation, grid, paid=self.mpor_flows is MporFlows.PAID)
+        return CollateralAccount(netting_set, own, revaluation, grid, paid=self.mpor_flows is MporFlows.PAID)
 
     def dates(self, netting_set: NettingSet, holdings: Holdings) -> Grid:
-        sketch, csa = holdings.sketch, netting_set.margining
+        proxy, csa = holdings.proxy, netting_set.margining
         if self.grid:
-            return regular_grid(self.market.date, self.grid, sketch, csa.mpor_days if csa else 0)
-        if csa and sketch.horizon:
-            return margined_grid(sketch, csa, paid=self.mpor_flows is MporFlows.PAID)
-        return default_grid(sketch)
+            return regular_grid(self.market.date, self.grid, proxy, csa.mpor_days if csa else 0)
+        if csa and proxy.horizon:
+            return margined_grid(proxy, csa, paid=self.mpor_flows is MporFlows.PAID)
+        return default_grid(proxy)

@@ -17,7 +17,7 @@ from credit_oo import CDS, Book, Calibrator, Counterparty, Market, Pricer
 from credit_oo.curves import DiscountCurve
 from credit_oo.market import CdsPar
 from credit_oo.risk import sensitivities
-from tests.markets import ql_date
+from tests.support.markets import ql_date
 
 TODAY = date(2025, 5, 15)
 MONTHS = (6, 12, 24, 36, 48, 60, 84, 120)

@@ -14,7 +14,7 @@ from credit_oo.curves import DiscountCurve
 from credit_oo.market import IssuerBond
 from credit_oo.models import Merton, NelsonSiegel, actuarial_legs
 from tests.benchmarks.timing import timed
-from tests.kodak import KODAK, MARKET
+from tests.support.kodak import KODAK, MARKET
 
 RANDOM = np.random.default_rng(1)
 

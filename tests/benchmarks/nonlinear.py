@@ -6,8 +6,8 @@ python -m tests.benchmarks.nonlinear
 from credit_oo import Call, NettingSet, Simulation
 from credit_oo.nonlinear import Nonlinear
 from tests.benchmarks.timing import timed
-from tests.markets import ACME, BANK, euro_market, flat_market
-from tests.portfolios import swaps
+from tests.support.markets import ACME, BANK, euro_market, flat_market
+from tests.support.portfolios import swaps
 
 TERMS = {"own": BANK, "borrow_spread": 0.02, "lend_spread": 0.005, "close_out": "replacement"}
 

@@ -9,8 +9,8 @@ import time
 from credit_oo import NettingSet, Simulation
 from credit_oo.analysis import SimulatedSet
 from credit_oo.portfolio import Settings
-from tests.markets import ACME, BANK, euro_market
-from tests.portfolios import swaps
+from tests.support.markets import ACME, BANK, euro_market
+from tests.support.portfolios import swaps
 
 
 def main():

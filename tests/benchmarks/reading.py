@@ -15,8 +15,8 @@ from pathlib import Path
 
 from tests.benchmarks.against_ore import make_book
 from tests.benchmarks.timing import timed
-from tests.saved_forms import save_workbook
-from tests.test_limits import PAST_A_LIMIT
+from tests.reading.test_limits import PAST_A_LIMIT
+from tests.support.saved_forms import save_workbook
 
 # As the command line does, with the collector out of the way.
 READ = """import gc, sys, time

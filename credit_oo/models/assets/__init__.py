@@ -1,0 +1,1 @@
+"""Models of stocks and exchange rates."""

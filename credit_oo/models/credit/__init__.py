@@ -1,0 +1,1 @@
+"""Models of default: hazard rates, recoveries and copulas."""

@@ -1,0 +1,115 @@
+"""The survival curve of a stochastic hazard rate. McNeil, Frey and Embrechts, section 10.5."""
+
+import warnings
+
+import numpy as np
+from attrs import evolve, field, frozen
+from attrs.validators import instance_of, optional
+
+from credit_oo.core import Floats, InputError, Real, to_time
+from credit_oo.curves import Conditional, SurvivalCurve
+from credit_oo.dates import DAYS_A_YEAR
+from credit_oo.models.credit.affine import AffineModel
+
+
+@frozen
+class IntensityCurve(SurvivalCurve):
+    """A hazard rate that is an affine `model`'s factor, plus the function of time that makes it fit `target`.
+
+    With no `target` there is no shift. The factor is independent of interest rates.
+    """
+
+    model: AffineModel = field(validator=instance_of(AffineModel))  # type: ignore[type-abstract]
+    target: SurvivalCurve | None = field(default=None, validator=optional(instance_of(SurvivalCurve)))  # type: ignore[type-abstract]
+
+    @property
+    def stochastic(self) -> bool:
+        return True
+
+    def hazard(self, time: Real) -> Real:
+        """The mean hazard rate just before `time`, given survival."""
+        return self.model.forward_rate(time) if self.target is None else self.target.hazard(time)
+
+    def cumulative_hazard(self, time: Real) -> Real:
+        if self.target is not None:
+            return self.target.cumulative_hazard(time)
+        if self.model.floor < 0 and np.any(rising := self.model.forward_rate(time) < 0):
+            first = np.min(np.asarray(time)[rising])
+            raise InputError(f"the model's factor can be negative, and by {first:.4g} years its survival is rising")
+        return self.model.cumulative_rate(time)
+
+    def scaled_hazard(self, time: Real, scale: Real) -> Real:
+        if scale in (0, 1):
+            return scale * self.cumulative_hazard(time)
+        return scale * self.cumulative_shift(time) + self.model.cumulative_rate(time, rho1=scale)
+
+    def knots(self, horizon: float) -> Floats:
+        return super().knots(horizon) if self.target is None else self.target.knots(horizon)
+
+    def shift(self, time: Real) -> Real:
+        return self.hazard(time) - self.model.forward_rate(time)
+
+    def cumulative_shift(self, time: Real) -> Real:
+        return self.cumulative_hazard(time) - self.model.cumulative_rate(time)
+
+    def after(self, time: float) -> SurvivalCurve:
+        return _Survivor(self, to_time(time))
+
+    def given(self, time: float, factor: float) -> "IntensityCurve":
+        """The curve seen `time` years from now, given survival until then and the factor's value."""
+        model = evolve(self.model, initial=factor)
+        return IntensityCurve(model, _Restarted(self, to_time(time), model))
+
+    def negative_shift(self, horizon: float) -> str | None:
+        """A warning, if the shift lets the hazard rate be negative on some day up to `horizon`."""
+        times = (np.arange(to_time(horizon) * DAYS_A_YEAR) + 0.5) / DAYS_A_YEAR
+        shifts = self.shift(times)
+        if (shifts + self.model.floor < -1e-9).any() and self.model.floor < 0:
+            return "the factor can be so far below zero that the hazard rate is negative, and default times come early"
+        if not (below := shifts + self.model.floor < -1e-9).any():
+            return None
+        return (
+            f"the shift that fits the curve turns negative at {times[below][0]:.2f} years and falls to "
+            f"{shifts.min():.3%}, so the hazard rate can be negative: the model alone is above the curve there"
+        )
+
+
+def fit_shift(model: AffineModel, curve: SurvivalCurve, *, horizon: float = 30.0) -> IntensityCurve:
+    """The model, shifted to have the survival of `curve`. It warns if the shift is negative within `horizon` years."""
+    shifted = IntensityCurve(model, curve)
+    if cause := shifted.negative_shift(horizon):
+        warnings.warn(cause, stacklevel=2)
+    return shifted
+
+
+@frozen
+class _Restarted(SurvivalCurve):
+    """The rest of a curve's shift, on a model that starts afresh."""
+
+    curve: IntensityCurve
+    start: float
+    model: AffineModel
+
+    def hazard(self, time: Real) -> Real:
+        return self.curve.shift(self.start + to_time(time)) + self.model.forward_rate(time)
+
+    def cumulative_hazard(self, time: Real) -> Real:
+        shift = self.curve.cumulative_shift(self.start + to_time(time)) - self.curve.cumulative_shift(self.start)
+        return shift + self.model.cumulative_rate(time)
+
+
+@frozen
+class _Survivor(Conditional):
+    """Survival so far tells of the factor, and so weighs the paths on which a scaled hazard rate goes on."""
+
+    curve: IntensityCurve
+    start: float
+
+    def scaled_hazard(self, time: Real, scale: Real) -> Real:
+        if scale in (0, 1):
+            return scale * self.cumulative_hazard(time)
+        model, shift = self.curve.model, self.curve.cumulative_shift
+        alpha, beta = model.exponents(time, 0.0, scale)
+        so_far = np.vectorize(lambda u: model.solve(self.start, u=float(u)), otypes=[float, float])(beta)
+        of_model = -alpha - so_far[0] - so_far[1] * model.initial - model.cumulative_rate(self.start)
+        return scale * (shift(self.start + to_time(time)) - shift(np.full_like(beta, self.start))) + of_model

@@ -1,0 +1,1 @@
+"""Models that take a name's credit from its equity or its accounts."""

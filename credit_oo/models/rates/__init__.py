@@ -1,0 +1,1 @@
+"""Models of interest rates, and of their curves."""

@@ -1,0 +1,1 @@
+"""Variation margin and initial margin along the paths."""

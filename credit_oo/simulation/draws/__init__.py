@@ -1,0 +1,1 @@
+"""Random numbers: Sobol points, and Brownian motions on a fixed time grid."""

@@ -1,0 +1,1 @@
+"""The paths of the risk factors: rates, exchange rates, stocks, hazard rates and defaults."""
