@@ -8,7 +8,7 @@ from credit_oo.adjustments.funding import FBA, FCA, FVA, MVA, ColVA, Treasury
 
 # isort: split
 # For the other packages of credit_oo. These names are not public, and may change in any release.
-from credit_oo.adjustments.parties import Parties as Parties, parties_of as parties_of
+from credit_oo.adjustments.parties import PartySurvival as PartySurvival, party_survival as party_survival
 
 __all__ = [
     "CVA",

@@ -8,7 +8,7 @@ from attrs import field, frozen
 from attrs.converters import optional
 
 from credit_oo.adjustments.estimate import Estimate, Shares
-from credit_oo.adjustments.parties import Parties, parties_of
+from credit_oo.adjustments.parties import PartySurvival, party_survival
 from credit_oo.core import Floats, Real, Visitor, named
 from credit_oo.dates import DAYS_A_YEAR
 from credit_oo.portfolio import Book, Counterparty, NettingSet, to_counterparty
@@ -58,11 +58,13 @@ class Adjustment(Visitor[Estimate], ABC):
             [(1, mean), (1, self.integrate(exposure, exposure.profile(figure, survivors, party), daily))]
         )
 
-    def _parties(self, exposure: Exposure) -> Parties:
+    def _parties(self, exposure: Exposure) -> PartySurvival:
         if (key := (exposure, self.own)) not in (known := self.simulation.memo):  # each adjustment asks in turn
             known.clear()
-            known[key] = parties_of(exposure.netting_set, self.own, self.simulation.market, int(exposure.grid.days[-1]))
-        return cast(Parties, known[key])
+            known[key] = party_survival(
+                exposure.netting_set, self.own, self.simulation.market, int(exposure.grid.days[-1])
+            )
+        return cast(PartySurvival, known[key])
 
     @staticmethod
     def integrate(exposure: Exposure, profile: Profile, daily: Floats) -> Estimate:

@@ -22,7 +22,7 @@ def first_default(before: Real, after: Real, other_before: Real, other_after: Re
     return (after - before) * mean_survival(before + other_before, after + other_after)
 
 
-class Parties:
+class PartySurvival:
     """Takes their cumulative hazards today and at the end of each day, and the correlation of their copula."""
 
     def __init__(self, theirs: Floats, ours: Floats, correlation: float) -> None:
@@ -51,7 +51,7 @@ class Parties:
         return survivals
 
 
-def parties_of(netting_set: NettingSet, own: Counterparty | None, market: Market, days: int) -> Parties:
+def party_survival(netting_set: NettingSet, own: Counterparty | None, market: Market, days: int) -> PartySurvival:
     """Over so many `days`. It raises if the two parties' defaults cannot be weighed."""
     them, times = netting_set.counterparty, np.arange(days + 1) / DAYS_A_YEAR
     try:
@@ -61,9 +61,9 @@ def parties_of(netting_set: NettingSet, own: Counterparty | None, market: Market
     except InputError as error:
         raise netting_set.blame(error, "counterparty") from None
     if not own:
-        return Parties(theirs, np.zeros_like(times), 0.0)
+        return PartySurvival(theirs, np.zeros_like(times), 0.0)
     try:
         ours = own.curve(market).cumulative_hazard(times)
     except InputError as error:
         raise error.at("settings", subject="own_name") from None
-    return Parties(theirs, ours, correlation_matrix(market.default_correlations, [them.name, own.name])[0, 1])
+    return PartySurvival(theirs, ours, correlation_matrix(market.default_correlations, [them.name, own.name])[0, 1])

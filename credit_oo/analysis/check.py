@@ -2,7 +2,7 @@
 
 from attrs import evolve
 
-from credit_oo.adjustments import parties_of
+from credit_oo.adjustments import party_survival
 from credit_oo.analysis.exposure import simulation_for
 from credit_oo.analysis.run import adjustment_warnings, price_book
 from credit_oo.core import Fault, Faults
@@ -30,7 +30,7 @@ def check_book(book: Book) -> tuple[Fault, ...]:
                 with faults.gather():
                     simulation.account(netting_set)
                 with faults.gather():
-                    parties_of(netting_set, book.settings.own, market, days=0)
+                    party_survival(netting_set, book.settings.own, market, days=0)
     faults.raise_any()
     return (*warnings, *adjustment_warnings(book, market, candidates=True))
 

@@ -105,7 +105,7 @@ def solve(
         # A step that is long against the hazard rates leans to its start, or Crank-Nicolson would oscillate.
         implicit = years * max(0.5, 1 - 1 / max(years * problem.hazards[step].sum(), 1.0))
         for place, (equation, u) in enumerate(zip(equations, values, strict=True)):
-            source, below, on, above = operator(equation, now if grid.held[step] else later, step, u)
+            source, below, on, above = operator(equation, now if grid.flat[step] else later, step, u)
             known = u + (years - implicit) * (source + below * np.roll(u, 1) + on * u + above * np.roll(u, -1))
             assumed = None
             for _ in range(_MOST_POLICIES):

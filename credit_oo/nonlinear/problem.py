@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from credit_oo.adjustments import Parties
+from credit_oo.adjustments import PartySurvival
 from credit_oo.core import Floats, Real, mean_decay, mean_loading
 from credit_oo.dates import DAYS_A_YEAR
 from credit_oo.nonlinear.equation import State
@@ -34,7 +34,7 @@ def time_grid(proxy: GaussianProxy, steps: int) -> Grid:
 class Problem:
     """`hedged` says whether a hedge in stocks is carried at other than the discount rate."""
 
-    def __init__(self, account: CollateralAccount, parties: Parties, *, hedged: bool) -> None:
+    def __init__(self, account: CollateralAccount, parties: PartySurvival, *, hedged: bool) -> None:
         self.account, self.hedged = account, hedged and bool(account.revaluation.stocks.volatilities)
         days = account.grid.days
         self.years: Floats = np.diff(days) / DAYS_A_YEAR

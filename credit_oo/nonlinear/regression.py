@@ -113,7 +113,7 @@ class _Fit:
 
 def solve(problem: Problem, paths: Paths, equations: Sequence[Equation]) -> list[Floats]:
     """U today in each independent batch of paths, under each equation."""
-    dates, held = _forward(problem, paths), problem.account.grid.held
+    dates, flat = _forward(problem, paths), problem.account.grid.flat
     stocks = len(problem.account.revaluation.stocks.volatilities) * problem.hedged
     totals = [np.zeros(paths.count) for _ in equations]
     guesses: list[tuple[Real, Real]] = [(0.0, 0.0) for _ in equations]
@@ -129,12 +129,12 @@ def solve(problem: Problem, paths: Paths, equations: Sequence[Equation]) -> list
                 theirs, ours = (mean + excess for mean, excess in zip(problem.hazards[step], date.excess, strict=True))
                 return equation.terms(date.state, theirs, ours, *guess)
 
-            closing, decay, _ = terms(now if held[step] else later, guesses[place])
+            closing, decay, _ = terms(now if flat[step] else later, guesses[place])
             guesses[place] = fit(discount * np.exp(-decay * years) * totals[place] + years * closing)
             opening, first_decay, drift = terms(now, guesses[place])
             decay = (first_decay + decay) * (years / 2)
             carried = discount * np.exp(drift * (now.tilt[0] - drift * now.tilt[1] * years / 2)) if stocks else discount
             start, end = end_weights(decay)
-            ending = opening * discount**0.5 if held[step] else closing * carried
+            ending = opening * discount**0.5 if flat[step] else closing * carried
             totals[place] = carried * np.exp(-decay) * totals[place] + years * (start * opening + end * ending)
     return [each.reshape(BATCHES, -1).mean(axis=1) for each in totals]

@@ -6,7 +6,7 @@ import numpy as np
 from attrs import evolve, field, frozen
 from attrs.converters import optional
 
-from credit_oo.adjustments import Estimate, parties_of
+from credit_oo.adjustments import Estimate, party_survival
 from credit_oo.core import InputError, Visitor, named, to_rate
 from credit_oo.nonlinear import finite_differences, regression
 from credit_oo.nonlinear.equation import Equation
@@ -91,7 +91,7 @@ class Nonlinear(Visitor[NonlinearValue]):
         hedged, proxy = equation.treasury or bool(equation.repo_spread), account.revaluation.holdings.proxy
 
         def problem(account: CollateralAccount) -> Problem:
-            return Problem(account, parties_of(netting_set, own, market, int(account.grid.days[-1])), hedged=hedged)
+            return Problem(account, party_survival(netting_set, own, market, int(account.grid.days[-1])), hedged=hedged)
 
         if not proxy.horizon:
             found = [np.zeros(BATCHES)]

@@ -4,7 +4,7 @@ from attrs import frozen
 
 from credit_oo.portfolio import Counterparty, NettingSet
 from credit_oo.simulation.collateral.margin import Amount, Margin, MarginCalls
-from credit_oo.simulation.exposure.profiles import Party
+from credit_oo.simulation.collateral.party import Party
 from credit_oo.simulation.factors.credit import DefaultCondition
 from credit_oo.simulation.factors.paths import SimulatedState
 from credit_oo.simulation.grids.grid import Grid

@@ -10,6 +10,7 @@ from attrs import evolve, field, frozen
 
 from credit_oo.core import Fault, Floats, FrozenMap, Table
 from credit_oo.portfolio import NettingSet
+from credit_oo.simulation.collateral.party import Party
 from credit_oo.simulation.draws.brownian import BATCHES
 from credit_oo.simulation.factors.drivers import RiskFactors
 from credit_oo.simulation.factors.numeraires import Sampling
@@ -37,16 +38,6 @@ class Figure(IntEnum):
     EAD = auto()
     #: -C, where that is positive. It is followed only if the agreement has a `posted_spread`.
     COLLATERAL_POSTED = auto()
-
-
-class Party(IntEnum):
-    THEM = auto()
-    US = auto()
-
-    @property
-    def other(self) -> "Party":
-        """The other party to the netting set."""
-        return Party.US if self is Party.THEM else Party.THEM
 
 
 class SurvivalWeighting(NamedTuple):

@@ -26,14 +26,14 @@ class Grid:
 
     days: Ints
     #: For each step, whether it is the day before a payment, over which exposure holds and then jumps.
-    held: np.typing.NDArray[np.bool_]
+    flat: np.typing.NDArray[np.bool_]
 
     @classmethod
     def of(cls, days: Ints, payments: Ints) -> "Grid":
         return cls(days, (np.diff(days) == 1) & np.isin(days[1:], payments))
 
     def same_as(self, other: "Grid") -> bool:
-        return np.array_equal(self.days, other.days) and np.array_equal(self.held, other.held)
+        return np.array_equal(self.days, other.days) and np.array_equal(self.flat, other.flat)
 
     def weights(self, daily: Floats) -> Floats:
         """Weights on the dates, for the sum of exposure times `daily`, which has a figure for each day.
@@ -44,7 +44,7 @@ class Grid:
             return np.zeros(1)
         firsts = self.days[:-1]
         whole, moments = np.add.reduceat(daily, firsts), np.add.reduceat(daily * np.arange(0.5, len(daily)), firsts)
-        on_right = np.where(self.held, 0.0, (moments - firsts * whole) / np.diff(self.days))
+        on_right = np.where(self.flat, 0.0, (moments - firsts * whole) / np.diff(self.days))
         weights: Floats = np.append(whole - on_right, 0.0) + np.append(0.0, on_right)
         return weights
 
@@ -119,7 +119,7 @@ def default_grid(proxy: GaussianProxy) -> Grid:
 def _areas(profiles: Floats, grid: Grid) -> Floats:
     """Under each profile, over each step, as `Grid.weights` sees it."""
     left, right = profiles[:, grid.days[:-1]], profiles[:, grid.days[1:]]
-    areas: Floats = np.where(grid.held, left, (left + right) / 2) * np.diff(grid.days)
+    areas: Floats = np.where(grid.flat, left, (left + right) / 2) * np.diff(grid.days)
     return areas
 
 
