@@ -8,23 +8,29 @@ from credit_oo.core import Fault, InputError, to_currency, to_date
 from credit_oo.market import Market, spot_lags, unquoted_inverses
 from credit_oo.models import HullWhiteFit
 from credit_oo.portfolio import Book
-from credit_oo.reading.credit_events import (
+from credit_oo.reading.cells.sources import BookSource
+from credit_oo.reading.objects.credit_events import (
     matrix_in_use,
     read_rating_history,
     read_rating_spreads,
     read_scenarios,
     read_transitions,
 )
-from credit_oo.reading.defaults import assumed_cells, assumed_settings
-from credit_oo.reading.fundamentals import read_fundamentals
-from credit_oo.reading.market import read_correlations, read_fixings, read_indices, read_models, warn_of_unused_indices
-from credit_oo.reading.netting_sets import read_netting_sets
+from credit_oo.reading.objects.defaults import assumed_cells, assumed_settings
+from credit_oo.reading.objects.fundamentals import read_fundamentals
+from credit_oo.reading.objects.market import (
+    read_correlations,
+    read_fixings,
+    read_indices,
+    read_models,
+    warn_of_unused_indices,
+)
+from credit_oo.reading.objects.netting_sets import read_netting_sets
+from credit_oo.reading.objects.quotes import read_credit, read_rates, read_swaptions
+from credit_oo.reading.objects.reader import Reader
+from credit_oo.reading.objects.settings import Entries, read_settings, setting_key
+from credit_oo.reading.objects.trades import read_trades
 from credit_oo.reading.plugins import Plugin
-from credit_oo.reading.quotes import read_credit, read_rates, read_swaptions
-from credit_oo.reading.reader import Reader
-from credit_oo.reading.settings import Entries, read_settings, setting_key
-from credit_oo.reading.sources import BookSource
-from credit_oo.reading.trades import read_trades
 
 
 def read_book(

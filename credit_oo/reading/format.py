@@ -1,15 +1,13 @@
 """The tables, columns and settings of a book, as `format.toml` defines them."""
 
 import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from typing import Any
 
 from attrs import evolve, field, frozen
 
 from credit_oo.core import squash
-from credit_oo.portfolio import Counterparty
-from credit_oo.reading.records import columns_of
 
 
 @frozen(kw_only=True)
@@ -48,13 +46,6 @@ class Layout:
     def including(self, columns: Mapping[str, Entry]) -> "Layout":
         """With more columns. One that it has already stays as it is."""
         return evolve(self, columns={**self.columns, **{**columns, **self.columns}})
-
-    def for_classes(self, kinds: Iterable[type]) -> "Layout":
-        """With the columns of a plugin's classes."""
-        words = (str, Counterparty, tuple[Counterparty, ...])
-        return self.including(
-            {name: Entry(text=column.kind in words) for kind in kinds for name, column in columns_of(kind).items()}
-        )
 
 
 def _entries(section: Mapping[str, Any]) -> dict[str, Entry]:

@@ -19,12 +19,12 @@ from credit_oo.events import Event
 from credit_oo.market import CREDIT_QUOTES, RATE_QUOTES, CreditQuote, RateQuote
 from credit_oo.models import Exit
 from credit_oo.portfolio import CSA, Counterparty, Settings, Trade
-from credit_oo.reading.credit_events import EVENTS
 from credit_oo.reading.format import FORMAT_VERSION, GUIDE, SETTINGS, TABLES, Entry
-from credit_oo.reading.market import MODELS
+from credit_oo.reading.objects.credit_events import EVENTS
+from credit_oo.reading.objects.market import MODELS
+from credit_oo.reading.objects.records import columns_of, with_columns_of
+from credit_oo.reading.objects.settings import KEYWORDS
 from credit_oo.reading.plugins import Plugin, Plugins
-from credit_oo.reading.records import columns_of
-from credit_oo.reading.settings import KEYWORDS
 
 #: The rows that get formats and lists.
 _ROWS = 5000
@@ -99,7 +99,9 @@ def write_template(path: Path, plugins: Iterable[Plugin] = (), *, example: bool 
     with Workbook(data, {"in_memory": True}) as book:
         template, choices = _Template(book), _choices(loaded)
         for table in dict.fromkeys((*_FIRST, *TABLES)):
-            layout = TABLES[table].for_classes(loaded.of(Trade).values() if table in ("trades", "candidates") else ())
+            layout = with_columns_of(
+                TABLES[table], loaded.of(Trade).values() if table in ("trades", "candidates") else ()
+            )
             rows, columns = _example(table) if example else [], layout.columns
             if table == "settings":
                 values = {row["key"]: row["value"] for row in rows} | {"format_version": str(FORMAT_VERSION)}

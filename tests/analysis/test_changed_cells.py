@@ -6,9 +6,9 @@ import pytest
 
 from credit_oo import Trade
 from credit_oo.reading.format import SETTINGS, TABLES
-from credit_oo.reading.market import MODELS
+from credit_oo.reading.objects.market import MODELS
+from credit_oo.reading.objects.records import columns_of
 from credit_oo.reading.plugins import Plugins
-from credit_oo.reading.records import columns_of
 from tests.support.changed_cells import Cell, cells_of, verdict
 from tests.support.rich_books import BOOKS
 

@@ -13,8 +13,8 @@ import xlsxwriter
 
 from credit_oo import InputError, read_book
 from credit_oo.analysis import price_book
+from credit_oo.reading.checks.quantities import QUANTITIES
 from credit_oo.reading.format import SETTINGS, TABLES
-from credit_oo.reading.quantities import QUANTITIES
 
 BASE = {
     "settings": "key,value\nvaluation_date,2026-06-30\ncurrency,EUR",

@@ -24,10 +24,10 @@ from credit_oo.core import (
     read_date,
     to_numeral,
 )
-from credit_oo.reading.doubts import first_few
-from credit_oo.reading.grids import HOW_TO_CALCULATE, UNCALCULATED, Cell, Percent, UncertainZero, UnitInFormat
-from credit_oo.reading.headers import Heading
-from credit_oo.reading.sheets import Sheet
+from credit_oo.reading.cells.grids import HOW_TO_CALCULATE, UNCALCULATED, Cell, Percent, UncertainZero, UnitInFormat
+from credit_oo.reading.cells.headers import Heading
+from credit_oo.reading.cells.sheets import Sheet
+from credit_oo.reading.findings import first_few
 
 _NO_STYLE = re.compile(r"[0-9]+|[0-9]{4}-[0-9]{2}-[0-9]{2}|")
 _POINTED = re.compile(r"-?0\.[0-9]+")

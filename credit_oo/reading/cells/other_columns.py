@@ -7,8 +7,8 @@ from functools import partial
 from attrs import frozen
 
 from credit_oo.core import Fault, to_numeral
-from credit_oo.reading.doubts import first_few
-from credit_oo.reading.grids import Cell
+from credit_oo.reading.cells.grids import Cell
+from credit_oo.reading.findings import first_few
 
 
 @frozen

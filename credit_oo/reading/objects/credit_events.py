@@ -8,11 +8,11 @@ from credit_oo.core import Fault, InputError, to_date
 from credit_oo.events import Default, Event, RatingMigration, Scenario, Succession
 from credit_oo.market import to_rating_spread, to_spread_rating
 from credit_oo.ratings import Estimator, RatingHistory, TransitionMatrix, read_matrix, to_rating_or_none
-from credit_oo.reading.names import Names
-from credit_oo.reading.reader import Reader
-from credit_oo.reading.records import build, columns_of, look_up
-from credit_oo.reading.rows import cell, choose, take
-from credit_oo.reading.sheets import LABELS
+from credit_oo.reading.cells.rows import cell, choose, take
+from credit_oo.reading.cells.sheets import LABELS
+from credit_oo.reading.objects.names import Names
+from credit_oo.reading.objects.reader import Reader
+from credit_oo.reading.objects.records import build, columns_of, look_up
 
 EVENTS: dict[str, type] = {"default": Default, "migration": RatingMigration, "succession": Succession}
 

@@ -3,37 +3,35 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 from functools import partial
 from itertools import compress
-from typing import Any
 
-from attrs import evolve, frozen
-
-from credit_oo.core import MONTH_FIRST, Fault, Faults, InputError, keyword, nearest, squash
+from credit_oo.core import MONTH_FIRST, Fault, InputError, keyword, nearest, squash
 from credit_oo.dates import Index
 from credit_oo.market import CreditQuote, RateQuote
 from credit_oo.portfolio import Counterparty, Trade
-from credit_oo.reading.defaults import Filled
+from credit_oo.reading.cells.grids import Source
+from credit_oo.reading.cells.headers import score
+from credit_oo.reading.cells.other_tables import TABLE_NAMES, likely_table, table_in_other_file
+from credit_oo.reading.cells.rows import Parsed, Row
+from credit_oo.reading.cells.sheets import Sheet, to_sheet
+from credit_oo.reading.cells.sources import BookSource, Found, find_tables
+from credit_oo.reading.cells.styles import DateOrder, DecimalMark, Settled, Style, settle, signs_of
+from credit_oo.reading.checks.plausibility import Plausibility
+from credit_oo.reading.findings import Findings, in_table
 from credit_oo.reading.format import GUIDE, TABLES
-from credit_oo.reading.grids import Source
-from credit_oo.reading.headers import score
-from credit_oo.reading.other_tables import TABLE_NAMES, likely_table, table_in_other_file
-from credit_oo.reading.plausibility import Plausibility
+from credit_oo.reading.objects.defaults import Filled
+from credit_oo.reading.objects.records import Built, build, with_columns_of
+from credit_oo.reading.outside.treasury import as_treasury_serves, is_treasury_file
 from credit_oo.reading.plugins import Plugin, Plugins
-from credit_oo.reading.records import Built, build
-from credit_oo.reading.rows import Parsed, Row
-from credit_oo.reading.sheets import Sheet, to_sheet
-from credit_oo.reading.sources import BookSource, Found, find_tables
-from credit_oo.reading.styles import DateOrder, DecimalMark, Settled, Style, settle, signs_of
-from credit_oo.reading.treasury import as_treasury_serves, is_treasury_file
 
 #: What an editor that hides endings makes of trades.csv.
 _SAVED_AS_TEXT = re.compile(r"trades\.[ct]sv\.txt", re.IGNORECASE)
 _EXTENDED_BY = {"trades": Trade, "candidates": Trade, "rates": RateQuote, "credit": CreditQuote}
 
 
-class Reader:
+class Reader(Findings):
     """The tables of one book, and the faults, warnings and assumptions found in them so far."""
 
     def __init__(
@@ -43,8 +41,9 @@ class Reader:
         overrides: Mapping[str, str],
         required: Collection[str] = (),
     ) -> None:
-        self.faults, self.plugins = Faults(), Plugins(plugins)
-        self.warnings, self.assumed = list(self.plugins.warnings), list[Fault]()
+        super().__init__()
+        self.plugins = Plugins(plugins)
+        self.warnings += self.plugins.warnings
         #: The book's own.
         self.indices: Mapping[str, Index] = {}
         self.index_rows: dict[str, int] = {}
@@ -68,7 +67,6 @@ class Reader:
             self._load(table, sources[table])
         self._signs = {table: signs_of(sheet) for table, sheet in self.sheets.items()}
         self._told = self._style_settings(overrides)
-        self._spoilt: set[tuple[str | None, int | None, str | None]] = set()
 
     def _ours(self, found: Found) -> dict[str, Source]:
         """A table that is not ours is passed over with a warning, unless it looks like one that is missing."""
@@ -111,7 +109,7 @@ class Reader:
         self.warnings.append(Fault(cause, name))
 
     def _load(self, table: str, source: Source) -> None:
-        layout = TABLES[table].for_classes(self.plugins.of(_EXTENDED_BY.get(table, object)).values())
+        layout = with_columns_of(TABLES[table], self.plugins.of(_EXTENDED_BY.get(table, object)).values())
         try:
             grid = source(partial(score, layout))
             sheet = to_sheet(layout, grid)
@@ -122,7 +120,7 @@ class Reader:
             self.broken.add(table)
             return
         self.sheets[table] = as_treasury_serves(sheet) if is_treasury_file(sheet) else sheet
-        self.assumed += _in(table, (*grid.assumed, *sheet.assumed))
+        self.assumed += in_table(table, (*grid.assumed, *sheet.assumed))
         if sheet.broken:
             self.broken.add(table)
 
@@ -163,16 +161,15 @@ class Reader:
         """The rows of a table, in plain text and with only the columns that are ours. Ask once for each."""
         if (sheet := self.sheets.get(table)) is None:
             return []
-        self.faults.found += _in(table, sheet.faults)
-        self.warnings += _in(table, sheet.warnings)
+        self.faults.found += in_table(table, sheet.faults)
+        self.warnings += in_table(table, sheet.warnings)
         if sheet.broken:
             return []
         style, names = self._style(table, sheet), [heading.column or "" for heading, _ in sheet.columns]
         lines = zip(*(style.column(heading, cells) for heading, cells in sheet.columns), strict=True)
-        self.faults.found += _in(table, style.faults)
-        self._spoilt |= {(table, fault.row, fault.column) for fault in style.faults}
-        self.warnings += _in(table, style.warnings)
-        self.assumed += _in(table, style.assumed)
+        self.keep_unreadable(in_table(table, style.faults))
+        self.warnings += in_table(table, style.warnings)
+        self.assumed += in_table(table, style.assumed)
         rows = (dict(compress(zip(names, line, strict=True), line)) for line in lines)
         filled = [Row(number, cells) for number, cells in zip(sheet.numbers, rows, strict=False) if cells]
         self.plausibility.marked_blank[table] = style.marked_blank
@@ -195,12 +192,6 @@ class Reader:
                     Fault(f"row {first[name].number} has the same {noun or key}", table, row.number, name, key)
                 )
         return list(first.values())
-
-    def at(
-        self, table: str, row: int | None, subject: str | None = None, column: str | None = None
-    ) -> AbstractContextManager[None]:
-        """Keep the faults raised in the block, placed at this row."""
-        return _Place(self, (table, row, subject, column))
 
     def build(
         self,
@@ -226,25 +217,6 @@ class Reader:
         order = {table: place for place, table in enumerate(TABLES)}
         self.faults.found.sort(key=lambda fault: (order.get(fault.table or "", -1), fault.row or 0))
         self.faults.raise_any()
-
-    def keep(self, error: InputError) -> None:
-        """A cell that is known to be at fault is not reported twice."""
-        self.faults.found += [each for each in error.faults if (each.table, each.row, each.column) not in self._spoilt]
-
-
-@frozen
-class _Place(AbstractContextManager[None]):
-    reader: Reader
-    place: tuple[str, int | None, str | None, str | None]
-
-    def __exit__(self, kind: Any, error: BaseException | None, trace: Any) -> bool:
-        if isinstance(error, InputError):
-            self.reader.keep(error.at(*self.place))
-        return isinstance(error, InputError)
-
-
-def _in(table: str, faults: Iterable[Fault]) -> list[Fault]:
-    return [evolve(fault, table=table) for fault in faults]
 
 
 class Unread(dict[str, Parsed | None]):

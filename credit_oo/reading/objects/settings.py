@@ -17,12 +17,12 @@ from credit_oo.models import FactorCopula
 from credit_oo.portfolio import FundingPolicy, HedgeFunding, Settings
 from credit_oo.pricing import Pricer
 from credit_oo.ratings import Estimator
+from credit_oo.reading.cells.rows import Parsed, Row, take
+from credit_oo.reading.cells.styles import DateOrder, DecimalMark
 from credit_oo.reading.format import FORMAT_VERSION, SETTINGS
-from credit_oo.reading.names import Names
-from credit_oo.reading.reader import Reader
-from credit_oo.reading.records import Column, columns_of, look_up
-from credit_oo.reading.rows import Parsed, Row, take
-from credit_oo.reading.styles import DateOrder, DecimalMark
+from credit_oo.reading.objects.names import Names
+from credit_oo.reading.objects.reader import Reader
+from credit_oo.reading.objects.records import Column, columns_of, look_up
 
 #: The settings that are one of a few words, beside those of `Settings`.
 KEYWORDS: Mapping[str, type[Keyword]] = {

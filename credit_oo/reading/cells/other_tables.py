@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable
 from contextlib import suppress
 
 from credit_oo.core import InputError, squash
+from credit_oo.reading.cells.grids import Cell, Source
+from credit_oo.reading.cells.headers import columns_named
 from credit_oo.reading.format import TABLES, Layout
-from credit_oo.reading.grids import Cell, Source
-from credit_oo.reading.headers import columns_named
 
 #: Each table under its squashed name, its singular and its synonyms.
 TABLE_NAMES = {

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from datetime import date
 
 from credit_oo.core import Fault, InputError, to_date
-from credit_oo.reading.reader import Reader
-from credit_oo.reading.rows import Row, cell
-from credit_oo.reading.sheets import Sheet
-from credit_oo.reading.treasury import is_treasury_file
+from credit_oo.reading.cells.rows import Row, cell
+from credit_oo.reading.cells.sheets import Sheet
+from credit_oo.reading.findings import Findings
+from credit_oo.reading.outside.treasury import is_treasury_file
 
 _SENIOR = "SNRFOR"
 #: The columns of a vendor's file that describe the name, and not its quotes.
@@ -17,10 +17,10 @@ _OF_THE_NAME = ("recovery", "rating", "sector")
 class WideTable:
     """One row for each curve, and perhaps for each day, tier and currency. It says what it leaves out."""
 
-    def __init__(self, sheet: Sheet, rows: list[Row], reader: Reader) -> None:
+    def __init__(self, sheet: Sheet, rows: list[Row], findings: Findings) -> None:
         self.rows, self._sheet, self._table = rows, sheet, sheet.layout.name
         self._columns = {heading.column for heading, _ in sheet.columns}
-        self._reader = reader
+        self._findings = findings
         self._implied: dict[str, str] = {}
         if is_treasury_file(sheet):
             self._implied = {"curve": "USD-TREASURY", "instrument": "par_yield"}
@@ -31,16 +31,16 @@ class WideTable:
         for column in sheet.layout.needed:
             if column not in (*self._columns, *self._implied, "tenor", "quote"):
                 cause = "the header has tenors across, and lacks this column"
-                self._reader.faults.add(Fault(cause, self._table, column=column))
+                self._findings.faults.add(Fault(cause, self._table, column=column))
                 self.rows = []
 
     def _assume(self, cause: str) -> None:
-        self._reader.assumed.append(Fault(cause, self._table))
+        self._findings.assumed.append(Fault(cause, self._table))
 
     def _keep(self, rows: Sequence[Row], why_not: str) -> None:
         kept = {row.number for row in rows}
         if left := [row.number for row in self.rows if row.number not in kept]:
-            self._reader.warnings.append(Fault(f"{len(left)} rows are not used, as {why_not}", self._table, left[0]))
+            self._findings.warnings.append(Fault(f"{len(left)} rows are not used, as {why_not}", self._table, left[0]))
         self.rows = list(rows)
 
     def on(self, today: date | None) -> None:
@@ -52,11 +52,11 @@ class WideTable:
             try:
                 by_day.setdefault(cell(row.cells, "date", to_date), []).append(row)
             except InputError as error:
-                self._reader.keep(error.at(self._table, row.number))
+                self._findings.keep(error.at(self._table, row.number))
         if today and by_day and today not in by_day:
             near = min(by_day, key=lambda day: abs(day - today))
             cause = f"no row is for the valuation date {today}; the nearest is for {near}"
-            self._reader.faults.add(Fault(cause, self._table, by_day[near][0].number, column="date"))
+            self._findings.faults.add(Fault(cause, self._table, by_day[near][0].number, column="date"))
         self.rows = by_day.get(today, []) if today else []
 
     def choose(self, names: list[Row], currency: str | None, currencies: Sequence[str]) -> None:
@@ -77,7 +77,7 @@ class WideTable:
             name = row.cells.get("name")
             if (earlier := first.setdefault((name, row.cells.get("instrument")), row)) is not row:
                 cause = f"row {earlier.number} is for the same name: keep one"
-                self._reader.faults.add(Fault(cause, self._table, row.number, name, "name"))
+                self._findings.faults.add(Fault(cause, self._table, row.number, name, "name"))
         self.rows = list(first.values())
 
     def descriptions(self) -> list[Row]:

@@ -10,11 +10,11 @@ from credit_oo.core import Fault, InputError, hint, keyword, tidy, to_currency, 
 from credit_oo.dates import INDICES, Index, Role, to_floating_index, to_index
 from credit_oo.market import Pair, to_correlation, to_correlations
 from credit_oo.models import CIR, BlackScholes, CirFit, HullWhite, HullWhiteFit
-from credit_oo.reading.doubts import first_few
-from credit_oo.reading.names import Names
-from credit_oo.reading.reader import Reader
-from credit_oo.reading.records import build, columns_of, look_up
-from credit_oo.reading.rows import cell, choose, take
+from credit_oo.reading.cells.rows import cell, choose, take
+from credit_oo.reading.findings import first_few
+from credit_oo.reading.objects.names import Names
+from credit_oo.reading.objects.reader import Reader
+from credit_oo.reading.objects.records import build, columns_of, look_up
 
 MODELS: dict[str, type] = {"hull_white": HullWhite, "black_scholes": BlackScholes, "cir": CIR}
 

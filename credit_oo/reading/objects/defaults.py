@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 
 from credit_oo.core import Fault, FrozenMap
 from credit_oo.reading.format import SETTINGS, TABLES
-from credit_oo.reading.records import columns_of
+from credit_oo.reading.objects.records import columns_of
 
 #: A table, a kind of row and its class if the table has several, and the columns that such a row fills.
 Filled = tuple[str, str, type | None, tuple[str, ...]]

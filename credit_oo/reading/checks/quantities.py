@@ -10,7 +10,7 @@ from typing import NamedTuple
 from attrs import evolve, frozen
 
 from credit_oo.core import UNITS, bare_means
-from credit_oo.reading.exchange_rates import floats_freely, is_pair
+from credit_oo.reading.checks.exchange_rates import floats_freely, is_pair
 
 
 class Figure(NamedTuple):

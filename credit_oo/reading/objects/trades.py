@@ -5,12 +5,12 @@ from collections.abc import Mapping
 
 from credit_oo.core import Fault, FrozenMap, InputError, squash
 from credit_oo.portfolio import NettingSet, Trade
-from credit_oo.reading.bulk import Bulk
-from credit_oo.reading.names import Names
-from credit_oo.reading.other_columns import has_term, names_counterparty
-from credit_oo.reading.reader import Reader
-from credit_oo.reading.records import build, columns_of, look_up
-from credit_oo.reading.rows import Row, choose
+from credit_oo.reading.cells.other_columns import has_term, names_counterparty
+from credit_oo.reading.cells.rows import Row, choose
+from credit_oo.reading.objects.bulk import Bulk
+from credit_oo.reading.objects.names import Names
+from credit_oo.reading.objects.reader import Reader
+from credit_oo.reading.objects.records import build, columns_of, look_up
 
 
 def read_trades(

@@ -10,9 +10,9 @@ from typing import Any
 from attrs import field, frozen
 
 from credit_oo.core import InputError, limits, squash
-from credit_oo.reading.frames import frame_grid
-from credit_oo.reading.grids import Grid, Score, Source
-from credit_oo.reading.text_files import check_size, code_page, text_grid, unicode_encoding
+from credit_oo.reading.cells.frames import frame_grid
+from credit_oo.reading.cells.grids import Grid, Score, Source
+from credit_oo.reading.cells.text_files import check_size, code_page, text_grid, unicode_encoding
 
 #: A folder of CSV tables, an `.xlsx` workbook, or data frames under the names of their tables.
 BookSource = str | PathLike[str] | Mapping[str, Any]
@@ -57,7 +57,7 @@ def find_tables(book: BookSource, ours: Collection[str]) -> Found:
     if not path.is_file() or path.suffix.lower() not in _SPREADSHEETS[:2]:
         state = "is not a folder of CSV tables or an .xlsx workbook" if path.exists() else "does not exist"
         raise InputError(f"the book {path} {state}")
-    from credit_oo.reading.workbooks import Workbook
+    from credit_oo.reading.cells.workbooks import Workbook
 
     data = _bytes(path)
     try:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from itertools import islice
 
 from credit_oo.core import Fault, InputError, limits
-from credit_oo.reading.grids import HEADER_WITHIN, Grid, Score
+from credit_oo.reading.cells.grids import HEADER_WITHIN, Grid, Score
 
 _SEPARATORS = ",;\t|"
 _MARKS = {

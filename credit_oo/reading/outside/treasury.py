@@ -4,7 +4,7 @@ import re
 
 from attrs import evolve
 
-from credit_oo.reading.sheets import Sheet
+from credit_oo.reading.cells.sheets import Sheet
 
 _TENOR = re.compile(r"[0-9.]+ (?:Mo|Month|Yr)", re.IGNORECASE)
 

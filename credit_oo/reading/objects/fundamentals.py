@@ -6,10 +6,10 @@ from datetime import date
 from credit_oo.core import Fault, InputError, positive, tidy, to_count, to_date, to_number, to_ratio
 from credit_oo.market import EquityValue, Firm, Fundamentals
 from credit_oo.models import Coefficient, DefaultFrequency, Exit, ForwardIntensities, SpreadRatio
-from credit_oo.reading.names import Names
-from credit_oo.reading.reader import Reader
-from credit_oo.reading.records import build, look_up
-from credit_oo.reading.rows import Row, cell, take
+from credit_oo.reading.cells.rows import Row, cell, take
+from credit_oo.reading.objects.names import Names
+from credit_oo.reading.objects.reader import Reader
+from credit_oo.reading.objects.records import build, look_up
 
 
 def read_fundamentals(reader: Reader, names: Names, today: date | None) -> Fundamentals:

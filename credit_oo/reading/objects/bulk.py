@@ -7,7 +7,7 @@ from attrs import NOTHING, Factory, fields
 
 from credit_oo.dates import Index
 from credit_oo.portfolio import Counterparty
-from credit_oo.reading.records import columns_of
+from credit_oo.reading.objects.records import columns_of
 
 
 class Bulk:

@@ -10,8 +10,8 @@ from attrs import evolve, frozen
 from credit_oo.core import CURRENCY, DAY_FIRST, MONTH_FIRST, UNITS, Fault, InputError, nearest, squash
 from credit_oo.dates import is_tenor
 from credit_oo.ratings import to_rating_or_none
+from credit_oo.reading.cells.grids import HOW_TO_CALCULATE, UNCALCULATED, Cell
 from credit_oo.reading.format import Layout
-from credit_oo.reading.grids import HOW_TO_CALCULATE, UNCALCULATED, Cell
 
 _REMARK = re.compile(
     r"(.*?\S)\s*(?:[(\[](.+)[)\]]|(?: in |[ _,])(bps?|pct|percent|years|months|days)|(?:in )?(%))", re.I

@@ -17,8 +17,8 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook
 
 from credit_oo.core import CURRENCY, UNITS, InputError, limits
-from credit_oo.reading.formulas import arithmetic
-from credit_oo.reading.grids import (
+from credit_oo.reading.cells.formulas import arithmetic
+from credit_oo.reading.cells.grids import (
     UNCALCULATED,
     Cell,
     Grid,

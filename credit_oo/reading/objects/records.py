@@ -1,6 +1,6 @@
 """From a row of text to an attrs class. The class's own fields say which columns it takes, and how."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import cache, partial
 from typing import Any, TypeVar, cast, get_type_hints
@@ -10,6 +10,7 @@ from attrs import NOTHING, field, fields, frozen
 from credit_oo.core import Fault, Faults, FrozenMap, InputError, hint
 from credit_oo.dates import Index, to_index
 from credit_oo.portfolio import Counterparty, choices_of, converter_for
+from credit_oo.reading.format import Entry, Layout
 
 Built = TypeVar("Built")
 
@@ -56,6 +57,14 @@ def columns_of(cls: type) -> Mapping[str, Column]:
             kinds = choices_of(annotation)
             columns[each.alias] = Column(each.default, kinds[0] if len(kinds) == 1 else None, converts, parse)
     return columns
+
+
+def with_columns_of(layout: Layout, classes: Iterable[type]) -> Layout:
+    """A table's layout, with a column for each field of the classes that plugins bring to it."""
+    text_types = (str, Counterparty, tuple[Counterparty, ...])
+    return layout.including(
+        {name: Entry(text=column.kind in text_types) for cls in classes for name, column in columns_of(cls).items()}
+    )
 
 
 def _unreadable(cls: type, name: str, text: str) -> None:

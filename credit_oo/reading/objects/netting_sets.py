@@ -6,10 +6,10 @@ from attrs import evolve
 
 from credit_oo.core import Fault, InputError, to_flag
 from credit_oo.portfolio import CSA, NettingSet
-from credit_oo.reading.names import Names
-from credit_oo.reading.reader import Reader, Unread
-from credit_oo.reading.records import build
-from credit_oo.reading.rows import cell
+from credit_oo.reading.cells.rows import cell
+from credit_oo.reading.objects.names import Names
+from credit_oo.reading.objects.reader import Reader, Unread
+from credit_oo.reading.objects.records import build
 
 _OWN_COLUMNS = ("id", "counterparty")
 #: Those that mean nothing without variation margin.

@@ -12,10 +12,10 @@ from statistics import median
 
 from credit_oo.core import UNITS, Fault, InputError, keyword, to_flag
 from credit_oo.ratings import to_rating_or_none
-from credit_oo.reading import exchange_rates
-from credit_oo.reading.doubts import Doubts
-from credit_oo.reading.format import SETTINGS, TABLES, Entry
-from credit_oo.reading.quantities import (
+from credit_oo.reading.cells.rows import Row
+from credit_oo.reading.cells.styles import DASHES
+from credit_oo.reading.checks import exchange_rates
+from credit_oo.reading.checks.quantities import (
     KIND_COLUMNS,
     MARKET_RATE,
     NORMAL_VOLATILITY,
@@ -25,9 +25,9 @@ from credit_oo.reading.quantities import (
     Quantity,
     lognormal_volatility,
 )
-from credit_oo.reading.rows import Row
-from credit_oo.reading.spellings import second_cases, second_spellings
-from credit_oo.reading.styles import DASHES
+from credit_oo.reading.checks.spellings import second_cases, second_spellings
+from credit_oo.reading.findings import Doubts
+from credit_oo.reading.format import SETTINGS, TABLES, Entry
 
 #: A number once `Style` has made it plain.
 _FIGURE = re.compile(rf"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[-+]?[0-9]{{1,2}})?) ?({'|'.join(UNITS)})?", re.I)

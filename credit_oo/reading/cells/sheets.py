@@ -8,11 +8,11 @@ from attrs import define, evolve, field
 
 from credit_oo.core import Fault, limits, nearest, to_numeral
 from credit_oo.dates import is_tenor
-from credit_oo.reading.doubts import row_list
+from credit_oo.reading.cells.grids import HEADER_WITHIN, Cell, Grid, Hidden
+from credit_oo.reading.cells.headers import Heading, columns_named, is_wide, read_header, score
+from credit_oo.reading.cells.other_columns import OtherColumn, is_note, lost_terms, void_trades
+from credit_oo.reading.findings import row_list
 from credit_oo.reading.format import Entry, Layout
-from credit_oo.reading.grids import HEADER_WITHIN, Cell, Grid, Hidden
-from credit_oo.reading.headers import Heading, columns_named, is_wide, read_header, score
-from credit_oo.reading.other_columns import OtherColumn, is_note, lost_terms, void_trades
 
 #: A row's number, and its cells.
 Line = tuple[int, Sequence[Cell]]

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 from credit_oo.market import CREDIT_QUOTES, RATE_QUOTES, CreditQuote, Quote, RateQuote, SwaptionVolatility
-from credit_oo.reading.names import Names, read_names
-from credit_oo.reading.reader import Reader
-from credit_oo.reading.records import look_up
-from credit_oo.reading.rows import Row, choose
-from credit_oo.reading.wide import WideTable
+from credit_oo.reading.cells.rows import Row, choose
+from credit_oo.reading.objects.names import Names, read_names
+from credit_oo.reading.objects.reader import Reader
+from credit_oo.reading.objects.records import look_up
+from credit_oo.reading.outside.wide_quotes import WideTable
 
 
 def _wide(reader: Reader, table: str, rows: list[Row], today: date | None) -> WideTable | None:

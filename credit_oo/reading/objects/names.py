@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from credit_oo.core import Fault, hint
 from credit_oo.portfolio import Counterparty
-from credit_oo.reading.reader import Reader, Unread
-from credit_oo.reading.records import build, columns_of
-from credit_oo.reading.rows import Row
+from credit_oo.reading.cells.rows import Row
+from credit_oo.reading.objects.reader import Reader, Unread
+from credit_oo.reading.objects.records import build, columns_of
 
 #: A name whose row is at fault is `None`.
 Names = Mapping[str, Counterparty | None]

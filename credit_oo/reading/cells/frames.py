@@ -6,7 +6,7 @@ from numbers import Integral, Number
 from typing import Any
 
 from credit_oo.core import InputError, Table, limits
-from credit_oo.reading.grids import Cell, Grid
+from credit_oo.reading.cells.grids import Cell, Grid
 
 _ABSENT = ("nan", "NaT", "<NA>", "None")
 
