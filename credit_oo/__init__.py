@@ -1,7 +1,13 @@
-"""Credit and counterparty risk: from quotes and trades to prices, exposure and valuation adjustments."""
+"""Credit and counterparty risk: from quotes and trades to prices, exposure and valuation adjustments.
+
+This is the top layer: it offers the most used names of the packages beneath it, and none of them imports it.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
+
+from credit_oo import _presentation
+from credit_oo._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from credit_oo.adjustments import CVA, DVA, FVA, KVA, Adjustment
@@ -12,8 +18,6 @@ if TYPE_CHECKING:
     from credit_oo.pricing import Pricer
     from credit_oo.reading import read_book
     from credit_oo.simulation import Simulation
-
-__version__ = "0.1.0"
 
 __all__ = [
     "CDS",
@@ -42,13 +46,12 @@ __all__ = [
     "read_book",
 ]
 
-# Names load on first use, so that `credit-oo --help` does not wait for numpy and scipy.
+#: The package that holds each public name. A name loads on first use, so
+#: that `credit-oo --help` does not wait for numpy and scipy.
 _PACKAGES = {
     "adjustments": ("CVA", "DVA", "FVA", "KVA", "Adjustment"),
     "calibration": ("Calibrator",),
-    "core.containers": ("Table",),
-    "core.errors": ("Fault", "InputError"),
-    "core.visitor": ("Visitor",),
+    "core": ("Fault", "InputError", "Table", "Visitor"),
     "market": ("Market",),
     "portfolio": ("CDS", "CSA", "IRS", "Bond", "Book", "Call", "Counterparty", "CreditState", "NettingSet", "Trade"),
     "pricing": ("Pricer",),
@@ -58,6 +61,7 @@ _PACKAGES = {
 
 
 def __getattr__(name: str) -> object:
+    """A public name, imported from its package when it is asked for."""
     for package, names in _PACKAGES.items():
         if name in names:
             return getattr(import_module(f"credit_oo.{package}"), name)
@@ -66,3 +70,11 @@ def __getattr__(name: str) -> object:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+def _load_reporting() -> None:
+    """Import `reporting`, which registers how results show themselves."""
+    import_module("credit_oo.reporting")
+
+
+_presentation.register_loader(_load_reporting)

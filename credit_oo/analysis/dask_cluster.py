@@ -13,7 +13,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from credit_oo import __version__
+from credit_oo._version import __version__
 from credit_oo.analysis.workers import WorkerError, Workers, attempt
 from credit_oo.core import Node, Visitor
 

@@ -1,34 +1,42 @@
-"""Lets results show themselves. This is the one place that reaches up to `reporting`, and only when asked."""
+"""The base class that gives results their tables, their charts and their display in a notebook."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
+from credit_oo._presentation import presenter
 from credit_oo.core import Table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from credit_oo.reporting import Found
-
 
 class Displayed:
-    """What a command finds. In a notebook it shows as the opening of its report."""
+    """The results of a command. In a notebook they show as the opening of their report.
+
+    The work is done by the presenter that `credit_oo.reporting` registers, which is loaded on first use.
+    """
 
     __slots__ = ()
 
     def tables(self) -> Mapping[str, Table]:
-        """The tables that the command would write, each under the name of its CSV file."""
-        from credit_oo.reporting import Contents
+        """The tables that the command would write.
 
-        return Contents(cast("Found", self)).tables
+        Returns
+        -------
+        mapping of str to Table
+            Each table under the name of its CSV file, without the suffix.
+        """
+        return presenter().tables(self)
 
     def charts(self) -> Mapping[str, "Figure"]:
-        """The charts of the report, by name. Each is a matplotlib figure, which shows itself in a notebook."""
-        from credit_oo.reporting import charts_of
+        """The charts of the report.
 
-        return charts_of(cast("Found", self))
+        Returns
+        -------
+        mapping of str to matplotlib.figure.Figure
+            Each chart by name. It shows itself in a notebook.
+        """
+        return presenter().charts(self)
 
     def _repr_html_(self) -> str:
-        from credit_oo.reporting import fragment
-
-        return fragment(cast("Found", self))
+        return presenter().html(self)

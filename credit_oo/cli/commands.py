@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from credit_oo import __version__
+from credit_oo._version import __version__
 
 if TYPE_CHECKING:
     from credit_oo.cli.jobs import Job

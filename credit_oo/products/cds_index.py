@@ -5,8 +5,8 @@ from statistics import median_high
 
 from attrs import evolve
 
-from credit_oo import CDS, Counterparty, Market, Trade
-from credit_oo.portfolio import Leg, Positive, ProtectionSide, Rate, Term, terms
+from credit_oo.market import Market
+from credit_oo.portfolio import CDS, Counterparty, Leg, Positive, ProtectionSide, Rate, Term, Trade, terms
 from credit_oo.regulation import Position
 
 

@@ -4,9 +4,23 @@ from datetime import date
 
 import numpy as np
 
-from credit_oo import CDS, Counterparty, Market, Trade
 from credit_oo.dates import DayCount, Roll, Tenor, end_of, note_schedule
-from credit_oo.portfolio import Contingent, DefaultPayment, FixedLeg, Leg, Payments, Positive, Rate, Side, Term, terms
+from credit_oo.market import Market
+from credit_oo.portfolio import (
+    CDS,
+    Contingent,
+    Counterparty,
+    DefaultPayment,
+    FixedLeg,
+    Leg,
+    Payments,
+    Positive,
+    Rate,
+    Side,
+    Term,
+    Trade,
+    terms,
+)
 from credit_oo.regulation import Position
 
 

@@ -4,9 +4,11 @@ from datetime import date
 
 from attrs import evolve
 
-from credit_oo import IRS, InputError, Market, Trade
+from credit_oo.core import InputError
 from credit_oo.dates import BusinessDay, Calendar, Index, Roll, Schedule, joint_calendar
+from credit_oo.market import Market
 from credit_oo.portfolio import (
+    IRS,
     FixedLeg,
     FloatingLeg,
     InCurrency,
@@ -15,6 +17,7 @@ from credit_oo.portfolio import (
     Rate,
     SwapSide,
     Term,
+    Trade,
     fx_position,
     terms,
 )

@@ -2,9 +2,10 @@
 
 from datetime import date
 
-from credit_oo import InputError, Market, Trade
+from credit_oo.core import InputError
 from credit_oo.dates import forward_date
-from credit_oo.portfolio import InCurrency, Payments, Positive, Side, Term, fx_position, terms
+from credit_oo.market import Market
+from credit_oo.portfolio import InCurrency, Payments, Positive, Side, Term, Trade, fx_position, terms
 from credit_oo.regulation import Position
 
 _LONGEST_SPOT_LAG = 30

@@ -5,9 +5,9 @@ from datetime import date
 import numpy as np
 from attrs import evolve, field
 
-from credit_oo import Bond, Market
 from credit_oo.dates import BusinessDay, DayCount, Index, Roll, Tenor
-from credit_oo.portfolio import FixedLeg, FloatingLeg, Leg, Payments, Positive, Rate, Side, Term, Trade, terms
+from credit_oo.market import Market
+from credit_oo.portfolio import Bond, FixedLeg, FloatingLeg, Leg, Payments, Positive, Rate, Side, Term, Trade, terms
 from credit_oo.regulation import Position
 
 

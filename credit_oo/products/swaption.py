@@ -4,9 +4,10 @@ from datetime import date
 
 from attrs import evolve
 
-from credit_oo import IRS, Market, Pricer, Trade
 from credit_oo.dates import BusinessDay, Index, Roll, end_of
-from credit_oo.portfolio import Positive, Rate, RateOption, Side, SwapSide, Term, terms
+from credit_oo.market import Market
+from credit_oo.portfolio import IRS, Positive, Rate, RateOption, Side, SwapSide, Term, Trade, terms
+from credit_oo.pricing import Pricer
 from credit_oo.regulation import Option, Position
 
 #: Basel lets a rate and its strike be shifted, so that both are above zero.

@@ -1,6 +1,8 @@
 """Results as tables, as files, and as a summary for the terminal."""
 
+from credit_oo._presentation import register_presenter
 from credit_oo.reporting.files import write_results
+from credit_oo.reporting.presenter import ReportPresenter
 
 # isort: split
 # For the other packages of credit_oo. These names are not public, and may change in any release.
@@ -13,7 +15,6 @@ from credit_oo.reporting.folder import (
     replace_files as replace_files,
 )
 from credit_oo.reporting.formats import counted as counted
-from credit_oo.reporting.page import charts_of as charts_of, fragment as fragment
 from credit_oo.reporting.record import Invocation as Invocation
 from credit_oo.reporting.summary import (
     plain as plain,
@@ -25,3 +26,5 @@ from credit_oo.reporting.summary import (
 from credit_oo.reporting.warning_list import shortlist as shortlist
 
 __all__ = ["write_results"]
+
+register_presenter(ReportPresenter())

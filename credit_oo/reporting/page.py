@@ -9,7 +9,7 @@ from typing import Any, Self
 from attrs import frozen
 from jinja2 import Environment, StrictUndefined
 
-from credit_oo import __version__
+from credit_oo._version import __version__
 from credit_oo.analysis import Measures, Results, WhatIf
 from credit_oo.core import Fault, printable
 from credit_oo.reporting.blocks import OPEN_ROWS, Section

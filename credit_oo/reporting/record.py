@@ -13,7 +13,7 @@ import numpy as np
 import scipy
 from attrs import asdict, frozen
 
-from credit_oo import __version__
+from credit_oo._version import __version__
 from credit_oo.portfolio import Book
 from credit_oo.reporting.contents import TABLE_NAMES, Contents
 
