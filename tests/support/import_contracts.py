@@ -1,6 +1,9 @@
 """The project's own contracts for import-linter, which ``pyproject.toml`` names."""
 
+import ast
 from graphlib import CycleError, TopologicalSorter
+from importlib.util import find_spec
+from pathlib import Path
 
 from importlinter import Contract, ContractCheck, fields, output
 
@@ -35,13 +38,29 @@ class Doors(_ListsViolations):
                 door = self._package_of(imported)
                 if imported == self.container:
                     yield f"{importer} -> {imported}: import from the package that defines the name"
-                elif imported != door and self._package_of(importer) != door:
+                elif self._package_of(importer) != door and not _is_through_door(graph, importer, imported, door):
                     yield f"{importer} -> {imported}: import from {door}, and export the name there"
 
     def _package_of(self, module):
         """The child of the container that holds a module."""
         depth = self.container.count(".") + 2
         return ".".join(module.split(".")[:depth])
+
+
+def _is_through_door(graph, importer, imported, door):
+    """Whether an import takes only what the ``__init__`` of the package `door` offers.
+
+    The graph shows ``from door import name`` as an import of the module ``door.name``, if there is one. That passes if
+    the ``__init__`` exports the name, whether as that module or as a function of the same name.
+    """
+    if imported == door:
+        return True
+    details = graph.get_import_details(importer=importer, imported=imported)
+    if not all(detail["line_contents"].startswith(f"from {door} import") for detail in details):
+        return False
+    statements = ast.parse(Path(find_spec(door).origin).read_text(encoding="utf-8")).body
+    exported = {alias.name for node in statements if isinstance(node, ast.ImportFrom) for alias in node.names}
+    return imported.removeprefix(f"{door}.") in exported
 
 
 class AcyclicModules(_ListsViolations):
