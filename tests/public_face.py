@@ -53,7 +53,7 @@ INTERNAL = {
     "RecoveryModel": "terms",
     "Roll": "dates unadjusted_maturity",
     "Sensitivities": "changes",
-    "Simulation": "account account_of dates day memo parties",
+    "Simulation": "account account_of dates day parties",
     "SurvivalCurve": "knots",
     "TransitionMatrix": "at_or_below covers place",
     "Visitor": "rule rule_for",

@@ -64,6 +64,7 @@ from credit_oo.core.normal import (
     normals_from as normals_from,
 )
 from credit_oo.core.numerals import CURRENCY as CURRENCY, UNITS as UNITS, Numeral as Numeral, to_numeral as to_numeral
+from credit_oo.core.readonly import read_only as read_only
 from credit_oo.core.roots import (
     NoRootError as NoRootError,
     nearest_to_zero as nearest_to_zero,

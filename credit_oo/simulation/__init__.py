@@ -1,6 +1,6 @@
 """Paths, and the exposure of netting sets along them."""
 
-from credit_oo.simulation.exposure.profiles import Exposure, Figure, Party, Profile
+from credit_oo.simulation.exposure import Exposure, Figure, Party, Profile
 from credit_oo.simulation.factors.intensities import IntensityPaths, simulate_intensity
 from credit_oo.simulation.simulation import Simulation
 
@@ -20,7 +20,8 @@ from credit_oo.simulation.factors.drift import drifting_references as drifting_r
 from credit_oo.simulation.factors.drivers import RiskFactors as RiskFactors
 from credit_oo.simulation.factors.paths import Paths as Paths, SimulatedState as SimulatedState
 from credit_oo.simulation.grids.gaussian_proxy import GaussianProxy as GaussianProxy
-from credit_oo.simulation.grids.grid import Grid as Grid, default_grid as default_grid
+from credit_oo.simulation.grids.grid import Grid as Grid
+from credit_oo.simulation.grids.selection import default_grid as default_grid
 from credit_oo.simulation.incremental import IncrementalCache as IncrementalCache
 from credit_oo.simulation.simulation import BLOCK as BLOCK
 from credit_oo.simulation.tangents import has_tangents as has_tangents, tangent_aggregator as tangent_aggregator

@@ -41,7 +41,8 @@ from credit_oo.simulation.exposure.aggregator import ExposureAggregator, aggrega
 from credit_oo.simulation.exposure.profiles import Exposure
 from credit_oo.simulation.factors.numeraires import sampling_for
 from credit_oo.simulation.factors.paths import Paths, SimulatedState
-from credit_oo.simulation.grids.grid import Grid, default_grid, margined_grid, regular_grid
+from credit_oo.simulation.grids.grid import Grid
+from credit_oo.simulation.grids.selection import default_grid, margined_grid, regular_grid
 from credit_oo.simulation.valuation.holdings import Holdings
 from credit_oo.simulation.valuation.revaluation import Revaluation
 
@@ -70,8 +71,6 @@ class Simulation:
     pfe_quantile: float = field(default=DEFAULT_PFE_QUANTILE, converter=to_quantile, kw_only=True)
     mpor_flows: MporFlows = field(default=MporFlows.PAID, converter=MporFlows, kw_only=True)
     _paths: Paths = field(init=False, repr=False, alias="_paths")
-    #: For the adjustments to share their work on the latest exposure.
-    memo: dict[object, object] = field(init=False, repr=False, factory=dict)
     _latest: dict[tuple[int, str | None], Exposure] = field(init=False, repr=False, factory=dict)
 
     def __attrs_post_init__(self) -> None:

@@ -13,7 +13,7 @@ from credit_oo.core.normal import normals_from
 from credit_oo.market import CdsPar, CdsQuoted, CdsUpfront
 from credit_oo.pricing.price import LazyFlows
 from credit_oo.simulation.draws.sobol import DIMENSIONS, sobol
-from credit_oo.simulation.exposure.aggregator import _positive_quantile
+from credit_oo.simulation.exposure.pfe import positive_quantile
 from tests.products.test_products import TRADES
 from tests.support.markets import ACME, BANK, RISKY, euro_market, three_currencies
 from tests.support.portfolios import MIXED, swaps
@@ -91,4 +91,4 @@ def test_the_quantile_from_a_sample_is_that_of_a_full_sort(quantile):
     draw = np.random.default_rng(3)
     misleading = np.where(np.arange(4096) % 32, draw.random(4096), 9.0)
     for values in (draw.normal(size=4096), draw.normal(size=16) - 1, np.ones(512), np.zeros(64), misleading):
-        assert _positive_quantile(values, quantile) == max(np.quantile(values, quantile, method="inverted_cdf"), 0)
+        assert positive_quantile(values, quantile) == max(np.quantile(values, quantile, method="inverted_cdf"), 0)

@@ -1,9 +1,24 @@
-"""Where a netting set stands on each exposure date: its value against its collateral and margin."""
+"""A netting set's collateral account: its value on each exposure date, against the margin called a period earlier.
+
+With a margin period of risk of m days, an exposure date t needs the set's value on two days of the same path. On day
+max(t - m, 0) margin is called, and put by. On day t the set is valued again, and that margin is taken off. What is left
+is the move in value over the margin period, and whatever the thresholds and the minimum transfer left uncalled.
+
+A trade flow that falls inside the margin period is treated in one of two ways. If it is paid, it leaves the value
+while the collateral still reflects it, so exposure spikes for m days. If it is withheld, it is still owed at t.
+
+Reference: Andersen, Pykhtin and Sokol, "Rethinking the margin period of risk" (2017), whose Classical+ and Classical-
+models these two are.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from attrs import frozen
 
 from credit_oo.portfolio import Counterparty, NettingSet
-from credit_oo.simulation.collateral.margin import Amount, Margin, MarginCalls
+from credit_oo.simulation.collateral.amount import Amount
+from credit_oo.simulation.collateral.margin import Margin, MarginCalls
 from credit_oo.simulation.collateral.party import Party
 from credit_oo.simulation.factors.credit import DefaultCondition
 from credit_oo.simulation.factors.paths import SimulatedState
@@ -11,52 +26,93 @@ from credit_oo.simulation.grids.grid import Grid
 from credit_oo.simulation.valuation.revaluation import Revaluation
 from credit_oo.simulation.valuation.valuation import Valuation
 
-_NO_MARGIN = Margin(Amount(0.0), Amount(0.0), Amount(0.0))
-
 
 @frozen(kw_only=True, eq=False)
 class CollateralisedPosition:
-    """Amounts on each path, with their signs."""
+    """A netting set's value and collateral on each path, on one exposure date. No positive part is taken yet."""
 
+    #: V, the value of the flows after this date, before counterparty risk.
     value: Valuation
+    #: The balances that were called one margin period earlier.
     margin: Margin
-    #: What each party owes beyond its collateral and margin.
+    #: What each party owes beyond its collateral and initial margin, with any flows that were withheld.
     owed: dict[Party, Amount]
-    #: The same just after that party's default.
+    #: The same just after that party's default. It differs only for a party whose default moves the value.
     owed_at_default: dict[Party, Amount]
-    #: What we must borrow: the value, less the collateral that we may use.
+    #: What we must borrow: the value, less the collateral that we may use. It is negative where we can lend.
     cash: Amount
 
 
+class _Collateral(NamedTuple):
+    """What a margin call leaves for a later exposure date."""
+
+    margin: Margin
+    #: For each party whose default moves the value: the variation margin, given that it defaults on that date.
+    variation_at_default: Mapping[Party, Amount]
+
+
+_NO_COLLATERAL = _Collateral(Margin(Amount(0.0), Amount(0.0), Amount(0.0)), {})
+
+
 class CollateralAccount:
-    """It must `visit` each of its `days`, in order: those of the grid, and those on which margin is called."""
+    """One netting set along the paths, with or without a CSA. `visit` each of its `days` once, in order.
+
+    Parameters
+    ----------
+    netting_set : NettingSet
+        Gives the counterparty and the CSA.
+    own : Counterparty or None
+        Ourselves, if we can default.
+    revaluation : Revaluation
+        Values the trades on any day of the paths.
+    grid : Grid
+        The exposure dates.
+    paid : bool
+        Whether trade flows within the margin period are paid. If not, they are withheld.
+    """
 
     def __init__(
         self, netting_set: NettingSet, own: Counterparty | None, revaluation: Revaluation, grid: Grid, *, paid: bool
     ) -> None:
-        self.netting_set, self.revaluation, self.grid = netting_set, revaluation, grid
-        self._own, self._paid = own, paid
-        self._csa, credit = netting_set.margining, revaluation.credit
-        lag = self._csa.mpor_days if self._csa else 0
-        self._withheld_days = 0 if paid else lag
-        names = {Party.THEM: netting_set.counterparty.name, **({Party.US: own.name} if own else {})}
-        #: The names of the parties whose hazard rate is on the paths, and of those whose default moves the value.
+        self.netting_set = netting_set
+        self.revaluation = revaluation
+        self.grid = grid
+        self._own = own
+        self._paid = paid
+        self._csa = netting_set.margining
+        margin_period = self._csa.mpor_days if self._csa else 0
+        self._withheld_days = 0 if paid else margin_period
+
+        names = {Party.THEM: netting_set.counterparty.name}
+        if own:
+            names[Party.US] = own.name
+        credit = revaluation.credit
+        #: By party, the names of those whose hazard rate is simulated. Their survival weighs the paths.
         self.dependent = {party: name for party, name in names.items() if credit.is_random(name)}
+        #: Of those whose default moves the value, as a trade is on their credit or on that of a linked name.
         self.contagious = {party: name for party, name in names.items() if name in credit.contagious}
-        #: The names of the parties on whose own credit a trade depends.
+        #: Of those on whose own credit a trade depends.
         self.referenced = {party: name for party, name in names.items() if name in credit.survivors}
+
+        #: By exposure date, in days from today: its row in a profile.
         self.rows = {day: row for row, day in enumerate(grid.days.tolist())}
-        self._served: dict[int, list[int]] = {}
-        for day in self.rows if self._csa else ():
-            self._served.setdefault(max(day - lag, 0), []).append(day)
-        self.days = self.rows.keys() | self._served.keys()
+        #: By day of a margin call: the exposure dates that it covers. Today's covers all of the first margin period.
+        self._dates_covered: dict[int, list[int]] = {}
+        if self._csa:
+            for day in self.rows:
+                self._dates_covered.setdefault(max(day - margin_period, 0), []).append(day)
+        #: Every day on which the set must be valued: the exposure dates, and the days of their margin calls.
+        self.days = self.rows.keys() | self._dates_covered.keys()
+
         self._calls = MarginCalls(self._csa, revaluation) if self._csa else None
-        self._margins: dict[int, tuple[Margin, dict[Party, Amount]]] = {}
+        #: By exposure date still to come: the collateral that has been called for it.
+        self._pending: dict[int, _Collateral] = {}
 
     def unilateral(self) -> dict[Party, "CollateralAccount"]:
         """By party, the account for an adjustment that weighs its survival alone, if that differs from this one.
 
-        It differs where a trade depends on the other party, whose default must then be drawn on the paths.
+        It differs where a trade depends on the other party's credit. The adjustment then allows nothing for the other
+        party's default, so that default must be drawn on the paths.
         """
         if not self._own:
             return {}
@@ -68,32 +124,55 @@ class CollateralAccount:
         }
 
     def visit(self, day: SimulatedState) -> CollateralisedPosition | None:
-        """`None` on a day that only calls margin."""
+        """Value the set, and make any margin call. Give the position if the day is an exposure date, or else `None`."""
         value = self.revaluation.on(day)
-        if self._calls and day.day in self._served:
-            margin = self._calls.call(day, value)
-            for later in self._served[day.day]:
-                ahead = {party: DefaultCondition(name, later, ahead=True) for party, name in self.contagious.items()}
-                self._margins[later] = margin, {party: self._calls.given(day, value, ahead[party]) for party in ahead}
-        return (
-            self._position(day, value, *self._margins.pop(day.day, (_NO_MARGIN, {}))) if day.day in self.rows else None
-        )
+        if self._calls and day.day in self._dates_covered:
+            self._call_margin(self._calls, day, value)
+        if day.day not in self.rows:
+            return None
+        return self._position(day, value, self._pending.pop(day.day, _NO_COLLATERAL))
 
-    def _position(
-        self, day: SimulatedState, value: Valuation, margin: Margin, linked: dict[Party, Amount]
-    ) -> CollateralisedPosition:
-        revaluation, withheld, csa = self.revaluation, self._withheld_days, self._csa
+    def _call_margin(self, calls: MarginCalls, day: SimulatedState, value: Valuation) -> None:
+        """Call margin on this day's value, and put it by for the exposure dates that it covers."""
+        margin = calls.call(day, value)
+        for exposure_day in self._dates_covered[day.day]:
+            variation_at_default = {
+                party: calls.variation_given(day, value, DefaultCondition(name, exposure_day, ahead=True))
+                for party, name in self.contagious.items()
+            }
+            self._pending[exposure_day] = _Collateral(margin, variation_at_default)
 
-        def owed(party: Party, amount: Amount, collateral: Amount) -> Amount:
-            gap = amount.less(collateral) if csa else amount
-            gap, cover = (gap, margin.received) if party is Party.THEM else (gap.times(-1.0), margin.posted)
-            return gap.less(cover) if csa and csa.has_margin else gap
+    def _position(self, day: SimulatedState, value: Valuation, collateral: _Collateral) -> CollateralisedPosition:
+        """Set an exposure date's value against the collateral that was called for it."""
+        margin = collateral.margin
+        withheld_days = self._withheld_days
+        close_out = Amount.of(self.revaluation.on(day, withheld_days=withheld_days) if withheld_days else value)
+        owed = {party: self._uncovered(party, close_out, margin.variation, margin) for party in Party}
 
-        due, held = Amount.of(revaluation.on(day, withheld_days=withheld) if withheld else value), margin.variation
-        plain = {party: owed(party, due, held) for party in Party}
-        at_default = dict(plain)
+        # Gap risk: the value jumps at the party's default, and the collateral was called before the jump.
+        owed_at_default = dict(owed)
         for party, name in self.contagious.items():
-            after = Amount.of(revaluation.on(day, withheld_days=withheld, given=DefaultCondition(name, day.day)))
-            at_default[party] = owed(party, after, linked.get(party, held))
-        cash = due.less(held if csa.rehypothecation else held.times(held.values < 0)) if csa else due
-        return CollateralisedPosition(value=value, margin=margin, owed=plain, owed_at_default=at_default, cash=cash)
+            after_default = self.revaluation.on(day, withheld_days=withheld_days, given=DefaultCondition(name, day.day))
+            variation = collateral.variation_at_default.get(party, margin.variation)
+            owed_at_default[party] = self._uncovered(party, Amount.of(after_default), variation, margin)
+
+        cash = self._cash(close_out, margin.variation)
+        return CollateralisedPosition(value=value, margin=margin, owed=owed, owed_at_default=owed_at_default, cash=cash)
+
+    def _uncovered(self, debtor: Party, close_out: Amount, variation: Amount, margin: Margin) -> Amount:
+        """What a party owes at this close-out value, beyond the variation margin and the initial margin it posted."""
+        owed_to_us = close_out.less(variation) if self._csa else close_out
+        owed = owed_to_us if debtor is Party.THEM else owed_to_us.times(-1.0)
+        if self._csa and self._csa.has_margin:
+            return owed.less(margin.received if debtor is Party.THEM else margin.posted)
+        return owed
+
+    def _cash(self, value: Amount, variation: Amount) -> Amount:
+        """The value that variation margin does not fund."""
+        if not self._csa:
+            return value
+        if self._csa.rehypothecation:
+            return value.less(variation)
+        # What we hold is segregated and funds nothing, but what we have posted must still be borrowed.
+        where_posted = variation.values < 0
+        return value.less(variation.times(where_posted))

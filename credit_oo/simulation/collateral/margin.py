@@ -1,4 +1,9 @@
-"""Variation and initial margin along the paths."""
+"""Margin calls: the variation margin and initial margin that a netting set's value on one day calls for.
+
+Variation margin is the value beyond the CSA's thresholds. A transfer smaller than the minimum is not made, so each
+balance depends on the one before. Initial margin is the delta-gamma quantile of the change in value over the margin
+period of risk. Nothing here is lagged: `CollateralAccount` decides on which later date a call counts.
+"""
 
 from collections.abc import Sequence
 
@@ -8,90 +13,103 @@ from attrs import frozen
 from credit_oo.core import Floats, Real
 from credit_oo.dates import DAYS_A_YEAR
 from credit_oo.portfolio import CSA
+from credit_oo.simulation.collateral.amount import Amount
 from credit_oo.simulation.collateral.delta_gamma import DeltaGamma
 from credit_oo.simulation.factors.credit import DefaultCondition
 from credit_oo.simulation.factors.paths import SimulatedState
 from credit_oo.simulation.valuation.revaluation import Revaluation
-from credit_oo.simulation.valuation.valuation import Allocate, Risk, Valuation
-
-
-@frozen(eq=False)
-class Amount:
-    """A figure on each path. As far as trades explain it, it is a sum of valuations with weights by path."""
-
-    values: Real
-    terms: Sequence[tuple[Allocate, Real]] = ()
-
-    @classmethod
-    def of(cls, valuation: Valuation) -> "Amount":
-        return cls(valuation.values, [(valuation.allocate, 1.0)])
-
-    def times(self, scale: Real) -> "Amount":
-        return Amount(self.values * scale, [(allocate, weights * scale) for allocate, weights in self.terms])
-
-    def less(self, other: "Amount") -> "Amount":
-        return Amount(self.values - other.values, [*self.terms, *((each, -weights) for each, weights in other.terms)])
+from credit_oo.simulation.valuation.valuation import Risk, Valuation
 
 
 @frozen(eq=False)
 class Margin:
-    """What stands after one call."""
+    """The balances on each path after one margin call."""
 
-    #: Held by us, or negative if posted.
+    #: The variation margin that we hold. It is negative where we have posted it.
     variation: Amount
-    #: Initial margin and independent amounts.
+    #: The initial margin and independent amount that they have posted to us. It is segregated, and never negative.
     received: Amount
+    #: The same that we have posted to them.
     posted: Amount
 
 
-def _initial_margins(
-    risks: Sequence[Risk], correlations: Floats, years: float, quantile: float
-) -> tuple[Amount, Amount]:
-    """The delta-gamma quantiles of a rise in the value over so many `years`, which they cover, and of a fall."""
-    places = {risk.driver: place for place, risk in enumerate(risks)}
-    gammas: dict[tuple[int, int], Real] = {}
-    for place, risk in enumerate(risks):
-        gammas[place, place] = risk.gamma * years
-        for driver, gamma in risk.cross.items():
-            pair = place, places[driver]
-            gammas[pair] = gammas[pair[::-1]] = gammas.get(pair, 0.0) + gamma * years
-    change = DeltaGamma(np.array([risk.delta.values for risk in risks]) * years**0.5, gammas, correlations)
-    # Trades share the deltas' part of the variance by Euler allocation. The gammas' part belongs to no trade.
-    weights = change.covariances * (years**0.5 / (change.linear_variance + np.abs(change.quadratic_variance)))
-
-    def margin(move: Floats) -> Amount:
-        size = np.maximum(move, 0.0)
-        return Amount(size, [(risk.delta.allocate, size * weight) for risk, weight in zip(risks, weights, strict=True)])
-
-    rise, fall = change.rise_and_fall(quantile)
-    return margin(rise), margin(fall)
-
-
 class MarginCalls:
-    """One netting set's calls. They must be made in order, as a minimum transfer makes each depend on the last."""
+    """One netting set's margin calls. They must be made in order of date, as each starts from the last balance."""
 
     def __init__(self, csa: CSA, revaluation: Revaluation) -> None:
-        self._csa, self._revaluation = csa, revaluation
-        self._held: Floats | None = None
+        self._csa = csa
+        self._revaluation = revaluation
+        #: The variation margin on each path after the latest call.
+        self._balance: Floats | None = None
 
     def call(self, day: SimulatedState, value: Valuation) -> Margin:
-        csa, running = self._csa, day.day < self._revaluation.horizon
-        self._held = due = csa.due(value.values) if self._held is None else csa.called(value.values, self._held)
-        received = posted = Amount(0.0)
-        years = csa.mpor_days / DAYS_A_YEAR
-        if csa.im_quantile and years and (risks := self._revaluation.risks(day, years)):
+        """Call margin on the netting set's `value` on this day."""
+        csa = self._csa
+        # The first call is today's. It is met in full, as the book does not say what collateral is held.
+        balance = csa.due(value.values) if self._balance is None else csa.called(value.values, self._balance)
+        self._balance = balance
+
+        received, posted = self._initial_margins(day)
+        if csa.cleared:  # a clearing house posts none
+            received = Amount(0.0)
+        if day.day < self._revaluation.horizon:  # independent amounts are returned after the last payment
+            received = received.plus_fixed(csa.independent_them)
+            posted = posted.plus_fixed(csa.independent_us)
+        return Margin(self._variation(balance, value), received, posted)
+
+    def variation_given(self, day: SimulatedState, value: Valuation, default: DefaultCondition) -> Amount:
+        """The variation margin of the call just made, given that a party is about to default.
+
+        References that are linked to the party are then likelier to have defaulted already, which changes the value
+        that was margined. The balance moves by the change in what is due.
+        """
+        conditional = self._revaluation.on(day, given=default)
+        balance = self._balance + self._csa.due(conditional.values) - self._csa.due(value.values)
+        return self._variation(balance, conditional)
+
+    def _variation(self, balance: Floats, value: Valuation) -> Amount:
+        """A balance of variation margin, shared among the trades as the `value` that called it is."""
+        called_share = self._revaluation.called_share(self._csa, balance, value.values)
+        return Amount(balance, [(value.allocate, called_share)])
+
+    def _initial_margins(self, day: SimulatedState) -> tuple[Amount, Amount]:
+        """The initial margin that they post and that we do, which is none unless the CSA has an `im_quantile`."""
+        quantile = self._csa.im_quantile
+        years = self._csa.mpor_days / DAYS_A_YEAR
+        if quantile and years and (risks := self._revaluation.risks(day, years)):
             correlations = self._revaluation.drivers.correlations([risk.driver for risk in risks])
-            received, posted = _initial_margins(risks, correlations, years, csa.im_quantile)
-        return Margin(
-            self._variation(due, value),
-            (Amount(0.0) if csa.cleared else received).less(Amount(-csa.independent_them * running)),
-            posted.less(Amount(-csa.independent_us * running)),
-        )
+            return _delta_gamma_margins(risks, correlations, years, quantile)
+        return Amount(0.0), Amount(0.0)
 
-    def given(self, day: SimulatedState, value: Valuation, given: DefaultCondition) -> Amount:
-        """The variation margin of the call just made, had the references defaulted as they do when a party is to."""
-        other = self._revaluation.on(day, given=given)
-        return self._variation(self._held + self._csa.due(other.values) - self._csa.due(value.values), other)
 
-    def _variation(self, held: Floats, value: Valuation) -> Amount:
-        return Amount(held, [(value.allocate, self._revaluation.called_share(self._csa, held, value.values))])
+def _delta_gamma_margins(
+    risks: Sequence[Risk], correlations: Floats, years: float, quantile: float
+) -> tuple[Amount, Amount]:
+    """The quantiles of a rise in the value over so many `years`, which they must cover, and of a fall, which we must.
+
+    `risks` are to Brownian motions. Those move by sqrt(years) times a standard normal, which scales the deltas and
+    the gammas.
+    """
+    factor_of = {risk.driver: factor for factor, risk in enumerate(risks)}
+    gammas: dict[tuple[int, int], Real] = {}
+    for factor, risk in enumerate(risks):
+        gammas[factor, factor] = risk.gamma * years
+        for driver, cross_gamma in risk.cross.items():
+            other = factor_of[driver]
+            summed = gammas.get((factor, other), 0.0) + cross_gamma * years
+            gammas[factor, other] = gammas[other, factor] = summed
+    deltas = np.array([risk.delta.values for risk in risks]) * years**0.5
+    change = DeltaGamma(deltas, gammas, correlations)
+
+    # Euler allocation: a trade's part of the margin is the covariance of its deltas with the set's, over the variance
+    # of the change. The gammas' part of that variance belongs to no trade.
+    variance = change.linear_variance + np.abs(change.quadratic_variance)
+    parts_per_delta = change.covariances * (years**0.5 / variance)
+
+    def margin_for(move: Floats) -> Amount:
+        margin = np.maximum(move, 0.0)
+        terms = [(risk.delta.allocate, margin * part) for risk, part in zip(risks, parts_per_delta, strict=True)]
+        return Amount(margin, terms)
+
+    rise, fall = change.rise_and_fall(quantile)
+    return margin_for(rise), margin_for(fall)

@@ -1,4 +1,29 @@
-"""Exposure profiles: the discounted means, over the paths, of what is owed on each date."""
+"""Exposure profiles: what a netting set's paths are reduced to, and all that an adjustment sees of them.
+
+CVA is computed in five steps. The first four are in this package and those below it.
+
+1. ``factors`` and ``valuation`` give the netting set's value V(t) on each path, before counterparty risk, on the
+   exposure dates that ``grids`` chose.
+2. ``collateral`` takes off the variation margin C(t) and the initial margin M(t). Both were called one margin period
+   of risk before t. The counterparty's default at t would leave X(t) = max(V - C - M, 0) unpaid.
+3. Neither party defaults on the paths. Instead each path has a weight w(t), its chance that the parties have survived
+   to t over the mean of that chance. The weight is 1 unless a party's hazard rate moves with the trades' values.
+4. ``aggregator`` averages over the paths, one date at a time. With D the bank-account discount factor, lambda the
+   counterparty's hazard rate on a path, and h that of today's curve, it records two profiles::
+
+       EE(t)  = E[D(t) w(t) X(t)]
+       WWR(t) = E[D(t) w(t) X(t) (lambda(t) - h(t))]
+
+   The second is a covariance: it is wrong-way risk, and is not recorded if the hazard rate is independent.
+5. ``credit_oo.adjustments`` integrates them against today's survival curves, day by day, taking each profile as linear
+   between the exposure dates. With R the counterparty's recovery, and S(t) the chance that both parties survive::
+
+       CVA = (1 - R) * integral of S(t) (h(t) EE(t) + WWR(t)) dt
+
+The other adjustments integrate the profiles of other amounts, which `Figure` lists. Every step after the averaging is
+linear, so two things that a `Profile` carries pass straight through to the adjustment: its mean in each independent
+batch of paths, which gives the standard error, and its Euler allocation to the trades, which gives their shares.
+"""
 
 from credit_oo.simulation.collateral.party import Party
 from credit_oo.simulation.exposure.profiles import Exposure, Figure, Profile

@@ -1,118 +1,178 @@
-"""Gathers one netting set's profiles as the days go by, and keeps no path."""
+"""Averages a netting set's paths into its exposure profiles, one date at a time, and keeps no path.
 
-import math
+On each exposure date, every figure has a signed amount A on each path, such as V - C for positive exposure. Its
+profile there is a weighted mean over the N paths::
+
+    profile = sum of k A / N,    k = D w 1{A > 0}
+
+The path weights k hold the discount factor D (with the likelihood ratio, under importance sampling), the survival
+weight w of `SurvivalWeighting`, and the indicator that takes the positive part. A figure that counts on every path,
+such as the collateral balance, has no indicator.
+
+**Standard error.** The mean is taken in each of the independent batches of paths, and all the means are kept.
+
+**Shares.** With k fixed, the profile is linear in A, and A is a sum over trades. So trade i has the sum of k A_i / N.
+This is Euler allocation: it is the derivative of the profile in the trade's size, and the shares add up. No A_i is
+ever formed. A valuation's `allocate` takes the weights k, and returns that sum for every trade at once.
+
+Reference: Pykhtin and Rosen, "Pricing counterparty risk at the trade level and CVA allocations" (2010).
+"""
+
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from credit_oo.core import Floats, FrozenMap, InputError, Progress, Real, silent
+from credit_oo.core import Floats, FrozenMap, InputError, Progress, Real, read_only, silent
 from credit_oo.dates import DAYS_A_YEAR
 from credit_oo.simulation.collateral.account import CollateralAccount, CollateralisedPosition
-from credit_oo.simulation.collateral.margin import Amount
+from credit_oo.simulation.collateral.amount import Amount
+from credit_oo.simulation.collateral.party import Party
 from credit_oo.simulation.draws.brownian import BATCHES
 from credit_oo.simulation.exposure.capital import RegulatoryExposure
-from credit_oo.simulation.exposure.profiles import Exposure, Figure, Party, Profile, SurvivalWeighting
+from credit_oo.simulation.exposure.pfe import positive_quantile
+from credit_oo.simulation.exposure.profiles import Exposure, Figure, Profile, SurvivalWeighting
 from credit_oo.simulation.factors.paths import SimulatedState
 from credit_oo.simulation.valuation.valuation import Allocate
 
-_OWED = {Party.THEM: Figure.OWED_BY_THEM, Party.US: Figure.OWED_BY_US}
+#: What each party owes beyond its collateral: before any default, and just after its own.
+_OWED = {Party.THEM: Figure.POSITIVE, Party.US: Figure.NEGATIVE}
+_OWED_AT_DEFAULT = {Party.THEM: Figure.OWED_BY_THEM, Party.US: Figure.OWED_BY_US}
+#: The figures on which a funding policy may charge our own credit spread.
 _FUNDED = (Figure.BORROWED, Figure.LENT, Figure.MARGIN_POSTED)
-#: The figures that can be below zero. Of any other, only the positive part counts.
-_SIGNED = (Figure.COLLATERAL, Figure.MARGIN_POSTED, Figure.EAD)
+#: The figures that count on every path. Of any other, only the positive part counts.
+_NOT_FLOORED = (Figure.COLLATERAL, Figure.MARGIN_POSTED, Figure.EAD)
+#: Added to the trades' sizes, so that an amount is spread evenly if they are all zero.
+_TINY = 1e-200
 
 
-def _wanted(dependent: frozenset[Party], unilateral: Iterable[Party]) -> list[tuple[Figure, SurvivalWeighting]]:
-    """Every figure as it is and while both parties survive, and those that a party's hazard rate weighs.
+class _ShareRequest(NamedTuple):
+    """One term of an amount, to be allocated to the trades with the weights `scale` x `path_weights`."""
 
-    Each `unilateral` party also has every figure while it alone is known to survive.
+    profile: Profile
+    scale: Real
+    path_weights: Floats
+
+
+def _required_profiles(
+    dependent: frozenset[Party], unilateral: Iterable[Party]
+) -> list[tuple[Figure, SurvivalWeighting]]:
+    """Each figure and weighting that an adjustment may ask for. The paths are gone by the time that it asks.
+
+    `dependent` and `unilateral` are as in `Exposure`. With neither, this is each figure once, unweighted.
     """
-    wanted = [(figure, SurvivalWeighting(survivors)) for figure in Figure for survivors in (frozenset(), dependent)]
-    for party, figure in _OWED.items():
-        for survivors in (dependent, dependent & {party}):
-            wanted += [
-                (figure, SurvivalWeighting(survivors)),
-                *[(figure, SurvivalWeighting(survivors, party))] * (party in dependent),
-            ]
-    wanted += [(figure, SurvivalWeighting(dependent, Party.US)) for figure in _FUNDED if Party.US in dependent]
+    required = []
+    for figure in Figure:
+        required.append((figure, SurvivalWeighting()))  # for reports
+        required.append((figure, SurvivalWeighting(dependent)))  # for a cost that runs until the first default
+
+    # CVA and DVA, first-to-default and then unilateral.
+    for defaulter, owed in _OWED_AT_DEFAULT.items():
+        for survivors in (dependent, dependent & {defaulter}):
+            required.append((owed, SurvivalWeighting(survivors)))
+            if defaulter in dependent:  # the covariance of its hazard rate with what it owes
+                required.append((owed, SurvivalWeighting(survivors, excess=defaulter)))
+
+    if Party.US in dependent:  # our credit spread moves with what we fund
+        required += [(figure, SurvivalWeighting(dependent, excess=Party.US)) for figure in _FUNDED]
+
     for party in unilateral:
         survivors = dependent & {party}
-        wanted += [(figure, SurvivalWeighting(survivors, None, party)) for figure in Figure]
+        required += [(figure, SurvivalWeighting(survivors, unilateral=party)) for figure in Figure]
         if party in dependent:
-            wanted.append((_OWED[party], SurvivalWeighting(survivors, party, party)))
-    return list(dict.fromkeys(wanted))
-
-
-def _positive_quantile(values: Floats, quantile: float, weights: Floats | None = None) -> float:
-    """The quantile of the values' positive part, over paths that have these `weights` or else are equally likely."""
-    if weights is not None:
-        order = values.argsort()
-        below = weights[order].cumsum()
-        return max(float(values[order[below.searchsorted(quantile * below[-1])]]), 0.0)
-    # A sample gives a level that the quantile is almost surely above, so that few values need be put in order.
-    rank, sample = math.ceil(quantile * len(values)) - 1, np.sort(values[:: max(len(values) // 128, 1)])
-    for level in (max(sample[max(int((quantile - 0.1) * len(sample)), 0)], 0.0), 0.0):
-        above = values.compress(values > level)
-        if (place := rank - len(values) + len(above)) >= 0:
-            return float(np.partition(above, place)[place])
-    return 0.0
+            required.append((_OWED_AT_DEFAULT[party], SurvivalWeighting(survivors, excess=party, unilateral=party)))
+    return list(dict.fromkeys(required))
 
 
 class ExposureAggregator:
-    """Shares go by `labels`, one for each that the revaluation allocates to, or none to save the time.
+    """Builds one netting set's `Exposure`. Call `record` on each of the account's days in order, and then `finish`.
 
-    With no `quantile` there is no PFE, and with no `capital` no SA-CCR exposure.
+    Parameters
+    ----------
+    account : CollateralAccount
+        Gives the set's value and collateral on each path.
+    labels : sequence of str
+        A name for each share that the revaluation allocates, usually one a trade. With none, no shares are computed.
+    quantile : float, optional
+        That of the PFE. If absent, no PFE is computed.
+    capital : bool
+        Whether to compute SA-CCR's exposure at default.
     """
 
     def __init__(
         self, account: CollateralAccount, labels: Sequence[str], quantile: float | None = None, *, capital: bool = True
     ) -> None:
-        self.account, self._labels, self._quantile = account, labels, quantile
-        self._netting_set, self._revaluation, self._grid = account.netting_set, account.revaluation, account.grid
-        self._csa, self._dependent = account.netting_set.margining, account.dependent
-        market, times = account.revaluation.market, account.grid.days / DAYS_A_YEAR
-        regulatory = RegulatoryExposure(account.netting_set, market, times) if capital else None
+        self.account = account
+        self._labels = labels
+        self._quantile = quantile
+        self._revaluation = account.revaluation
+        self._csa = account.netting_set.margining
+        self._unilateral_accounts = account.unilateral()
+
+        times = account.grid.days / DAYS_A_YEAR
+        regulatory = RegulatoryExposure(account.netting_set, self._revaluation.market, times) if capital else None
         self._undeclared = tuple(regulatory.undeclared) if regulatory else ()
         self._regulatory = None if self._undeclared else regulatory
-        self._same_as = self._duplicates()
-        csa = account.netting_set.csa
-        needed = {Figure.EAD: self._regulatory, Figure.COLLATERAL_POSTED: csa and csa.posted_spread is not None}
-        self._unilateral = account.unilateral()
-        wanted = _wanted(frozenset(self._dependent), self._unilateral)
-        self._wanted = [(figure, tilt) for figure, tilt in wanted if needed.get(figure, True)]
-        distinct = dict.fromkeys((self._same_as[figure], tilt) for figure, tilt in self._wanted)
-        shape = len(account.rows), len(labels)
-        self._profiles = {key: Profile(np.zeros((shape[0], BATCHES)), np.zeros(shape)) for key in distinct}
-        self._pfe, self._ead = np.zeros(shape[0]), np.zeros(shape[0])
 
-    def _duplicates(self) -> dict[Figure, Figure]:
-        """Many figures equal another unless the set has certain terms, and are then recorded once."""
-        same, csa = {figure: figure for figure in Figure}, self._csa
-        for party, plain in ((Party.THEM, Figure.POSITIVE), (Party.US, Figure.NEGATIVE)):
-            if party not in self.account.contagious:
-                same[_OWED[party]] = plain
-        if not csa or (csa.rehypothecation and not csa.has_margin):
-            same |= {Figure.BORROWED: Figure.POSITIVE, Figure.LENT: Figure.NEGATIVE}
-        return same
+        required = _required_profiles(frozenset(account.dependent), self._unilateral_accounts)
+        self._required = [(figure, weighting) for figure, weighting in required if self._applies(figure)]
+        self._recorded_as = self._equal_figures()
+        distinct = dict.fromkeys((self._recorded_as[figure], weighting) for figure, weighting in self._required)
+
+        dates = len(account.rows)
+        self._profiles = {key: Profile(np.zeros((dates, BATCHES)), np.zeros((dates, len(labels)))) for key in distinct}
+        self._pfe = np.zeros(dates)
+        self._ead = np.zeros(dates)
+
+    def _applies(self, figure: Figure) -> bool:
+        """Whether the exposure has this figure at all."""
+        if figure is Figure.EAD:
+            return self._regulatory is not None
+        if figure is Figure.COLLATERAL_POSTED:
+            csa = self.account.netting_set.csa
+            return csa is not None and csa.posted_spread is not None
+        return True
+
+    def _equal_figures(self) -> dict[Figure, Figure]:
+        """For each figure, the one that is recorded for it: itself, or another that equals it in this netting set."""
+        recorded_as = {figure: figure for figure in Figure}
+        for party in Party:
+            if party not in self.account.contagious:  # its default does not move the value
+                recorded_as[_OWED_AT_DEFAULT[party]] = _OWED[party]
+        csa = self._csa
+        if not csa or (csa.rehypothecation and not csa.has_margin):  # all that covers exposure also funds it
+            recorded_as[Figure.BORROWED] = Figure.POSITIVE
+            recorded_as[Figure.LENT] = Figure.NEGATIVE
+        return recorded_as
 
     def record(self, day: SimulatedState) -> None:
-        day = day.on(self._revaluation.paths)
-        for party, account in self._unilateral.items():
+        """Take the account through one day. If that is an exposure date, fill its row of every profile."""
+        day = day.on(self._revaluation.paths)  # the set's own paths, if it has importance sampling
+        for party, account in self._unilateral_accounts.items():
             if position := account.visit(day):
-                self._average(self._amounts(position, day), day, party)
-        if (position := self.account.visit(day)) is None:
+                self._average(self._amounts(position, day), day, unilateral=party)
+
+        position = self.account.visit(day)
+        if position is None:
             return
-        row, amounts = self.account.rows[day.day], self._amounts(position, day)
-        self._average(amounts, day, None)
+        amounts = self._amounts(position, day)
+        self._average(amounts, day, unilateral=None)
+
+        # These two are neither discounted nor weighted by survival.
+        row = self.account.rows[day.day]
         if self._regulatory:
             self._ead[row] = np.average(amounts[Figure.EAD].values, weights=day.weights)
         if self._quantile:
-            self._pfe[row] = _positive_quantile(position.owed[Party.THEM].values, self._quantile, day.weights)
+            self._pfe[row] = positive_quantile(position.owed[Party.THEM].values, self._quantile, day.weights)
 
     def _amounts(self, position: CollateralisedPosition, day: SimulatedState) -> dict[Figure, Amount]:
-        amounts = {Figure.POSITIVE: position.owed[Party.THEM], Figure.NEGATIVE: position.owed[Party.US]}
-        amounts |= {_OWED[party]: position.owed_at_default[party] for party in self.account.contagious}
-        if self._same_as[Figure.BORROWED] is Figure.BORROWED:
-            amounts |= {Figure.BORROWED: position.cash, Figure.LENT: position.cash.times(-1.0)}
+        """Each recorded figure on each path, before its positive part is taken. Any that is left out is zero."""
+        amounts = {_OWED[party]: position.owed[party] for party in Party}
+        for party in self.account.contagious:
+            amounts[_OWED_AT_DEFAULT[party]] = position.owed_at_default[party]
+        if self._recorded_as[Figure.BORROWED] is Figure.BORROWED:
+            amounts[Figure.BORROWED] = position.cash
+            amounts[Figure.LENT] = position.cash.times(-1.0)
         if self._csa:
             amounts[Figure.COLLATERAL] = position.margin.variation
             if self._csa.posted_spread is not None:
@@ -120,86 +180,120 @@ class ExposureAggregator:
             if self._csa.has_margin:
                 amounts[Figure.MARGIN_POSTED] = position.margin.posted
         if self._regulatory:
-            row, state = self.account.rows[day.day], self._revaluation.state(day)
+            row = self.account.rows[day.day]
+            state = self._revaluation.state(day)
             ead, fractions = self._regulatory.at(row, state, position.value.values, position.margin)
-            amounts[Figure.EAD] = Amount(ead, [(lambda path_weights: (path_weights @ ead)[:, None] * fractions, 1.0)])
+            amounts[Figure.EAD] = Amount.in_proportion(ead, fractions)
         return amounts
 
     def _average(self, amounts: Mapping[Figure, Amount], day: SimulatedState, unilateral: Party | None) -> None:
-        row, count = self.account.rows[day.day], day.paths.count
-        tilts = {party: self._revaluation.credit.tilt(name, day) for party, name in self._dependent.items()}
-        path_weights: dict[SurvivalWeighting, Floats] = {}
-        requests: dict[Allocate, list[tuple[Profile, Real, Floats]]] = {}
-        for (figure, tilt), profile in self._profiles.items():
-            if tilt.unilateral is not unilateral or (amount := amounts.get(figure)) is None:
+        """Fill one date of the profiles: those of one `unilateral` party, or with `None` the ordinary ones."""
+        row = self.account.rows[day.day]
+        paths = day.paths.count
+        hazards = {party: self._revaluation.credit.tilt(name, day) for party, name in self.account.dependent.items()}
+        deflators: dict[SurvivalWeighting, Floats] = {}
+        requests: dict[Allocate, list[_ShareRequest]] = {}
+
+        for (figure, weighting), profile in self._profiles.items():
+            if weighting.unilateral is not unilateral or figure not in amounts:
                 continue
-            if tilt not in path_weights:
-                weights = [tilts[party][0] for party in Party if party in tilt.survivors]
-                path_weights[tilt] = math.prod(
-                    [*weights, tilts[tilt.excess][1]] if tilt.excess else weights, start=day.deflator
-                )
-            values = amount.values if np.ndim(amount.values) else np.full(count, amount.values)
-            kernel = path_weights[tilt] if figure in _SIGNED else path_weights[tilt] * (values > 0)
-            profile.batches[row] = np.vecdot(kernel.reshape(BATCHES, -1), values.reshape(BATCHES, -1)) * (
-                BATCHES / count
-            )
-            for allocate, scale in amount.terms if self._labels else ():
-                requests.setdefault(allocate, []).append((profile, scale, kernel))
-        for allocate, asked in requests.items():
-            weighted = np.empty((len(asked), count))
-            for out, (_, scale, kernel) in zip(weighted, asked, strict=True):
-                np.multiply(kernel, scale, out=out)
-            for (profile, *_), shares in zip(asked, allocate(weighted) / count, strict=True):
-                profile.shares[row] += shares
+            amount = amounts[figure]
+            values = amount.values if np.ndim(amount.values) else np.full(paths, amount.values)
+            if weighting not in deflators:
+                deflators[weighting] = _weighted_deflator(day.deflator, weighting, hazards)
+            path_weights = deflators[weighting]
+            if figure not in _NOT_FLOORED:
+                path_weights = path_weights * (values > 0)
+
+            batch_sums = np.vecdot(path_weights.reshape(BATCHES, -1), values.reshape(BATCHES, -1))
+            profile.batches[row] = batch_sums * (BATCHES / paths)
+            if self._labels:
+                for allocate, scale in amount.terms:
+                    requests.setdefault(allocate, []).append(_ShareRequest(profile, scale, path_weights))
+
+        for allocate, of_one_valuation in requests.items():
+            _add_shares(allocate, of_one_valuation, row, paths)
 
     def complete_shares(self, profile: Profile) -> None:
-        """Thresholds, minimum transfers and fixed amounts belong to no trade, and are spread by size."""
+        """Make the shares add up to the mean, by spreading what no trade explains in proportion to their sizes.
+
+        That remainder comes from a CSA: its thresholds, minimum transfer and independent amounts, and the gamma in its
+        initial margin.
+        """
         if self._csa:
-            sizes = np.abs(profile.shares) + 1e-200
-            left = profile.mean - profile.shares.sum(axis=1)
-            profile.shares[:] += left[:, None] * (sizes / sizes.sum(axis=1, keepdims=True))
+            sizes = np.abs(profile.shares) + _TINY
+            unexplained = profile.mean - profile.shares.sum(axis=1)
+            profile.shares[:] += unexplained[:, None] * (sizes / sizes.sum(axis=1, keepdims=True))
 
     def finish(self) -> Exposure:
+        """The exposure, once every day has been recorded."""
+        arrays = [self._pfe, self._ead]
         for profile in self._profiles.values():
             self.complete_shares(profile)
-        for array in (
-            self._pfe,
-            self._ead,
-            *(a for each in self._profiles.values() for a in (each.batches, each.shares)),
-        ):
+            arrays += [profile.batches, profile.shares]
+        for array in arrays:
             if not np.isfinite(array).all():
                 cause = "its simulated values are not finite: check the models' parameters"
-                raise InputError([self._netting_set.fault(cause)])
+                raise InputError([self.account.netting_set.fault(cause)])
             array += 0.0  # a negative zero would print as -0.0
-            array.flags.writeable = False
+            read_only(array)
+
+        profiles = {
+            (figure, weighting): self._profiles[self._recorded_as[figure], weighting]
+            for figure, weighting in self._required
+        }
         return Exposure(
-            netting_set=self._netting_set,
+            netting_set=self.account.netting_set,
             today=self._revaluation.market.date,
-            grid=self._grid,
+            grid=self.account.grid,
             risk_factors=self._revaluation.risk_factors,
             sampling=self._revaluation.sampling,
             labels=self._labels,
             pfe=self._pfe if self._quantile else None,
-            profiles=FrozenMap(
-                ((figure, tilt), self._profiles[self._same_as[figure], tilt]) for figure, tilt in self._wanted
-            ),
-            dependent=frozenset(self._dependent),
-            unilateral=frozenset(self._unilateral),
+            profiles=FrozenMap(profiles),
+            dependent=frozenset(self.account.dependent),
+            unilateral=frozenset(self._unilateral_accounts),
             ead=self._ead if self._regulatory else None,
-            maturity=self._regulatory.maturity() if self._regulatory else None,
+            maturity=read_only(self._regulatory.maturity()) if self._regulatory else None,
             undeclared=self._undeclared,
         )
+
+
+def _weighted_deflator(
+    deflator: Floats, weighting: SurvivalWeighting, hazards: Mapping[Party, tuple[Floats, Floats]]
+) -> Floats:
+    """D w on each path. `hazards` has each dependent party's survival over its mean, and its excess hazard rate."""
+    for party in Party:
+        if party in weighting.survivors:
+            relative_survival, _ = hazards[party]
+            deflator = deflator * relative_survival
+    if weighting.excess:
+        _, excess_hazard = hazards[weighting.excess]
+        deflator = deflator * excess_hazard
+    return deflator
+
+
+def _add_shares(allocate: Allocate, requests: Sequence[_ShareRequest], row: int, paths: int) -> None:
+    """Allocate one valuation for all the profiles that hold it, in a single matrix product."""
+    weights = np.empty((len(requests), paths))
+    for request, weights_row in zip(requests, weights, strict=True):
+        np.multiply(request.path_weights, request.scale, out=weights_row)
+    for request, shares in zip(requests, allocate(weights) / paths, strict=True):
+        request.profile.shares[row] += shares
 
 
 def aggregate_all(
     aggregators: Sequence[ExposureAggregator], day_of: Callable[[int], SimulatedState], progress: Progress = silent
 ) -> list[Exposure]:
-    """Take them through their days together, so that they share each day's state."""
+    """The simulation's main loop: take several netting sets through their days together, and give their exposures.
+
+    `day_of` builds the state of the paths on a day. That is done once, and all the sets that need the day share it.
+    """
     days = sorted({day for aggregator in aggregators for day in aggregator.account.days})
-    for number in days:
-        day = day_of(number)
+    for day in days:
+        state = day_of(day)
         for aggregator in aggregators:
-            if number in aggregator.account.days:
-                aggregator.record(day)
+            if day in aggregator.account.days:
+                aggregator.record(state)
         progress(1 / len(days))
     return [aggregator.finish() for aggregator in aggregators]

@@ -1,10 +1,20 @@
-"""A netting set's SA-CCR exposure along the paths."""
+"""A netting set's exposure at default under SA-CCR, on each path and exposure date. KVA is charged on it.
+
+With V the value and C all the collateral held::
+
+    EAD = 1.4 (replacement cost + multiplier(V - C) x add-on)
+
+A margined set has the lesser of its margined and its unmargined EAD. The formulas are in ``credit_oo.regulation``. This
+module feeds them each path's value, collateral, stock prices and exchange rates, as the trades age.
+
+Reference: the Basel Framework, CRE52.
+"""
 
 import numpy as np
 
 from credit_oo.core import Fault, Floats, InputError, Real, replaced
 from credit_oo.market import Market
-from credit_oo.portfolio import NettingSet
+from credit_oo.portfolio import CSA, NettingSet
 from credit_oo.regulation import (
     BUSINESS_DAYS_A_YEAR,
     MANY_TRADES,
@@ -18,69 +28,94 @@ from credit_oo.regulation import (
 from credit_oo.simulation.collateral.margin import Margin
 from credit_oo.simulation.valuation.market_state import PathState
 
+#: In years. A trade that ends on a date has ended there, whatever the rounding of the two times.
+_TIME_TOLERANCE = 1e-9
+#: Added to the trades' add-ons, so that the exposure is spread evenly if they are all zero.
+_TINY = 1e-200
 
-def _in_currency(position: Position, currency: str) -> Position:
-    own = position.factor if position.asset_class is AssetClass.RATES else position.currency
-    return replaced(position, currency=own or currency)
+
+def _with_currency(position: Position, trade_currency: str) -> Position:
+    """The position with its currency filled in: the one that it names, or else its trade's."""
+    named = position.factor if position.asset_class is AssetClass.RATES else position.currency
+    return replaced(position, currency=named or trade_currency)
 
 
 class RegulatoryExposure:
-    """`undeclared` names the trades that have no regulatory class. If there is one, there is no exposure to give."""
+    """SA-CCR for one netting set, at the `times` of its exposure dates, in years."""
 
     def __init__(self, netting_set: NettingSet, market: Market, times: Floats) -> None:
-        self._csa, self._trades, self._times = netting_set.csa, len(netting_set.trades), times
+        self._csa = netting_set.csa
+        self._trade_count = len(netting_set.trades)
+        self._times = times
+        #: A fault for each trade that has no regulatory class. If there is one, the set has no exposure to give.
         self.undeclared: list[Fault] = []
+
         positions: list[Position] = []
         owners: list[int] = []
-        rates: list[float] = []
-        largest: list[int] = []
+        fx_rates: list[float] = []
+        largest_of_trades: list[int] = []
         for owner, trade in enumerate(netting_set.trades):
             try:
-                declared = [_in_currency(each, trade.paid_in(market)) for each in trade.positions(market)]
-                rates += [market.fx_rate(each.currency or market.currency) for each in declared]
+                declared = [_with_currency(position, trade.paid_in(market)) for position in trade.positions(market)]
+                fx_rates += [market.fx_rate(position.currency or market.currency) for position in declared]
             except InputError as error:
                 self.undeclared += trade.blame(error).faults
                 continue
-            places = range(len(positions), len(positions) + len(declared))
+            indices = range(len(positions), len(positions) + len(declared))
             positions += declared
             owners += [owner] * len(declared)
-            largest += sorted(places, key=lambda place: abs(positions[place].notional) * rates[place])[-1:]
-        self._add_on, self._rates, self._owners = AddOn(positions), np.array(rates), np.array(owners, int)
+            by_size = sorted(indices, key=lambda index: abs(positions[index].notional) * fx_rates[index])
+            largest_of_trades += by_size[-1:]
+
+        self._add_on = AddOn(positions)
         self._currency = positions[0].currency if positions else None
-        self._known: dict[float | None, tuple[Floats, Floats] | None] = {}
-        self._counted = np.bincount(np.array(largest, int), minlength=len(positions))
-        ends = np.zeros(self._trades)
-        np.maximum.at(ends, self._owners, [each.maturity or each.end for each in positions])
+        #: By position: its exchange rate today, its trade's index, and 1 if it is that trade's largest.
+        self._fx_rates = np.array(fx_rates)
+        self._owners = np.array(owners, int)
+        self._is_largest = np.bincount(np.array(largest_of_trades, int), minlength=len(positions))
+        #: By margin period: the add-ons at all the times, or `None` if they depend on the path.
+        self._add_ons_by_time: dict[float | None, tuple[Floats, Floats] | None] = {}
+
+        trade_ends = np.zeros(self._trade_count)
+        np.maximum.at(trade_ends, self._owners, [position.maturity or position.end for position in positions])
         #: By time: how many trades have yet to end.
-        self._live = self._trades - np.sort(ends).searchsorted(times + 1e-9)
+        self._live_trades = self._trade_count - np.sort(trade_ends).searchsorted(times + _TIME_TOLERANCE)
 
     def maturity(self) -> Floats:
-        """A trade with several positions counts once."""
-        maturities: Floats = self._add_on.maturity(self._times, self._rates * self._counted)
+        """By time: the effective maturity, weighted by notional. A trade counts once, by its largest position."""
+        maturities: Floats = self._add_on.maturity(self._times, self._fx_rates * self._is_largest)
         return maturities
 
     def at(self, row: int, state: PathState, value: Floats, margin: Margin) -> tuple[Floats, Floats]:
-        """The exposure on each path at one of the times, and each trade's fraction, as of the add-ons before netting.
+        """The EAD on each path at ``times[row]``, and each trade's fraction of it, by the add-ons before netting.
 
-        Variation margin is taken as called on this value, since the margin period is in the add-on.
+        Variation margin is taken as called on this `value`, with no lag, since the margin period is in the add-on.
         """
-        csa, independent = self._csa, margin.received.values
-        held = independent + csa.called(value, margin.variation.values) if csa else 0.0
-        add_on, sizes = self._add_on_at(row, state, None)
-        exposure = exposure_at_default(value, held, add_on, replacement_cost(value, held))
-        if csa and csa.threshold_them < np.inf and sizes.any():
-            floor = 2 * SHORTEST if self._live[row] > MANY_TRADES and not csa.cleared else SHORTEST
-            period = max(csa.mpor_days * 5 / 7 / BUSINESS_DAYS_A_YEAR, floor)
-            cost = replacement_cost(value, held, csa.threshold_them + csa.mta, independent)
-            exposure = np.minimum(
-                exposure, exposure_at_default(value, held, self._add_on_at(row, state, period)[0], cost)
-            )
-        by_trade = np.bincount(self._owners, sizes * self._rates, self._trades) + 1e-200
-        return exposure, by_trade / by_trade.sum()
+        csa = self._csa
+        independent = margin.received.values
+        collateral = independent + csa.called(value, margin.variation.values) if csa else 0.0
+        add_on, by_position = self._add_on_at(row, state, margin_period=None)
+        ead = exposure_at_default(value, collateral, add_on, replacement_cost(value, collateral))
 
-    def _add_on_at(self, row: int, state: PathState, period: float | None) -> tuple[Real, Floats]:
-        if period not in self._known:
-            self._known[period] = self._add_on.by_time(self._times, period)
-        if known := self._known[period]:
-            return known[0][row] * state.fx(str(self._currency)), known[1][row]
-        return self._add_on.at(float(self._times[row]), margin_period=period, prices=state.spot, fx=state.fx)
+        if csa and csa.threshold_them < np.inf and by_position.any():
+            margined_add_on, _ = self._add_on_at(row, state, self._margin_period(csa, row))
+            margined_cost = replacement_cost(value, collateral, csa.threshold_them + csa.mta, independent)
+            ead = np.minimum(ead, exposure_at_default(value, collateral, margined_add_on, margined_cost))
+
+        by_trade = np.bincount(self._owners, by_position * self._fx_rates, self._trade_count) + _TINY
+        return ead, by_trade / by_trade.sum()
+
+    def _margin_period(self, csa: CSA, row: int) -> float:
+        """The margin period of risk in years of business days, with Basel's floor, which doubles for a large set."""
+        large = self._live_trades[row] > MANY_TRADES and not csa.cleared
+        business_days = csa.mpor_days * 5 / 7
+        return max(business_days / BUSINESS_DAYS_A_YEAR, 2 * SHORTEST if large else SHORTEST)
+
+    def _add_on_at(self, row: int, state: PathState, margin_period: float | None) -> tuple[Real, Floats]:
+        """The set's add-on on each path, and each position's before netting. With no period, it is unmargined."""
+        if margin_period not in self._add_ons_by_time:
+            self._add_ons_by_time[margin_period] = self._add_on.by_time(self._times, margin_period)
+        if by_time := self._add_ons_by_time[margin_period]:
+            add_ons, by_position = by_time
+            return add_ons[row] * state.fx(str(self._currency)), by_position[row]
+        return self._add_on.at(float(self._times[row]), margin_period=margin_period, prices=state.spot, fx=state.fx)

@@ -1,4 +1,4 @@
-"""What the simulation knows of a netting set."""
+"""The result of simulating a netting set: an `Exposure`, which holds a `Profile` for each `Figure`."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from attrs import evolve, field, frozen
 
-from credit_oo.core import Fault, Floats, FrozenMap, Table
+from credit_oo.core import Fault, Floats, FrozenMap, Table, read_only
 from credit_oo.portfolio import NettingSet
 from credit_oo.simulation.collateral.party import Party
 from credit_oo.simulation.draws.brownian import BATCHES
@@ -18,128 +18,207 @@ from credit_oo.simulation.grids.grid import Grid
 
 
 class Figure(IntEnum):
-    """What is followed along the paths. V is the value, and C the variation margin that we hold."""
+    """An amount of money on each path and date, whose discounted mean is recorded as a `Profile`.
 
-    #: V - C, less the margin received, where that is positive.
+    V is the netting set's value to us, and C the variation margin that we hold, which is negative if we have posted
+    it. "Margin" alone means initial margin and any independent amount. All are in the reporting currency.
+    """
+
+    #: Positive exposure, max(V - C - margin received, 0).
     POSITIVE = auto()
-    #: C - V, less the margin posted, likewise.
+    #: Negative exposure as a positive number, max(C - V - margin posted, 0).
     NEGATIVE = auto()
-    #: The same two, just after the counterparty's default and our own have moved the trades' values.
+    #: `POSITIVE` just after the counterparty's default, which CVA uses. The two differ only if that default moves the
+    #: value: a trade is on the counterparty's own credit, or on a name whose default is linked to it.
     OWED_BY_THEM = auto()
+    #: `NEGATIVE` just after our own default, which DVA uses.
     OWED_BY_US = auto()
-    #: V less the collateral that we may use, where that is positive, and where it is negative.
+    #: The cash that we must borrow, max(V - the collateral that we may use, 0).
     BORROWED = auto()
+    #: The cash that we can lend, max(the collateral that we may use - V, 0).
     LENT = auto()
-    #: C.
+    #: C, with its sign.
     COLLATERAL = auto()
-    #: Initial margin and any independent amount.
+    #: The initial margin and independent amount that we post.
     MARGIN_POSTED = auto()
-    #: SA-CCR's exposure at default.
+    #: SA-CCR's exposure at default. It is recorded only if every trade has a regulatory class.
     EAD = auto()
-    #: -C, where that is positive. It is followed only if the agreement has a `posted_spread`.
+    #: The variation margin that we have posted, max(-C, 0). It is recorded only if the CSA has a `posted_spread`.
     COLLATERAL_POSTED = auto()
 
 
 class SurvivalWeighting(NamedTuple):
-    """A weight on the paths: each of the `survivors`' survival over its mean.
+    """The weight on each path that stands in for the two parties' defaults, which are not drawn.
 
-    With `excess`, it is also multiplied by how far that party's hazard rate is above its mean.
+    A party with the hazard rate lambda survives a path with the probability Q(t) = exp(-integral of lambda). An amount
+    X that counts only while the party lives is worth E[D Q X]. The adjustments supply today's survival curve,
+    S = E[Q], so the paths supply the rest::
+
+        w(t) = product over the survivors of Q(t) / E[Q(t)]
+
+    An amount that is lost at the party's default is worth E[D Q lambda X] a year. With h the hazard rate of today's
+    curve, which is the mean of lambda over the paths weighted by Q, that splits in two::
+
+        E[D Q lambda X] = S h E[D w X] + S E[D w (lambda - h) X]
+
+    The last expectation is the profile with the `excess` hazard rate, lambda - h. It is positive where the party tends
+    to owe more when its default is likelier, which is wrong-way risk.
+
+    If a party's hazard rate is independent of the trades, it drops out of w and has no excess. The default weighting
+    is the plain mean, w = 1.
     """
 
+    #: The parties whose survival is in w.
     survivors: frozenset[Party] = frozenset()
+    #: The party, if any, whose excess hazard rate also multiplies w.
     excess: Party | None = None
-    #: The one party that is taken to be alive, while the other defaults on the paths. If absent, both are alive.
+    #: For a unilateral adjustment of a set with a trade on the other party's credit: the one party that is taken to
+    #: be alive, while the other defaults on the paths. If absent, the trades are valued with both alive.
     unilateral: Party | None = None
 
 
 @frozen(eq=False)
 class Profile:
-    """A discounted expectation on each exposure date."""
+    """The discounted expectation of one `Figure` on each exposure date, with its error and the trades' shares.
 
-    #: By date and independent batch of paths.
+    For a figure X, the bank-account discount factor D and a survival weight w, it is::
+
+        E[D(t) w(t) X(t)]
+
+    So it is in today's money, and is not yet multiplied by any probability of default. The weight has a mean of 1: see
+    `Exposure.profile`. All its arrays are read-only.
+    """
+
+    #: By date and batch: the mean over each of the 16 independent batches of paths.
     batches: Floats
-    #: By date and trade. A trade's share is its own value on the paths that count, so the shares add up.
+    #: By date and trade: the Euler allocation of the mean. For the positive exposure of an uncollateralised set, trade
+    #: i has E[D w V_i 1{V > 0}], its own value on the paths where the set's is positive. So the shares add up to the
+    #: mean, and that of a trade which offsets the others is negative.
     shares: Floats
 
     @property
     def mean(self) -> Floats:
+        """By date: the estimate from all the paths."""
         mean: Floats = self.batches.mean(axis=1)
-        return mean
+        return read_only(mean)
 
     @property
     def stderr(self) -> Floats:
+        """By date: the standard error of `mean`, from the spread of the batches' means.
+
+        Sobol points within a batch are not independent, so the spread of single paths would not give it.
+        """
         error: Floats = self.batches.std(axis=1, ddof=1) / math.sqrt(BATCHES)
-        return error
+        return read_only(error)
 
 
 @frozen(kw_only=True, eq=False, repr=False)
 class Exposure:
-    """A netting set's exposure over time, after collateral. A flow paid on a date is not in that date's exposure."""
+    """A netting set's simulated exposure over time, after collateral: one `Profile` for each `Figure`.
+
+    `Simulation.exposure` makes it, and an `Adjustment` turns it into a charge. A flow paid on a date is not in that
+    date's exposure. Amounts are in the reporting currency. Every array is by exposure date, and is read-only, since
+    all the adjustments share it.
+    """
 
     netting_set: NettingSet
+    #: The valuation date.
     today: date
+    #: The exposure dates. Its `days` count from the valuation date.
     grid: Grid
+    #: What was simulated, and under which measures. A bumped run reuses both, so that it has the same draws.
     risk_factors: RiskFactors
     sampling: Sampling = field(factory=Sampling)
-    #: Those of the profiles' shares: the trades', or none if the shares were not kept.
+    #: The names of the columns of each profile's `shares`: the trades' labels, or none if no shares were kept.
     labels: Sequence[str]
-    #: The quantile of the positive exposure, undiscounted. Absent where only adjustments were wanted.
+    #: Potential future exposure: a quantile of the positive exposure, undiscounted. Absent where only adjustments were
+    #: wanted.
     pfe: Floats | None
     profiles: Mapping[tuple[Figure, SurvivalWeighting], Profile]
-    #: The parties whose hazard rate moves with the exposure. No other's survival tilts the paths.
+    #: The parties whose hazard rate is simulated, as it moves with the exposure. Only their survival weighs the paths.
     dependent: frozenset[Party]
     #: The parties with profiles of their own for unilateral adjustments, as a trade depends on the other party.
     unilateral: frozenset[Party] = frozenset()
-    #: The mean of SA-CCR's exposure, undiscounted, and the effective maturity. Absent if any is `undeclared`.
+    #: The mean of SA-CCR's exposure at default, undiscounted. Absent if a trade has no regulatory class.
     ead: Floats | None
+    #: Basel's effective maturity, in years. Absent when `ead` is.
     maturity: Floats | None
-    #: The trades that have no regulatory class.
+    #: A fault for each trade that has no regulatory class.
     undeclared: tuple[Fault, ...]
 
     def profile(
         self, figure: Figure, survivors: frozenset[Party] = frozenset(), excess: Party | None = None
     ) -> Profile:
-        """The expectation of a figure times the bank-account discount factor, given that the `survivors` are alive.
+        """The discounted expectation of a figure, given that some of the parties are still alive.
 
-        If one party is named, the other's default is drawn on the paths. Otherwise neither party has defaulted.
-        With `excess`, each path is also weighed by how far that party's hazard rate is above its mean.
+        Parameters
+        ----------
+        figure : Figure
+            The amount X.
+        survivors : frozenset of Party
+            Each path is weighted by its chance that these parties have survived, over the mean of that chance. That
+            changes nothing unless a party's hazard rate moves with the trades' values. A trade on a party's own credit
+            is valued with both parties alive. But if just one is named here, the other's default is drawn on the paths.
+        excess : Party, optional
+            Also multiply each path by how far this party's hazard rate is above that of today's curve. The profile is
+            then an amount a year, and measures wrong-way risk. The party's hazard rate must be on the paths.
+
+        Returns
+        -------
+        Profile
+            E[D(t) w(t) X(t)], with D the bank-account discount factor and w the weight.
         """
         unilateral = next((party for party in self.unilateral if survivors == {party}), None)
         return self.profiles[figure, SurvivalWeighting(survivors & self.dependent, excess, unilateral)]
 
     def without_shares(self) -> "Exposure":
-        """They are by date and trade, and so take nearly all its memory."""
-        bare = {id(each): Profile(each.batches, each.shares[:, :0].copy()) for each in self.profiles.values()}
-        return evolve(self, labels=(), profiles=FrozenMap((key, bare[id(each)]) for key, each in self.profiles.items()))
+        """A copy with no shares, which are by date and trade and so take nearly all the memory."""
+        # Several figures may have one profile between them, and they still do in the copy.
+        stripped = {
+            profile: Profile(profile.batches, read_only(profile.shares[:, :0].copy()))
+            for profile in self.profiles.values()
+        }
+        profiles = FrozenMap((key, stripped[profile]) for key, profile in self.profiles.items())
+        return evolve(self, labels=(), profiles=profiles)
 
     @property
     def positive(self) -> Profile:
+        """The profile of positive exposure, with no survival weighting."""
         return self.profile(Figure.POSITIVE)
 
     @property
     def negative(self) -> Profile:
+        """The profile of negative exposure as a positive number, with no survival weighting."""
         return self.profile(Figure.NEGATIVE)
 
     @property
     def dates(self) -> list[date]:
+        """The exposure dates. The first is the valuation date."""
         return [self.today + timedelta(day) for day in self.grid.days.tolist()]
 
     @property
     def epe(self) -> Floats:
+        """Discounted expected positive exposure, which is ``positive.mean``."""
         return self.positive.mean
 
     @property
     def ene(self) -> Floats:
+        """Discounted expected negative exposure, which is ``negative.mean``."""
         return self.negative.mean
 
     @property
     def table(self) -> Table:
-        columns = (self.epe, self.ene, self.pfe, self.positive.stderr, self.negative.stderr)
+        """A row for each date, with its EPE, ENE and PFE, and the standard errors of the first two."""
         dates = self.dates
-        rows = list(
-            zip(dates, *([None] * len(dates) if each is None else each.tolist() for each in columns), strict=True)
-        )
-        return Table(("date", "epe", "ene", "pfe", "epe_stderr", "ene_stderr"), rows)
+        columns = {
+            "date": dates,
+            "epe": self.epe.tolist(),
+            "ene": self.ene.tolist(),
+            "pfe": [None] * len(dates) if self.pfe is None else self.pfe.tolist(),
+            "epe_stderr": self.positive.stderr.tolist(),
+            "ene_stderr": self.negative.stderr.tolist(),
+        }
+        return Table(tuple(columns), list(zip(*columns.values(), strict=True)))
 
     def __repr__(self) -> str:
         return repr(self.table)
