@@ -4,8 +4,8 @@ import sympy as sp
 
 from credit_oo.curves import Weibull
 from credit_oo.models import CIR, Affine, AffineModel, IntensityCurve
+from credit_oo.models.credit.affine_steps import step_integral, transition_moments
 from credit_oo.proofs import Proof, SpotCheck, on_symbols, with_symbols
-from credit_oo.simulation.factors.intensities import step_integral, transition_moments
 from symbolic_checks.calculus import is_integral
 
 kappa, theta, sigma, x, tau, rho1, jumps, loading, mu, z, b, h0, h1, p = sp.symbols(

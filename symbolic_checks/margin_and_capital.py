@@ -6,6 +6,7 @@ from credit_oo import Market
 from credit_oo.adjustments import raroc_charge
 from credit_oo.curves import DiscountCurve
 from credit_oo.models import BlackScholes
+from credit_oo.models.credit.affine_steps import quadratic
 from credit_oo.models.credit.default_copula import hazard_given
 from credit_oo.portfolio.positions import carry_of
 from credit_oo.proofs import Proof, SpotCheck, on_symbols
@@ -14,7 +15,6 @@ from credit_oo.regulation.irb import stressed_default_rate
 from credit_oo.regulation.sa_ccr import supervisory_delta, supervisory_duration
 from credit_oo.simulation.collateral.delta_gamma import quadratic_change, residual_correction
 from credit_oo.simulation.collateral.saddlepoint import cumulants
-from credit_oo.simulation.factors.intensities import quadratic
 from symbolic_checks.calculus import is_integral
 
 s, h, z, v, S, K, A, P, p, dK, start, end, rho = sp.symbols("s h z v S K A P p Delta t_0 t_1 rho", positive=True)

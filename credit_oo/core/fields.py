@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from datetime import date
 from enum import StrEnum
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any, ClassVar, Self, TypeVar
 
 import attrs
@@ -191,18 +191,41 @@ def named(cls: type, fields: "list[Attribute[Any]]") -> "list[Attribute[Any]]":
 
 
 def replaced(instance: Frozen, **changes: object) -> Frozen:
-    """`attrs.evolve` for changes known to be valid. No converter runs, so it is quick, and a user's need not repeat."""
-    changed = object.__new__(kind := type(instance))
-    for name in _field_names(kind):  # type: ignore[arg-type]
-        object.__setattr__(changed, name, changes[name] if name in changes else getattr(instance, name))
-    for name, value in getattr(instance, "__dict__", {}).items():  # a subclass may have more than its fields
-        vars(changed).setdefault(name, value)
-    return changed
+    """A copy of an attrs object, with some fields changed to values that are known to be valid.
+
+    A user's class is copied through its constructor, so that its validators run and its derived fields are worked out
+    again. The package's own classes have no derived field, and skip their converters, which is far quicker.
+    """
+    kind: type = type(instance)
+    aliases = _aliases(kind)
+    if unknown := changes.keys() - aliases.keys():
+        raise TypeError(f"{kind.__name__} has no field {', '.join(sorted(unknown))}")
+    if _needs_constructor(kind):
+        copy: Frozen = attrs.evolve(instance, **{aliases[name]: value for name, value in changes.items()})  # type: ignore[misc]
+    else:
+        copy = object.__new__(kind)
+        for name in aliases:
+            object.__setattr__(copy, name, changes[name] if name in changes else getattr(instance, name))
+    # A subclass may hold more than its fields. A cached property is left to be worked out again.
+    for name, value in getattr(instance, "__dict__", {}).items():
+        if not isinstance(getattr(kind, name, None), cached_property):
+            vars(copy).setdefault(name, value)
+    return copy
 
 
 @cache
-def _field_names(kind: type) -> tuple[str, ...]:
-    return tuple(each.name for each in attrs.fields(kind))
+def _aliases(kind: type) -> dict[str, str]:
+    """By the name of each field of an attrs class, the name of its argument in the constructor."""
+    return {field.name: field.alias for field in attrs.fields(kind)}
+
+
+@cache
+def _needs_constructor(kind: type) -> bool:
+    """Whether a class is a user's, with a constructor that attrs wrote. Any other may take arguments that we lack."""
+    if kind.__module__.startswith("credit_oo."):
+        return False
+    author = next(parent for parent in kind.__mro__ if "__init__" in vars(parent))
+    return "__attrs_attrs__" in vars(author) and "__attrs_init__" not in vars(author)
 
 
 @frozen(kw_only=True)

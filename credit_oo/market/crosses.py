@@ -22,7 +22,7 @@ from credit_oo.core import Fault, Floats, InputError
 from credit_oo.dates import has_form_of_pair
 from credit_oo.market.correlations import Pair, correlation_matrix, is_positive_semidefinite, nearest_correlations
 from credit_oo.market.pairs import PairTree, pair_tree, unquoted_inverses
-from credit_oo.models import BlackScholes, inherited_correlations
+from credit_oo.models import AssetModel, inherited_correlations
 
 #: Inputs that are rounded to two decimals can disagree by this much in a correlation, and that is no contradiction.
 _CORRELATION_ROUNDING = 0.02
@@ -260,10 +260,10 @@ class FactorCorrelations:
 
 
 def factor_correlations(
-    reporting_currency: str, stocks: Mapping[str, BlackScholes], given: Mapping[Pair, float]
+    reporting_currency: str, stocks: Mapping[str, AssetModel], given: Mapping[Pair, float]
 ) -> FactorCorrelations:
     """The correlations of a market with these `stocks` and pairs. Markets with equal inputs share one solution."""
-    volatilities = tuple((name, stocks[name].volatility) for name in stocks if has_form_of_pair(name))
+    volatilities = tuple((name, stocks[name].typical_volatility) for name in stocks if has_form_of_pair(name))
     return _solved(reporting_currency, volatilities, tuple(given.items()))
 
 

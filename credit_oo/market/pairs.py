@@ -8,7 +8,7 @@ from attrs import frozen
 
 from credit_oo.core import FrozenMap
 from credit_oo.dates import has_form_of_pair
-from credit_oo.models import BlackScholes
+from credit_oo.models import AssetModel
 
 
 def inverse_of(pair: str) -> str:
@@ -21,7 +21,7 @@ def unquoted_inverses(names: Collection[str]) -> dict[str, str]:
     return {inverse_of(name): name for name in names if has_form_of_pair(name) and inverse_of(name) not in names}
 
 
-def spot_lags(stocks: Mapping[str, BlackScholes | None]) -> dict[str, int]:
+def spot_lags(stocks: Mapping[str, AssetModel | None]) -> dict[str, int]:
     """The `spot_days` of each pair that states them, under its name either way up."""
     return {
         name: model.spot_days

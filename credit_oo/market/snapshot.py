@@ -31,7 +31,7 @@ from credit_oo.market.correlations import Pair, check_possible, to_correlations
 from credit_oo.market.crosses import FactorCorrelations, as_quoted, factor_correlations
 from credit_oo.market.fundamentals import Fundamentals
 from credit_oo.market.pairs import Link, PairTree, inverse_of, pair_tree
-from credit_oo.models import BlackScholes, HullWhite, rate_for_today
+from credit_oo.models import AssetModel, RateModel, rate_for_today
 from credit_oo.ratings import DEFAULT, TransitionMatrix, best_first, to_rating
 
 #: How far a cross rate may be from the two that it crosses, for rounding.
@@ -62,12 +62,12 @@ def _to_fixings(fixings: Mapping[Any, Mapping[Any, Any]]) -> Mapping[Index, Mapp
     )
 
 
-def _to_rate_models(models: Mapping[str, HullWhite]) -> Mapping[str, HullWhite]:
-    return _of_type({to_currency(currency): model for currency, model in models.items()}, HullWhite)
+def _to_rate_models(models: Mapping[str, RateModel]) -> Mapping[str, RateModel]:
+    return _of_type({to_currency(currency): model for currency, model in models.items()}, RateModel)
 
 
-def _to_stocks(stocks: Mapping[str, BlackScholes]) -> Mapping[str, BlackScholes]:
-    return _of_type(stocks, BlackScholes)
+def _to_stocks(stocks: Mapping[str, AssetModel]) -> Mapping[str, AssetModel]:
+    return _of_type(stocks, AssetModel)
 
 
 def to_spread_rating(value: str) -> str:
@@ -103,9 +103,9 @@ class Market(Node):
     #: By index, then by date.
     fixings: Mapping[Index, Mapping[dt.date, float]] = field(factory=dict, converter=_to_fixings, repr=False)
     #: By currency.
-    rate_models: Mapping[str, HullWhite] = field(factory=dict, converter=_to_rate_models)
+    rate_models: Mapping[str, RateModel] = field(factory=dict, converter=_to_rate_models)
     #: Stocks, and currency pairs such as `EURUSD`, which is dollars for a euro.
-    stocks: Mapping[str, BlackScholes] = field(factory=dict, converter=_to_stocks)
+    stocks: Mapping[str, AssetModel] = field(factory=dict, converter=_to_stocks)
     #: By a pair of names from `rate_models`, `stocks` and the stochastic curves of `credit`.
     correlations: Mapping[Pair, float] = field(factory=dict, converter=to_correlations)
     #: Of the Gaussian copula that links default times on the paths, by a pair of names.
@@ -208,13 +208,13 @@ class Market(Node):
             raise InputError(f"{name} has no survival curve: add its quotes to the credit table")
         return self.credit[name]
 
-    def stock(self, name: str) -> BlackScholes:
+    def stock(self, name: str) -> AssetModel:
         if name not in self.stocks:
             cause = f"{name} has no black_scholes rows in the models table{hint(name, self.stocks)}"
             raise InputError(cause, column="reference")
         return self.stocks[name]
 
-    def rate_model(self, currency: str | None = None) -> HullWhite:
+    def rate_model(self, currency: str | None = None) -> RateModel:
         if (currency := currency or self.currency) not in self.rate_models:
             cause = f"{currency} needs hull_white rows, with mean_reversion and volatility (which may be 0)"
             raise InputError([Fault(cause, "models")])
@@ -366,7 +366,7 @@ class Market(Node):
         stocks = FrozenMap(self.stocks) | pairs if pairs else self.stocks
         return replaced(self, date=day, curves=curves, credit=credit, stocks=stocks)
 
-    def _pair_on(self, day: dt.date, pair: str) -> BlackScholes:
+    def _pair_on(self, day: dt.date, pair: str) -> AssetModel:
         """A pair's model, with the spot that today's curves imply for a later `day`."""
         quoted = self.stocks[pair]
         base_discount, quote_discount = self._discounts(pair, self.spot_date(pair, day))

@@ -1,17 +1,22 @@
 """Models: mathematics that knows no trade."""
 
+from credit_oo.models.assets.asset_model import AssetModel
 from credit_oo.models.assets.black_scholes import BlackScholes
 from credit_oo.models.credit.affine import Affine, AffineModel
 from credit_oo.models.credit.cir import CIR, CirFit
 from credit_oo.models.credit.copula import FactorCopula
 from credit_oo.models.credit.intensity_curve import IntensityCurve, fit_shift
+from credit_oo.models.credit.intensity_model import IntensityModel
 from credit_oo.models.credit.recovery import RecoveryModel
 from credit_oo.models.firms.default_frequency import DefaultFrequency
 from credit_oo.models.firms.forward_intensity import Coefficient, ForwardIntensities, actuarial_legs
 from credit_oo.models.firms.merton import Merton, risk_neutral_probability
 from credit_oo.models.firms.spread_ratio import SpreadRatio
+from credit_oo.models.model import Model
+from credit_oo.models.rates.gaussian import GaussianRateModel
 from credit_oo.models.rates.hull_white import HullWhite, HullWhiteFit
 from credit_oo.models.rates.nelson_siegel import NelsonSiegel
+from credit_oo.models.rates.rate_model import RateModel
 
 # isort: split
 # For the other packages of credit_oo. These names are not public, and may change in any release.
@@ -39,6 +44,9 @@ from credit_oo.models.credit.mid_period import (
 from credit_oo.models.credit.recovery import kept_over_period as kept_over_period
 from credit_oo.models.firms.forward_intensity import Exit as Exit
 from credit_oo.models.firms.merton import default_point as default_point
+from credit_oo.models.model import ModelFit as ModelFit
+from credit_oo.models.rates.gaussian import has_gaussian_loadings as has_gaussian_loadings
+from credit_oo.models.rates.hull_white import CERTAIN_RATES as CERTAIN_RATES
 from credit_oo.models.rates.jamshidian import positive_part as positive_part
 from credit_oo.models.rates.nelson_siegel import (
     FEWEST_BONDS as FEWEST_BONDS,
@@ -53,17 +61,22 @@ __all__ = [
     "CIR",
     "Affine",
     "AffineModel",
+    "AssetModel",
     "BlackScholes",
     "CirFit",
     "Coefficient",
     "DefaultFrequency",
     "FactorCopula",
     "ForwardIntensities",
+    "GaussianRateModel",
     "HullWhite",
     "HullWhiteFit",
     "IntensityCurve",
+    "IntensityModel",
     "Merton",
+    "Model",
     "NelsonSiegel",
+    "RateModel",
     "RecoveryModel",
     "SpreadRatio",
     "actuarial_legs",

@@ -18,7 +18,7 @@ from credit_oo.core import (
     to_map,
 )
 from credit_oo.market import CreditQuote, Market, Quote
-from credit_oo.models import AffineModel, CirFit, HullWhiteFit
+from credit_oo.models import IntensityModel, ModelFit
 from credit_oo.portfolio.counterparty import Counterparty
 from credit_oo.portfolio.netting_set import NettingSet, by_label, to_trades
 from credit_oo.portfolio.scenario import Scenario
@@ -27,10 +27,10 @@ from credit_oo.portfolio.trade import Trade
 from credit_oo.ratings import RatingHistory
 
 
-def to_intensities(models: Mapping[str, AffineModel | CirFit]) -> Mapping[str, AffineModel | CirFit]:
+def to_intensities(models: Mapping[str, IntensityModel | ModelFit]) -> Mapping[str, IntensityModel | ModelFit]:
     for name, model in models.items():
-        if not isinstance(model, AffineModel | CirFit):
-            raise InputError(f"{name} must be an affine model or a CirFit, not {model!r}")
+        if not isinstance(model, IntensityModel | ModelFit):
+            raise InputError(f"{name} must be an IntensityModel, or a request to fit one, not {model!r}")
     return FrozenMap(models)
 
 
@@ -50,9 +50,9 @@ class Book(Node):
     #: Those in no netting set. They are priced, and carry no counterparty risk.
     trades: tuple[Trade, ...] = field(default=(), converter=to_trades)
     #: The stochastic hazard rates, by name.
-    intensities: Mapping[str, AffineModel | CirFit] = field(factory=dict, converter=to_intensities)
+    intensities: Mapping[str, IntensityModel | ModelFit] = field(factory=dict, converter=to_intensities)
     #: The currencies whose Hull-White model is to be fitted to the swaption quotes.
-    rate_fits: Mapping[str, HullWhiteFit] = field(factory=dict, converter=to_map)
+    rate_fits: Mapping[str, ModelFit] = field(factory=dict, converter=to_map)
     #: Trades that are being considered, each with the id of its netting set. Only `what_if_book` reads them.
     candidates: tuple[tuple[str, Trade], ...] = field(default=(), converter=_to_tuple)
     scenarios: tuple[Scenario, ...] = field(default=(), converter=_to_tuple)

@@ -5,7 +5,8 @@ from credit_oo.pricing import (
     rate_options as _rate_options,  # noqa: F401  (registers the model)
 )
 from credit_oo.pricing.cds import spread_from_upfront, upfront_from_spread
-from credit_oo.pricing.model_legs import MarketState, register_model
+from credit_oo.pricing.market_state import MarketState
+from credit_oo.pricing.model_legs import register_model
 from credit_oo.pricing.price import Flows, Price
 from credit_oo.pricing.pricer import Pricer
 
@@ -13,15 +14,15 @@ from credit_oo.pricing.pricer import Pricer
 # For the other packages of credit_oo. These names are not public, and may change in any release.
 from credit_oo.pricing.books import CHUNK as CHUNK, is_plain as is_plain, price_trades as price_trades
 from credit_oo.pricing.cds import HIGHEST_HAZARD as HIGHEST_HAZARD, UnitCDS as UnitCDS, UnitValue as UnitValue
-from credit_oo.pricing.claims import (
-    Claims as Claims,
-    Decomposer as Decomposer,
-    Modelled as Modelled,
-    Owners as Owners,
-    joined_claims as joined_claims,
-)
+from credit_oo.pricing.claims import Claims as Claims, Owners as Owners
 from credit_oo.pricing.joined import Joined as Joined
-from credit_oo.pricing.model_legs import Model as Model, base_currency as base_currency, pair_variance as pair_variance
+from credit_oo.pricing.market_state import (
+    Formula as Formula,
+    base_currency as base_currency,
+    pair_variance as pair_variance,
+    value_today as value_today,
+)
+from credit_oo.pricing.on_paths import path_parts as path_parts
 from credit_oo.pricing.price import FLOW_COLUMNS as FLOW_COLUMNS
 from credit_oo.pricing.rate_options import Underlying as Underlying, delivered as delivered
 from credit_oo.pricing.stacked import leg_values as leg_values, values_on_curves as values_on_curves

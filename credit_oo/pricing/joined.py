@@ -9,6 +9,7 @@ from credit_oo.core import Floats, InputError, Ints, replaced
 from credit_oo.dates import Schedule, to_day
 from credit_oo.market import Market
 from credit_oo.portfolio import FixedLeg, FloatingLeg, Leg, Payments, Trade
+from credit_oo.pricing.claims import Claims
 from credit_oo.pricing.fixings import newly_missing
 from credit_oo.pricing.legs import PLAIN_RULES
 from credit_oo.pricing.price import Flows
@@ -51,6 +52,12 @@ class Joined:
             [flows] = each.leg.accept(pricer.in_currency(each.currency)).legs
             yield each, flows, pricer.market.fx_rate(each.currency)
 
+    def claims(self, pricer: Pricer) -> Iterator[tuple[Ints, Claims]]:
+        """The claims of all the legs, with the place of each one's trade."""
+        for each, flows, _ in self.flows(pricer):
+            assert flows.on_paths  # the rules are the built-in ones
+            yield from ((each.owners, part) for part in flows.on_paths() if isinstance(part, Claims))
+
     def by_trade(self, leg: JoinedLeg, figures: Floats | float) -> Floats:
         return np.bincount(leg.owners, np.broadcast_to(figures, leg.owners.shape), self.count).astype(float)
 
@@ -84,7 +91,7 @@ def _join(currency: str, owned: Sequence[tuple[int, Any]], market: Market) -> Jo
             first,
             schedule=Schedule(start, end, pay[unpaid], fraction, first.schedule.day_count),
             notional=joined(legs, "notional"),
-            former_schedule=None,
+            **({} if type(first) is FixedLeg else {"former_schedule": None}),
             **{term: np.repeat([getattr(each, term) for each in legs], sizes)[unpaid]},
         )
     return JoinedLeg(leg, currency, np.repeat(places, sizes)[unpaid])

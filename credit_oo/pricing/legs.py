@@ -1,6 +1,7 @@
 """The value of each linear leg."""
 
 from datetime import date
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -12,25 +13,25 @@ from credit_oo.dates import DAY, DAYS_A_YEAR, Schedule, step_in
 from credit_oo.market import Market
 from credit_oo.models import RecoveryModel, kept_over_period
 from credit_oo.portfolio import Contingent, Counterparty, DefaultPayment, FixedLeg, FloatingLeg, Payments
-from credit_oo.pricing.price import Flows, Price
+from credit_oo.pricing.claims import Claims, days_from_today, fixed_claims
+from credit_oo.pricing.price import Flows, PathRule, Price
 from credit_oo.pricing.pricer import Pricer
-from credit_oo.pricing.projection import project
+from credit_oo.pricing.projection import Projection, project
 
 
 def _coupons(
     label: str, periods: Schedule, amounts: Floats, accrued: Floats, market: Market, *, cds: bool = False
-) -> Price:
+) -> Flows:
     discount = market.discount_curve(cds=cds).discount(market.time(periods.pay))
-    return Price.of_flows(
-        Flows(
-            label=label,
-            start=periods.start,
-            end=periods.end,
-            date=periods.pay,
-            amount=amounts,
-            accrued=accrued,
-            discount=discount,
-        )
+    return Flows(
+        label=label,
+        start=periods.start,
+        end=periods.end,
+        date=periods.pay,
+        amount=amounts,
+        accrued=accrued,
+        discount=discount,
+        on_paths=partial(fixed_claims, market, amounts * discount, periods.pay),
     )
 
 
@@ -46,7 +47,9 @@ def _price_payments(pricer: Pricer, leg: Payments) -> Price:
     market = pricer.market
     unpaid = leg.dates > np.datetime64(market.date)
     discount = market.discount_curve().discount(market.time(leg.dates[unpaid]))
-    return Price.of_flows(Flows(label="payment", date=leg.dates[unpaid], amount=leg.amounts[unpaid], discount=discount))
+    dates, amounts = leg.dates[unpaid], leg.amounts[unpaid]
+    on_paths = partial(fixed_claims, market, amounts * discount, dates)
+    return Price.of_flows(Flows(label="payment", date=dates, amount=amounts, discount=discount, on_paths=on_paths))
 
 
 @Pricer.register(FixedLeg)
@@ -56,14 +59,24 @@ def _price_fixed(pricer: Pricer, leg: FixedLeg, *, cds: bool = False) -> Price:
     unpaid = leg.schedule.unpaid(market.date)
     periods = leg.schedule[unpaid]
     accrued = (leg.rate * leg.notional)[unpaid] * periods.accrued(until)
-    return _coupons("fixed", periods, leg.amounts[unpaid], accrued, market, cds=cds)
+    return Price.of_flows(_coupons("fixed", periods, leg.amounts[unpaid], accrued, market, cds=cds))
 
 
 @Pricer.register(FloatingLeg)
 def _price_floating(pricer: Pricer, leg: FloatingLeg) -> Price:
     projected = project(leg, pricer.market)
-    price = _coupons("floating", projected.periods, projected.amounts, projected.accrued, pricer.market)
-    return evolve(price, warnings=projected.warnings) if projected.warnings else price
+    flows = _coupons("floating", projected.periods, projected.amounts, projected.accrued, pricer.market)
+    on_paths = partial(_floating_claims, pricer.market, projected, flows.discount)
+    return Price.of_flows(evolve(flows, on_paths=on_paths), projected.warnings)
+
+
+def _floating_claims(market: Market, coupons: Projection, discount: Floats) -> list[Claims]:
+    """Each coupon as a fixed claim, and a claim on the part of the index's growth that is not yet known."""
+    pay = coupons.periods.pay
+    days = days_from_today(market, np.array([pay, coupons.opens, coupons.periods.end, coupons.fixes]))
+    growth_days = np.where(coupons.growing != 0, days, days[0])
+    growth = Claims(pv=coupons.growing * discount, currency=market.currency, days=growth_days)
+    return [*fixed_claims(market, (coupons.amounts - coupons.growing) * discount, pay), growth]
 
 
 def promised(pricer: Pricer, leg: Contingent) -> tuple[Price, list[tuple[Floats, float]]]:
@@ -95,7 +108,18 @@ def contingent_flows(pricer: Pricer, leg: Contingent) -> tuple[Flows, tuple[Faul
     price, terms = promised(pricer, leg)
     [flows] = price.legs
     weight = sum(weights for weights, _ in terms)
-    return evolve(flows, label=f"{flows.label} if no default", weight=weight), price.warnings
+    on_paths = partial(_contingent_claims, flows.on_paths, leg.reference, terms) if flows.on_paths else None
+    return evolve(flows, label=f"{flows.label} if no default", weight=weight, on_paths=on_paths), price.warnings
+
+
+def _contingent_claims(certain: PathRule, reference: Counterparty, terms: list[tuple[Floats, float]]) -> list[Claims]:
+    """The claims of a leg that cannot default, once for each term of its survival weights."""
+    return [
+        evolve(claims, pv=claims.pv * weights, reference=reference, power=power)
+        for claims in certain()
+        if isinstance(claims, Claims)
+        for weights, power in terms
+    ]
 
 
 @Pricer.register(Contingent)
@@ -131,7 +155,24 @@ def default_flows(pricer: Pricer, leg: DefaultPayment) -> Flows | None:
 @Pricer.register(DefaultPayment)
 def _price_default_payment(pricer: Pricer, leg: DefaultPayment) -> Price:
     flows = default_flows(pricer, leg)
-    return Price.of_flows(flows) if flows else Price(pv=0.0)
+    if flows is None:
+        return Price(pv=0.0)
+    return Price.of_flows(evolve(flows, on_paths=partial(_default_claims, pricer.market, leg, flows.pv)))
+
+
+def _default_claims(market: Market, leg: DefaultPayment, window_values: Floats) -> list[Claims]:
+    """One claim for a default on each day, so that any exposure date divides them exactly."""
+    dates = np.arange(max(leg.dates[0], np.datetime64(market.date)), leg.dates[-1] + DAY)
+    window = leg.dates.searchsorted(dates[:-1], "right") - 1
+    amounts = leg.amounts[window] + leg.daily[window] * ((dates[:-1] - leg.dates[window]) / DAY)
+    flows = default_flows(Pricer(market), evolve(leg, dates=dates, amounts=amounts, daily=leg.daily[window]))
+    assert flows is not None  # the leg has a window that is still open
+    # The mid-period engine gives each window a little more or less than its days. Today's price is the engine's.
+    window -= window[0]
+    summed_days = np.bincount(window, flows.pv)
+    scale = np.divide(window_values, summed_days, out=np.ones_like(summed_days), where=summed_days != 0)
+    [claims] = fixed_claims(market, flows.pv * scale[window], dates[1:])
+    return [evolve(claims, reference=leg.reference, power=1, scheduled=False, amounts=flows.amount)]
 
 
 #: The rules that can take a joined leg.

@@ -1,4 +1,8 @@
-"""The visitor that values things today, and its walk from a book down to legs."""
+"""The `Pricer`: the visitor that values things today, and the one registry of the rules by which they are valued.
+
+A book or a netting set is worth the sum of its trades, and a trade the sum of its legs. Each type of leg has a rule,
+which gives its flows. The simulation values the same flows on its paths: see `on_paths`.
+"""
 
 from collections.abc import Callable, Iterator
 from math import isfinite
@@ -14,24 +18,44 @@ from credit_oo.pricing.price import Price
 
 @frozen(eq=False)
 class Pricer(Visitor[Price]):
-    """Values a leg, a trade, a netting set or a book on one market, before counterparty risk."""
+    """Values a leg, a trade, a netting set or a book on one market, before counterparty risk.
+
+    ``@Pricer.register(SomeType)`` makes a function of ``(pricer, node)`` the rule for that type. The simulation uses
+    the same rule, provided that it returns the price of other legs or trades. `register_model` gives a leg a formula.
+
+    Parameters
+    ----------
+    market : Market
+        The curves and models. Values are in its currency.
+    progress : callable, optional
+        It is called with the fraction of a book that has just been priced.
+
+    Examples
+    --------
+    >>> from credit_oo import Bond, Market
+    >>> from credit_oo.curves import DiscountCurve
+    >>> market = Market(date="2026-06-30", currency="USD", curves={"USD-SOFR": DiscountCurve.flat(0.04)})
+    >>> round(Bond(side="buy", notional=100, rate=0, maturity="1Y").accept(Pricer(market)).pv, 4)
+    96.0789
+    """
 
     market: Market
     progress: Progress = field(default=silent, kw_only=True, repr=False)
-    #: What shares out a large book's chunks, as `Workers.map` does.
+    #: What shares out the chunks of a large book among processes, as `Workers.map` does.
     mapper: Callable[..., Iterator[Any]] | None = field(default=None, kw_only=True, repr=False)
 
     @staticmethod
     def of(market: Market, **options: Any) -> "Pricer":
-        """The engine that the market names."""
+        """The pricer that the market names in its field `pricer`, or else the plain one."""
         engine: type[Pricer] = market.pricer or Pricer
         return engine(market, **options)
 
     def in_currency(self, currency: str) -> Self:
-        """The pricer of legs that pay in `currency`."""
+        """The pricer of legs that pay in `currency`. Its values are in that currency."""
         return self if currency == self.market.currency else replaced(self, market=self.market.in_currency(currency))
 
     def visit(self, node: Node) -> Price:
+        """The price of a node. A trade's is converted from its own currency, and its faults name its row."""
         if not isinstance(node, Trade):
             return super().visit(node)
         try:
@@ -45,6 +69,7 @@ class Pricer(Visitor[Price]):
         return price
 
     def _converted(self, node: Node, currency: str) -> Price:
+        """The price of something that pays in `currency`, converted to the market's at today's exchange rate."""
         if currency == self.market.currency:
             return self.rule(node)(self, node)
         rate = self.market.fx_rate(currency)
@@ -52,10 +77,11 @@ class Pricer(Visitor[Price]):
 
 
 @Pricer.register(InCurrency)
-def _price_abroad(pricer: Pricer, leg: InCurrency) -> Price:
+def _price_in_other_currency(pricer: Pricer, leg: InCurrency) -> Price:
     return pricer._converted(leg.leg, leg.currency)
 
 
 @Pricer.register(Trade)
 def price_legs(pricer: Pricer, trade: Trade) -> Price:
+    """The rule for any trade that defines its legs: the sum of their prices."""
     return Price.total([leg.accept(pricer) for leg in trade.legs(pricer.market.date)])

@@ -26,5 +26,4 @@ from credit_oo.reporting.summary import (
 from credit_oo.reporting.warning_list import shortlist as shortlist
 
 __all__ = ["write_results"]
-
 register_presenter(ReportPresenter())

@@ -1,11 +1,17 @@
-"""Lognormal stocks and currency pairs."""
+"""The Black-Scholes model of a stock or a currency pair, and Black's formula.
+
+The price is lognormal, with M(t) = exp(sigma W(t) - sigma^2 t / 2) as its random part. See Black and Scholes, "The
+pricing of options and corporate liabilities" (1973).
+"""
+
+import math
 
 import numpy as np
+import scipy
 from attrs import field, frozen
-from attrs.converters import optional
 
-from credit_oo.core import Real, named, not_negative, to_positive, to_rate, to_ratio, to_time
-from credit_oo.dates import to_lag
+from credit_oo.core import Floats, Real, named, not_negative, to_ratio
+from credit_oo.models.assets.asset_model import AssetModel
 
 
 def _to_volatility(value: float | str) -> float:
@@ -13,31 +19,58 @@ def _to_volatility(value: float | str) -> float:
 
 
 @frozen(kw_only=True, field_transformer=named)
-class BlackScholes:
-    """A lognormal stock with a continuous dividend yield, or a currency pair.
+class BlackScholes(AssetModel):
+    """A lognormal stock with a continuous dividend yield, or a lognormal currency pair.
 
-    A stock's `volatility` is the implied one, at every expiry. A pair's is that of its spot.
+    Parameters
+    ----------
+    spot, dividend_yield, spot_days
+        As for any `AssetModel`.
+    volatility : float or str
+        For a stock, the implied volatility at every expiry. For a pair, the volatility of its spot rate.
+
+    Examples
+    --------
+    >>> print(round(BlackScholes(spot=80, volatility="25%", dividend_yield="2%").prepaid(1.0), 2))
+    78.42
     """
 
-    spot: float = field(converter=to_positive)
     volatility: float = field(converter=_to_volatility)
-    dividend_yield: float = field(default=0.0, converter=to_rate)
-    #: For a pair only: `spot` is for delivery so many business days on. If absent, the market's convention, which is 2,
-    #: or 1 for USDCAD and a few like it.
-    spot_days: int | None = field(default=None, converter=optional(to_lag))
 
-    def prepaid(self, time: Real) -> Real:
-        """Today's price of a share delivered at `time`."""
-        return self.spot * np.exp(-self.dividend_yield * to_time(time))
+    @property
+    def constant_volatility(self) -> float | None:
+        """The field `volatility`, unless a subclass steps or values options in a way of its own."""
+        kind = type(self)
+        unchanged = kind.step is BlackScholes.step and kind.expected_payoff is BlackScholes.expected_payoff
+        return self.volatility if unchanged else None
+
+    def initial_state(self) -> tuple[()]:
+        """The model has no factor but the price."""
+        return ()
+
+    def step(self, state: Floats, start: float, end: float, normals: Floats) -> tuple[Floats, Floats]:
+        """The exact step."""
+        deviation = self.volatility * math.sqrt(end - start)
+        return state, deviation * normals[0] - deviation**2 / 2
+
+    def expected_payoff(
+        self, forward: Floats, strike: float, sign: int, time: float, expiry: float, state: Floats
+    ) -> Real:
+        """Black's formula."""
+        return black(forward, strike, self.volatility**2 * (expiry - time), sign)
 
 
 def black(forward: Real, strike: Real, variance: Real, sign: int = 1) -> Real:
-    """The expected payoff of a call (`sign` 1) or a put (-1). `variance` is that of the log price at expiry."""
-    from scipy.special import ndtr
+    """Black's formula: the expected payoff of a call (`sign` 1) or a put (-1) on a lognormal price. ::
 
+        sign (F N(sign d) - K N(sign (d - s))),    d = log(F / K) / s + s / 2,
+
+    where s^2 is the `variance` of the log price at the expiry.
+    """
     if variance == 0:
         return np.maximum(sign * (forward - strike), 0.0)
     deviation = np.sqrt(variance)
     with np.errstate(divide="ignore"):  # a price that has underflowed to zero gives the right limit
-        above = np.log(forward / strike) / deviation + deviation / 2
-    return sign * (forward * ndtr(sign * above) - strike * ndtr(sign * (above - deviation)))
+        d = np.log(forward / strike) / deviation + deviation / 2
+    normal_cdf = scipy.special.ndtr
+    return sign * (forward * normal_cdf(sign * d) - strike * normal_cdf(sign * (d - deviation)))

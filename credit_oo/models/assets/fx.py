@@ -1,13 +1,21 @@
-"""A lognormal exchange rate between two Hull-White currencies."""
+"""An exchange rate between two currencies whose interest rates are random.
+
+Under the domestic bank-account measure, the price of a foreign unit is::
+
+    X(t) = X(0) M(t) D_foreign(t) / D_domestic(t),
+
+where M is a martingale that starts at 1, and each D is a bank-account discount factor. In the lognormal model,
+M(t) = exp(sigma W(t) - sigma^2 t / 2). See Brigo and Mercurio, "Interest Rate Models: Theory and Practice", chapter 14.
+"""
 
 import numpy as np
 
 from credit_oo.core import Floats, Real
-from credit_oo.models.rates.hull_white import HullWhite
+from credit_oo.models.rates.rate_model import RateModel
 
 
 def exchange_rate(spot: Real, volatility: Real, time: Real, driver: Real, domestic: Real, foreign: Real) -> Real:
-    """Domestic units for a foreign one, from the rate's Brownian motion and the two bank-account discount factors."""
+    """X(t) in the lognormal model, from its Brownian motion, `driver`, and the two bank-account discount factors."""
     return spot * np.exp(volatility * driver - volatility**2 * time / 2) * foreign / domestic
 
 
@@ -40,19 +48,26 @@ def inherited_correlations(among_pairs: Floats, loadings: Floats, correlations: 
 
 
 def seen_abroad(driver: Real, correlation: Real, volatility: Real, time: Real) -> Real:
-    """A Brownian motion of the domestic measure, made one of the foreign. `correlation` is with the exchange rate."""
+    """A Brownian motion of the domestic measure, made one of the foreign measure by taking off the quanto drift.
+
+    `correlation` is the motion's with the exchange rate, whose mean `volatility` up to `time` is given.
+    """
     return driver - correlation * volatility * time
 
 
 def forward_fx_variance(
-    domestic: HullWhite, foreign: HullWhite, volatility: float, correlations: Floats, time: float, expiry: float
+    domestic: RateModel, foreign: RateModel, volatility: float, correlations: Floats, time: float, expiry: float
 ) -> float:
-    """Of the log exchange rate at `expiry`, seen from `time`. `correlations` are of the three, in this order."""
-    steps = [start for model in (domestic, foreign) for start, _ in model.steps]
-    edges = np.unique(np.clip([time, expiry, *steps], time, expiry))
-    points, weights = np.polynomial.legendre.leggauss(32)
-    halves = np.diff(edges)[:, None] / 2
-    times = (edges[:-1, None] + halves * (1 + points)).ravel()
-    at_home, abroad = (model.volatility_at(times) * model.loading(expiry - times) for model in (domestic, foreign))
-    moves = np.array([at_home, -abroad, volatility + 0 * times])
-    return max(0.0, float((moves * (correlations @ moves)).sum(axis=0) @ (halves * weights).ravel()))
+    """The variance of a lognormal exchange rate's logarithm at `expiry`, seen from `time`.
+
+    The forward rate is the spot times a foreign bond over a domestic one, so its variance is that of the sum of their
+    three volatilities. `correlations` are of the domestic rates, the foreign rates and the spot, in this order.
+    """
+    times, weights = domestic.quadrature(time, expiry, foreign.volatility_changes)
+    at_home = domestic.bond_volatility(times, expiry)
+    abroad = foreign.bond_volatility(times, expiry)
+    correlated = np.array([at_home[0], -abroad[0], np.full_like(times, volatility)])
+    variances = (correlated * (correlations @ correlated)).sum(axis=0)
+    # A rate model's other Brownian motions are independent of everything else.
+    variances += (at_home[1:] ** 2).sum(axis=0) + (abroad[1:] ** 2).sum(axis=0)
+    return max(0.0, float(variances @ weights))

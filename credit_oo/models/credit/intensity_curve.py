@@ -1,4 +1,9 @@
-"""The survival curve of a stochastic hazard rate. McNeil, Frey and Embrechts, section 10.5."""
+"""The survival curve of a stochastic hazard rate, shifted to fit a given curve.
+
+The hazard rate is x(t) + psi(t), where x is a model's factor and psi is a function of time. With f(t) the model's own
+forward hazard rate and h(t) that of the given curve, psi = h - f makes the two survival curves the same. For a CIR
+factor this is the CIR++ model. See McNeil, Frey and Embrechts, section 10.5.
+"""
 
 import warnings
 
@@ -9,21 +14,28 @@ from attrs.validators import instance_of, optional
 from credit_oo.core import Floats, InputError, Real, to_time
 from credit_oo.curves import Conditional, SurvivalCurve
 from credit_oo.dates import DAYS_A_YEAR
-from credit_oo.models.credit.affine import AffineModel
+from credit_oo.models.credit.intensity_model import IntensityModel
 
 
 @frozen
 class IntensityCurve(SurvivalCurve):
-    """A hazard rate that is an affine `model`'s factor, plus the function of time that makes it fit `target`.
+    """The survival curve of a hazard rate that is a model's factor, plus the function of time that fits another curve.
 
-    With no `target` there is no shift. The factor is independent of interest rates.
+    The factor is taken as independent of interest rates.
+
+    Parameters
+    ----------
+    model : IntensityModel
+    target : SurvivalCurve, optional
+        The curve to fit. If absent, there is no shift.
     """
 
-    model: AffineModel = field(validator=instance_of(AffineModel))  # type: ignore[type-abstract]
+    model: IntensityModel = field(validator=instance_of(IntensityModel))  # type: ignore[type-abstract]
     target: SurvivalCurve | None = field(default=None, validator=optional(instance_of(SurvivalCurve)))  # type: ignore[type-abstract]
 
     @property
     def stochastic(self) -> bool:
+        """The hazard rate has paths."""
         return True
 
     def hazard(self, time: Real) -> Real:
@@ -31,6 +43,7 @@ class IntensityCurve(SurvivalCurve):
         return self.model.forward_rate(time) if self.target is None else self.target.hazard(time)
 
     def cumulative_hazard(self, time: Real) -> Real:
+        """Minus the logarithm of the survival probability."""
         if self.target is not None:
             return self.target.cumulative_hazard(time)
         if self.model.floor < 0 and np.any(rising := self.model.forward_rate(time) < 0):
@@ -44,15 +57,19 @@ class IntensityCurve(SurvivalCurve):
         return scale * self.cumulative_shift(time) + self.model.cumulative_rate(time, rho1=scale)
 
     def knots(self, horizon: float) -> Floats:
+        """The times at which the hazard rate may change abruptly, which are the target's."""
         return super().knots(horizon) if self.target is None else self.target.knots(horizon)
 
     def shift(self, time: Real) -> Real:
+        """psi: what is added to the factor at `time`."""
         return self.hazard(time) - self.model.forward_rate(time)
 
     def cumulative_shift(self, time: Real) -> Real:
+        """The integral of psi up to `time`."""
         return self.cumulative_hazard(time) - self.model.cumulative_rate(time)
 
     def after(self, time: float) -> SurvivalCurve:
+        """The curve seen `time` years from now, given only survival until then."""
         return _Survivor(self, to_time(time))
 
     def given(self, time: float, factor: float) -> "IntensityCurve":
@@ -74,7 +91,7 @@ class IntensityCurve(SurvivalCurve):
         )
 
 
-def fit_shift(model: AffineModel, curve: SurvivalCurve, *, horizon: float = 30.0) -> IntensityCurve:
+def fit_shift(model: IntensityModel, curve: SurvivalCurve, *, horizon: float = 30.0) -> IntensityCurve:
     """The model, shifted to have the survival of `curve`. It warns if the shift is negative within `horizon` years."""
     shifted = IntensityCurve(model, curve)
     if cause := shifted.negative_shift(horizon):
@@ -88,7 +105,7 @@ class _Restarted(SurvivalCurve):
 
     curve: IntensityCurve
     start: float
-    model: AffineModel
+    model: IntensityModel
 
     def hazard(self, time: Real) -> Real:
         return self.curve.shift(self.start + to_time(time)) + self.model.forward_rate(time)
@@ -100,7 +117,7 @@ class _Restarted(SurvivalCurve):
 
 @frozen
 class _Survivor(Conditional):
-    """Survival so far tells of the factor, and so weighs the paths on which a scaled hazard rate goes on."""
+    """A stochastic curve, seen from a later time, given survival. That survival makes a low factor more likely."""
 
     curve: IntensityCurve
     start: float
@@ -108,8 +125,6 @@ class _Survivor(Conditional):
     def scaled_hazard(self, time: Real, scale: Real) -> Real:
         if scale in (0, 1):
             return scale * self.cumulative_hazard(time)
-        model, shift = self.curve.model, self.curve.cumulative_shift
-        alpha, beta = model.exponents(time, 0.0, scale)
-        so_far = np.vectorize(lambda u: model.solve(self.start, u=float(u)), otypes=[float, float])(beta)
-        of_model = -alpha - so_far[0] - so_far[1] * model.initial - model.cumulative_rate(self.start)
-        return scale * (shift(self.start + to_time(time)) - shift(np.full_like(beta, self.start))) + of_model
+        of_model = self.curve.model.scaled_hazard_given_survival(self.start, time, scale)
+        shift = self.curve.cumulative_shift
+        return scale * (shift(self.start + to_time(time)) - shift(np.full_like(of_model, self.start))) + of_model

@@ -14,7 +14,6 @@ from credit_oo.models import AffineModel, IntensityCurve, barrier, hazard_given
 from credit_oo.simulation.draws.time_grid import node_before, step_after
 from credit_oo.simulation.factors.chebyshev import ChebyshevBasis
 from credit_oo.simulation.factors.drivers import Drivers, square_root
-from credit_oo.simulation.factors.intensities import driven_step
 from credit_oo.simulation.factors.paths import Paths, SimulatedState
 
 
@@ -59,7 +58,9 @@ class _FactorPaths:
         node, x, integral, before = self._node
         driver, years = self._drivers.at(self._name, day), (day - node) / DAYS_A_YEAR
         jumps = self._paths.jumps(self._drivers.slot(self._name), day) if self._model.jump_mean else None
-        x, area = driven_step(self._model, x, years, (driver - before) / np.sqrt(years), jumps)
+        x = self._model.jump(x, years / 2, jumps) if jumps else x
+        state, area = self._model.advance(x[None], 0.0, years, ((driver - before) / np.sqrt(years))[None])
+        x = self._model.jump(state[0], years / 2, jumps) if jumps else state[0]
         return day, x, integral + area, driver
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from credit_oo.core import Floats, Real
 from credit_oo.portfolio import RateOption
-from credit_oo.pricing import Model
 from credit_oo.simulation.factors.paths import Paths, SimulatedState
 from credit_oo.simulation.factors.stocks import Stocks
 from credit_oo.simulation.valuation.holdings import Option
@@ -86,7 +85,7 @@ class Options:
     def _value(self, options: Sequence[Option], state: PathState) -> Valuation:
         by_leg = np.empty((len(options), self._paths.count))
         for row, each in zip(by_leg, options, strict=True):
-            row[:] = each.leg.accept(Model(state.in_currency(each.currency))) * state.fx(each.currency)
+            row[:] = each.formula.function(each.leg, state.in_currency(each.currency)) * state.fx(each.currency)
 
         def allocate(path_weights: Floats) -> Floats:
             owners = [each.owner for each in options]

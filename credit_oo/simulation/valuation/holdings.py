@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from attrs import astuple, evolve
+from attrs import evolve
 
 from credit_oo.core import Faults, InputError
 from credit_oo.dates import DAYS_A_YEAR
@@ -13,14 +13,15 @@ from credit_oo.market import Market
 from credit_oo.portfolio import ModelLeg, RateOption, Trade
 from credit_oo.pricing import (
     Claims,
-    Decomposer,
+    Formula,
     Joined,
-    Modelled,
     Owners,
     Pricer,
     base_currency,
     delivered,
-    joined_claims,
+    is_plain,
+    path_parts,
+    value_today,
 )
 from credit_oo.simulation.factors.currencies import check_simulated
 from credit_oo.simulation.factors.drivers import RiskFactors, exchange_driver
@@ -50,6 +51,7 @@ class Option(NamedTuple):
     currency: str
     #: The other half of a currency pair.
     base: str | None
+    formula: Formula
 
     @property
     def stock(self) -> str | None:
@@ -67,13 +69,13 @@ class Holdings:
         self._currencies = {self.market.currency}
         self._premiums: list[tuple[int, float]] = []
         self.horizon = 0
-        faults, decomposer = Faults(), Decomposer(pricer)
+        faults = Faults()
         self._trades = trades
-        self._joined = joined or Joined(trades, pricer, lambda trade: decomposer.by_legs(trade) and not trade.names)
+        self._joined = joined or Joined(trades, pricer, lambda trade: is_plain(pricer, trade))
         for owner in self._add_joined():
             with faults.gather():
                 try:
-                    for part in trades[owner].accept(decomposer):
+                    for part in path_parts(trades[owner], pricer):
                         self._need(part.currency)
                         self._add_claims(owner, part) if isinstance(part, Claims) else self._add_option(owner, part)
                 except InputError as error:
@@ -83,7 +85,7 @@ class Holdings:
     def _add_joined(self) -> Sequence[int]:
         """Add the plain trades together, and give the places of the rest. If any has a fault, that is all of them."""
         try:
-            for owners, claims in joined_claims(self._joined, self._pricer):
+            for owners, claims in self._joined.claims(self._pricer):
                 self._need(claims.currency)
                 self._add_claims(owners, claims)
         except InputError:
@@ -131,16 +133,16 @@ class Holdings:
             self.claims.setdefault(group, []).append((owner, claims))
             self._reach(int(claims.days.max()))
 
-    def _add_option(self, owner: int, part: Modelled) -> None:
-        (leg, currency), market, pricer = part, self.market, self._pricer.in_currency(part.currency)
-        option = Option(owner, leg, currency, base_currency(leg.stock, pricer.market) if leg.stock else None)
+    def _add_option(self, owner: int, part: Formula) -> None:
+        leg, currency, market, pricer = part.leg, part.currency, self.market, self._pricer.in_currency(part.currency)
+        option = Option(owner, leg, currency, base_currency(leg.stock, pricer.market) if leg.stock else None, part)
         if option.base:
             self._need(option.base)
             self._check_volatility(option.base + currency)
         elif leg.stock:
             self._add_stock(leg.stock, currency, {market.time(leg.expiry)})
         self.options.append(option)
-        self._premiums.append(((leg.expiry - market.date).days, leg.accept(pricer).pv * market.fx_rate(currency)))
+        self._premiums.append(((leg.expiry - market.date).days, value_today(part, market) * market.fx_rate(currency)))
         self._reach(self._premiums[-1][0])
         if isinstance(leg, RateOption) and leg.physical:
             for claims in delivered(leg, pricer.market):
@@ -170,7 +172,14 @@ class Holdings:
         """A party's stochastic hazard rate has paths if it moves with anything here, or with `every_hazard`."""
         market = self.market
         references = sorted({group.name for group in self.claims if group.name}, key=self._rank)
-        stocks = sorted(self._stocks, key=lambda s: (astuple(market.stock(s)), sorted(self._stocks[s][1]), s))
+        stocks = sorted(
+            self._stocks,
+            key=lambda s: (
+                (market.stock(s).spot, market.stock(s).typical_volatility, market.stock(s).dividend_yield),
+                sorted(self._stocks[s][1]),
+                s,
+            ),
+        )
         foreign = sorted(self._currencies - {market.currency})
         pairs = [currency + market.currency for currency in foreign]
         names = [name for name in dict.fromkeys([*parties, *references]) if market.survival_curve(name).stochastic]

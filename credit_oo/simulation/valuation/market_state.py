@@ -7,6 +7,7 @@ import numpy as np
 
 from credit_oo.core import Floats, InputError, Real
 from credit_oo.market import Market
+from credit_oo.models import black
 from credit_oo.pricing import base_currency, pair_variance
 from credit_oo.simulation.factors.currencies import local
 from credit_oo.simulation.factors.paths import SimulatedState
@@ -95,6 +96,9 @@ class PathState:
         if base_currency(stock, self.market):
             return pair_variance(stock, self._home, self._day.time, self._home.time(day))
         return self._stocks.volatilities[self._known(stock)].forward_variance(self._day.time, self._home.time(day))
+
+    def expected_payoff(self, stock: str, day: dt.date, strike: float, sign: int = 1) -> Real:
+        return black(self.forward(stock, day), strike, self.variance(stock, day), sign)
 
     def _known(self, stock: str) -> str:
         if stock not in self._stocks.volatilities:
