@@ -56,7 +56,9 @@ def test_a_product_imports_public_names_only(file):
     imports = [node for node in ast.walk(ast.parse(file.read_text())) if isinstance(node, ast.ImportFrom)]
     for node in (each for each in imports if each.module.startswith("credit_oo")):
         assert node.module.count(".") < 2
-        assert {alias.name for alias in node.names} <= set(importlib.import_module(node.module).__all__)
+        assert {alias.name for alias in node.names} <= set(
+            importlib.import_module(node.module.removesuffix(".core")).__all__
+        )
 
 
 def test_a_loan_is_four_bullet_bonds():
@@ -114,7 +116,7 @@ Pricer.register(Faulty)(lambda pricer, trade: Price(pv=7.0))
 def test_the_check_names_each_fault_of_a_type():
     with pytest.raises(InputError) as raised:
         check_trade(Faulty(side="buy"), flat_market())
-    endings = ("0 is not 7", "-7 is not 7", "is not 7", "fee came back changed")
+    endings = ("0 is not 7", "-7 is not 7", "register its formula with @register_model", "fee came back changed")
     assert [str(fault).endswith(end) for fault, end in zip(raised.value.faults, endings, strict=True)] == [True] * 4
 
 
