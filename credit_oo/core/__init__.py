@@ -1,12 +1,15 @@
-"""What every layer uses: errors, field converters, dispatch and small containers. No finance."""
+"""The tools that every layer uses: errors, field converters, dispatch, root finders and containers. No finance."""
 
 # isort: split
 # For the other packages of credit_oo. These names are not public, and may change in any release.
+from credit_oo.core import limits as limits
 from credit_oo.core.arrays import (
     Dates as Dates,
     Floats as Floats,
     Ints as Ints,
+    ReadOnlyArrays as ReadOnlyArrays,
     Real as Real,
+    lock_arrays as lock_arrays,
     to_dates as to_dates,
     to_floats as to_floats,
     to_real as to_real,

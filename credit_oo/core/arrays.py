@@ -1,10 +1,11 @@
-"""Array types, and converters that make an array safe to keep in a frozen object."""
+"""Array types, and the means of keeping an array read-only in a frozen object."""
 
 import datetime as dt
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeAlias
 
+import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -45,12 +46,15 @@ def to_time(time: Real) -> Real:
 
 
 def to_real(values: Real) -> Real:
-    """A list becomes an array. A number, an array or a symbol is left alone."""
+    """The values in a form that arithmetic works on.
+
+    A list becomes an array; a number, array or symbol is left alone.
+    """
     return np.array(values, dtype=float) if isinstance(values, list | tuple | range) else values
 
 
 def to_floats(values: ArrayLike) -> Floats:
-    """A read-only copy, with at least one dimension."""
+    """A read-only copy of finite numbers, as an array of at least one dimension."""
     try:
         array = np.array(to_time(values), dtype=float, ndmin=1)
     except InputError:
@@ -64,7 +68,7 @@ def to_floats(values: ArrayLike) -> Floats:
 
 
 def to_dates(values: object) -> Dates:
-    """A read-only copy, with at least one dimension."""
+    """A read-only copy of dates, as an array of days of at least one dimension."""
     try:
         array = np.array(values, dtype="datetime64[D]", ndmin=1)
     except (TypeError, ValueError):
@@ -73,3 +77,32 @@ def to_dates(values: object) -> Dates:
         raise InputError("a date is missing")
     array.flags.writeable = False
     return array
+
+
+class ReadOnlyArrays:
+    """A base for an attrs class whose arrays must stay read-only, which numpy forgets when it pickles or copies one.
+
+    The class locks them itself when it is made: by `to_floats`, or by calling `lock_arrays`.
+    """
+
+    __slots__ = ()
+
+    def __reduce__(self) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+        return _restore_locked, (type(self), self.__getstate__())
+
+
+def _restore_locked(cls: type, state: object) -> object:
+    """Rebuild a pickled or copied `ReadOnlyArrays` from its state."""
+    instance: Any = object.__new__(cls)
+    instance.__setstate__(state)
+    lock_arrays(instance)
+    return instance
+
+
+def lock_arrays(instance: attrs.AttrsInstance) -> None:
+    """Make read-only each array that an attrs object holds in a field, directly or as a value of a mapping."""
+    for field in attrs.fields(type(instance)):
+        value = getattr(instance, field.name)
+        for array in value.values() if isinstance(value, Mapping) else [value]:
+            if isinstance(array, np.ndarray):
+                array.flags.writeable = False

@@ -1,4 +1,4 @@
-"""Small immutable containers."""
+"""Small immutable containers: a mapping that can be pickled, and the table in which results are given."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
@@ -45,13 +45,27 @@ class FrozenMap(Mapping[Key, Value]):
 
 
 def to_map(items: Mapping[Any, Any]) -> Mapping[Any, Any]:
-    """A converter for a field that holds a mapping."""
+    """A read-only copy of a mapping, as the converter of a field."""
     return FrozenMap(items)
 
 
 @frozen(repr=False)
 class Table:
-    """Rows under named columns. `table["pv"]` is a column, and `None` is a figure that is absent."""
+    """A table of results: rows under named columns. ``table["pv"]`` is a column, as a list.
+
+    Parameters
+    ----------
+    columns : tuple of str
+        The names of the columns.
+    rows : sequence of sequences
+        One cell for each column. A figure that was not computed is `None`.
+
+    Examples
+    --------
+    >>> table = Table(("id", "pv"), [("swap", 1250.0), ("bond", 980.5)])
+    >>> sum(table["pv"])
+    2230.5
+    """
 
     columns: tuple[str, ...]
     rows: Sequence[Sequence[Any]]
@@ -66,12 +80,12 @@ class Table:
         return len(self.rows)
 
     def __repr__(self) -> str:
-        lines = [self.columns, *([_show(cell) for cell in row] for row in self.rows)]
+        lines = [self.columns, *([_cell_text(cell) for cell in row] for row in self.rows)]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         return "\n".join("  ".join(map(str.rjust, line, widths)) for line in lines)
 
     def to_frame(self) -> "pandas.DataFrame":
-        """As a pandas data frame, with dates as timestamps and an absent figure as missing."""
+        """The table as a pandas data frame, with dates as timestamps and an absent figure as missing."""
         try:
             import pandas
         except ImportError:
@@ -86,24 +100,27 @@ class Table:
         return frame
 
     def _repr_html_(self) -> str:
-        rows, note = self.rows, ""
+        """The table as a notebook shows it. A long one shows only its two ends."""
+        rows = self.rows
+        note = ""
         if len(rows) > 2 * _END_ROWS:
             rows = [*rows[:_END_ROWS], ["…"] * len(self.columns), *rows[-_END_ROWS:]]
             note = f"<caption>The first and last {_END_ROWS} of {len(self):,} rows</caption>"
         head = "".join(f"<th>{escape(column)}</th>" for column in self.columns)
-        body = "".join(f"<tr>{''.join(f'<td>{escape(_show(cell))}</td>' for cell in row)}</tr>" for row in rows)
+        body = "".join(f"<tr>{''.join(f'<td>{escape(_cell_text(cell))}</td>' for cell in row)}</tr>" for row in rows)
         # The classes keep a notebook from reading dollar signs as mathematics.
         start = '<table class="dataframe tex2jax_ignore mathjax_ignore">'
         return f"{start}{note}<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
 def printable(text: object) -> str:
-    """With a space for each character that a terminal or a page would obey rather than show."""
+    """The text, with a space for each control character, which a terminal or a page would obey rather than show."""
     line = str(text)
-    return line if line.isprintable() else "".join(each if each.isprintable() else " " for each in line)
+    return line if line.isprintable() else "".join(character if character.isprintable() else " " for character in line)
 
 
-def _show(cell: object) -> str:
+def _cell_text(cell: object) -> str:
+    """A cell as it is displayed: an amount to two decimals, and a rate or other small number to six."""
     if isinstance(cell, float):
         return f"{cell:,.2f}" if abs(cell) >= 100 else f"{cell:.6f}"
     return "" if cell is None else printable(cell)

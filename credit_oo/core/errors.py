@@ -1,4 +1,4 @@
-"""Faults in the input, each with its place and its cause."""
+"""Errors in the user's input. Each says where the fault is, by table, row and column, and what caused it."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -6,10 +6,32 @@ from difflib import get_close_matches
 
 from attrs import evolve, frozen
 
+#: A message lists the choices only if there are no more than this.
+_MOST_CHOICES_LISTED = 16
+
 
 @frozen
 class Fault:
-    """One thing wrong, or worth a warning. `row` counts as a spreadsheet does: the header is row 1."""
+    """One error or warning about the input, and where it is.
+
+    Parameters
+    ----------
+    cause : str
+        What is wrong, and what to do about it.
+    table : str, optional
+        The table of the book.
+    row : int, optional
+        The row, counted as a spreadsheet does: the header is row 1.
+    subject : str, optional
+        What the row describes, such as a trade's id.
+    column : str, optional
+        The column, which is also the name of the field.
+
+    Examples
+    --------
+    >>> print(Fault("must be above zero", "trades", 3, "swap-1", "notional"))
+    trades, row 3 (swap-1), column notional: must be above zero
+    """
 
     cause: str
     table: str | None = None
@@ -19,17 +41,31 @@ class Fault:
 
     def __str__(self) -> str:
         row = ", ".join(filter(None, [self.table, f"row {self.row}" if self.row else ""]))
-        named = " ".join(filter(None, [row, self.subject and f"({self.subject})"]))
-        place = ", ".join(filter(None, [named, self.column and f"column {self.column}"]))
-        return f"{place}: {self.cause}" if place else self.cause
+        named_row = " ".join(filter(None, [row, self.subject and f"({self.subject})"]))
+        location = ", ".join(filter(None, [named_row, self.column and f"column {self.column}"]))
+        return f"{location}: {self.cause}" if location else self.cause
 
 
 class InputError(ValueError):
-    """The input is at fault. `faults` lists all that was found."""
+    """The error raised for bad input. It holds all the faults that were found, so that they can be mended together.
+
+    Parameters
+    ----------
+    faults : str or iterable of Fault
+        The faults, or the cause of a single one.
+    column : str, optional
+        The column at fault, if `faults` is text.
+
+    Attributes
+    ----------
+    faults : tuple of Fault
+        In the order found, without repeats.
+    """
 
     def __init__(self, faults: str | Iterable[Fault], *, column: str | None = None) -> None:
-        found = [Fault(faults, column=column)] if isinstance(faults, str) else faults
-        self.faults = tuple(dict.fromkeys(found))
+        if isinstance(faults, str):
+            faults = [Fault(faults, column=column)]
+        self.faults = tuple(dict.fromkeys(faults))
         super().__init__(self.faults)
 
     def __str__(self) -> str:
@@ -42,7 +78,7 @@ class InputError(ValueError):
         subject: str | None = None,
         column: str | None = None,
     ) -> "InputError":
-        """The same error, with this place given to each fault that names no table yet."""
+        """A copy of the error, with this location given to each fault that names no table yet."""
         return InputError(
             fault
             if fault.table
@@ -51,12 +87,12 @@ class InputError(ValueError):
         )
 
     def renamed(self, column: str, to: str | None) -> "InputError":
-        """The same error, for a table that calls a column by another name."""
+        """A copy of the error, for a table in which `column` goes by the name `to`."""
         return InputError(evolve(fault, column=to) if fault.column == column else fault for fault in self.faults)
 
 
 class Faults:
-    """Gathers faults, so that a user hears of all of them at once."""
+    """A collector of faults, so that a user hears of all of them at once."""
 
     def __init__(self) -> None:
         self.found: list[Fault] = []
@@ -73,12 +109,13 @@ class Faults:
             self.found.extend(error.faults)
 
     def raise_any(self) -> None:
+        """Raise one `InputError` with all the faults collected, if there are any."""
         if self.found:
             raise InputError(self.found)
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
-    """The known word that `word` probably misspells."""
+    """The known word that `word` probably misspells, if one has a similarity of `cutoff` or more, out of 1."""
     by_case = {name.casefold(): name for name in known}
     matches = get_close_matches(word.casefold(), by_case, n=1, cutoff=cutoff)
     return by_case[matches[0]] if matches else None
@@ -89,4 +126,4 @@ def hint(word: str, known: Iterable[str]) -> str:
     choices = list(known)
     if match := nearest(word, choices):
         return f"; did you mean {match}?"
-    return f"; use one of {', '.join(choices)}" if 0 < len(choices) <= 16 else ""
+    return f"; use one of {', '.join(choices)}" if 0 < len(choices) <= _MOST_CHOICES_LISTED else ""

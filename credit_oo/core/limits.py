@@ -1,4 +1,4 @@
-"""How large an input may be. Each limit is well above real use, and is checked before the work that it guards."""
+"""Limits on the size of the input. Each is well above real use, and is checked before the work that it guards."""
 
 from attrs import frozen
 
@@ -7,11 +7,14 @@ from credit_oo.core.errors import InputError
 
 @frozen
 class Limit:
+    """The `most` of some `unit` that an input may have, and the `remedy` to offer a user who has more."""
+
     most: int
     unit: str
     remedy: str
 
     def check(self, size: float, subject: str) -> None:
+        """Raise an `InputError` if `size` is over the limit. `subject` is what the message calls the input."""
         if size > self.most:
             raise InputError(f"{subject} has {size:,.0f} {self.unit}, and the limit is {self.most:,}: {self.remedy}")
 

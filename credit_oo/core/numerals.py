@@ -1,4 +1,4 @@
-"""Numbers as people write them: `1,000.5`, `1.000,5`, `(1 000)`, `5 %`, `150 bps`, `EUR 10m`."""
+"""A parser of numbers as people write them: `1,000.5`, `1.000,5`, `(1 000)`, `5 %`, `150 bps`, `EUR 10m`."""
 
 import re
 from decimal import Decimal
@@ -13,8 +13,10 @@ UNITS = {
     **dict.fromkeys(("m", "mm", "mn", "mio", "million", "millions"), 6),
     **dict.fromkeys(("b", "bn", "mrd", "billion", "billions"), 9),
 }
+#: A pattern for the currency signs and codes that may stand beside an amount.
 CURRENCY = r"[$€£¥]|US\$|USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|SEK|NOK|DKK|CNY|HKD|SGD|INR"
 
+#: Typographic minus signs, apostrophes and spaces, to their plain forms.
 _PLAIN_SIGNS = str.maketrans("\u2212\u2013\u2019\u00a0\u202f\u2009", "--'   ")
 _NUMERAL = re.compile(
     rf"(?P<before>(?:{CURRENCY}|[-+( ])*)"
@@ -22,12 +24,14 @@ _NUMERAL = re.compile(
     rf"(?P<inside>\)?) *(?P<unit>{'|'.join(UNITS)}|basis points)?(?P<after>(?:{CURRENCY}|[-) ])*)",
     re.IGNORECASE,
 )
+#: Longer text is no number, and is kept from the regular expressions, whose time grows with its length.
 _LONGEST = 80
 
 
-def _grammar(mark: str, comma: str) -> re.Pattern[str]:
-    threes = "|".join(rf"[1-9][0-9]{{0,2}}(?:{each}[0-9]{{3}})+" for each in (comma, " ", "'"))
-    lakhs = rf"[1-9][0-9]?(?:{comma}[0-9]{{2}})+{comma}[0-9]{{3}}"
+def _grammar(mark: str, separator: str) -> re.Pattern[str]:
+    """The pattern of digits with this decimal `mark`: ungrouped, in threes, or in Indian lakhs and crores."""
+    threes = "|".join(rf"[1-9][0-9]{{0,2}}(?:{between}[0-9]{{3}})+" for between in (separator, " ", "'"))
+    lakhs = rf"[1-9][0-9]?(?:{separator}[0-9]{{2}})+{separator}[0-9]{{3}}"
     return re.compile(rf"(?:[0-9]+|{threes}|{lakhs})(?:{mark}[0-9]*)?|{mark}[0-9]+")
 
 
@@ -54,25 +58,31 @@ class Numeral:
 
     @property
     def doubtful(self) -> bool:
-        """Whether it has two values, as 1,000 has."""
+        """Whether its value depends on the decimal mark, as that of 1,000 does."""
         return ("." in self.digits or "," in self.digits) and len(self.marks) == 2
 
     def bare(self, mark: str) -> str:
-        """As Python writes it, without its unit."""
+        """The number as Python writes it, without its unit, if `mark` is the decimal mark."""
         return self.sign + re.sub(f"[^0-9{mark}]", "", self.digits).replace(mark, ".") + self.exponent
 
     def value(self, mark: str) -> float:
+        """The number times its unit, if `mark` is the decimal mark. Scaling in decimal makes 1.1% exactly 0.011."""
         return float(Decimal(self.bare(mark)).scaleb(UNITS.get(self.unit, 0)))
 
 
 def to_numeral(text: str) -> Numeral | None:
-    """`None` if the text is no number under either decimal mark."""
+    """The parts of a number's text, or `None` if it is no number under either decimal mark."""
     if len(text) > _LONGEST or not (match := _NUMERAL.fullmatch(text.translate(_PLAIN_SIGNS).strip())):
         return None
     around = match["before"] + match["inside"] + match["after"]
     signs = re.sub("[^-+()]", "", around)
     if signs not in ("", "+", "-", "()"):
         return None
-    unit, currency = (match["unit"] or "").lower().replace(" ", ""), bool(around.strip("-+() "))
-    found = Numeral("-" * (signs in ("-", "()")), match["digits"], match["exponent"] or "", unit, currency)
-    return found if found.marks else None
+    numeral = Numeral(
+        sign="-" if signs in ("-", "()") else "",
+        digits=match["digits"],
+        exponent=match["exponent"] or "",
+        unit=(match["unit"] or "").lower().replace(" ", ""),
+        currency=bool(around.strip("-+() ")),
+    )
+    return numeral if numeral.marks else None

@@ -1,10 +1,10 @@
-"""Keywords in any case or spacing, and their synonyms."""
+"""Matching of the words in a book to keywords, whatever their case or spacing, and with the desk's synonyms."""
 
 import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-#: A synonym counts only where its keyword is one of the choices.
+#: The synonyms of each keyword. One counts only where its keyword is one of the choices.
 SYNONYMS = {
     "pay": ("payer", "pay fixed", "fixed payer", "p"),
     "receive": ("receiver", "receive fixed", "fixed receiver", "rec", "rcv", "r"),
@@ -51,21 +51,22 @@ SYNONYMS = {
 
 
 def squash(text: str) -> str:
-    """What is left of a name without its case, spacing and punctuation."""
+    """The text in lower case, without spaces or punctuation: the form in which names are compared."""
     return re.sub(r"[\W_]+", "", text.casefold())
 
 
 def tidy(name: str) -> str:
-    """A name of the user's own, as the format would spell it."""
+    """A name in the style of the book's own columns: lower case, with underscores between its words."""
     return "_".join(name.lower().split())
 
 
 def keyword(text: str, choices: Iterable[str]) -> str | None:
-    """The choice that the text spells, or is a synonym of."""
+    """The one of `choices` that `text` spells or is a synonym of, or `None`."""
     return _keyword(text, tuple(choices))
 
 
 @lru_cache(maxsize=1024)
 def _keyword(text: str, choices: tuple[str, ...]) -> str | None:
-    spellings = {squash(each): choice for choice in choices for each in SYNONYMS.get(choice, ())}
-    return (spellings | {squash(choice): choice for choice in choices}).get(squash(text))
+    synonyms = {squash(synonym): choice for choice in choices for synonym in SYNONYMS.get(choice, ())}
+    spellings = {squash(choice): choice for choice in choices}
+    return (synonyms | spellings).get(squash(text))
