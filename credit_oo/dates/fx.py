@@ -6,7 +6,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from credit_oo.dates.calendars import LONDON, STOCKHOLM, SYDNEY, TARGET, TOKYO, TORONTO, WEEKDAYS, ZURICH, Calendar
+from credit_oo.dates.calendars import (
+    LONDON,
+    NEW_YORK,
+    STOCKHOLM,
+    SYDNEY,
+    TARGET,
+    TOKYO,
+    TORONTO,
+    WEEKDAYS,
+    ZURICH,
+    Calendar,
+)
 from credit_oo.dates.tenors import Tenor, month_end
 
 #: Currencies that settle on the holidays of the country whose two letters they start with.
@@ -16,7 +27,7 @@ _NATIONAL = (
 )
 _CALENDARS = {
     **{currency: Calendar(currency[:2], (currency[:2],)) for currency in _NATIONAL.split()},
-    "USD": Calendar("New York", ("XFED",)),
+    "USD": NEW_YORK,
     "EUR": TARGET,
     "GBP": LONDON,
     "JPY": TOKYO,
@@ -52,7 +63,18 @@ def is_pair(name: str) -> bool:
 
 
 def joint_calendar(*calendars: Calendar) -> Calendar:
-    """The days on which all of the `calendars` are open."""
+    """The calendar of the days on which all of several are open.
+
+    Parameters
+    ----------
+    *calendars : Calendar
+        The calendars to join.
+
+    Returns
+    -------
+    Calendar
+        It has the holidays of every one of them.
+    """
     names = dict.fromkeys(calendar.name for calendar in calendars)
     centres = {centre for calendar in calendars for centre in calendar.centres}
     return Calendar(" and ".join(names), tuple(sorted(centres)))
@@ -64,7 +86,7 @@ def settlement_calendar(*currencies: str) -> Calendar:
 
 
 def _delivery_calendar(pair: str) -> Calendar:
-    """The market delivers no pair on a dollar holiday, not even a cross."""
+    """The days on which a pair can be delivered. The market delivers none on a dollar holiday, not even a cross."""
     return settlement_calendar(pair[:3], pair[3:], "USD")
 
 
@@ -90,6 +112,11 @@ def spot_date(pair: str, dealt: date, spot_days: int | None = None) -> date:
     spot_days : int, optional
         The spot lag. If absent, the market's for the pair. With 0, delivery is on `dealt`, even if that is a holiday.
 
+    Returns
+    -------
+    date
+        The spot date.
+
     Examples
     --------
     >>> str(spot_date("EURUSD", date(2026, 5, 28)))  # a Thursday
@@ -107,10 +134,31 @@ def spot_date(pair: str, dealt: date, spot_days: int | None = None) -> date:
 
 @lru_cache(maxsize=8192)
 def forward_date(pair: str, term: Tenor | date, dealt: date, spot_days: int | None = None) -> date:
-    """The day on which an outright forward is delivered. A `term` that is a date is left alone.
+    """The day on which an outright FX forward is delivered.
 
     A tenor counts from the spot date. Days and weeks end on the following business day, and months and years on the
     modified following one. From the last business day of a month, they end on the last business day of a month.
+
+    Parameters
+    ----------
+    pair : str
+        Such as ``"EURUSD"``.
+    term : Tenor or date
+        The tenor. A date is given back as it is.
+    dealt : date
+        The trade date.
+    spot_days : int, optional
+        The spot lag, in business days. If absent, the market's for the pair.
+
+    Returns
+    -------
+    date
+        The delivery date.
+
+    Examples
+    --------
+    >>> str(forward_date("EURUSD", Tenor(months=3), date(2026, 5, 28)))
+    '2026-09-01'
     """
     if not isinstance(term, Tenor):
         return term

@@ -1,4 +1,4 @@
-"""Rate indices, each with the conventions of its market."""
+"""Interest-rate indices, each with the conventions of its market's standard swap and deposit."""
 
 import re
 from collections.abc import Mapping
@@ -28,30 +28,41 @@ from credit_oo.dates.tenors import DAY, Tenor, month_end, to_frequency
 _3M, _6M, _1Y = (Tenor(months=months) for months in (3, 6, 12))
 #: No holiday moves a date further. Tokyo closed for ten days in 2019, and joint calendars can add a few.
 _LONGEST_CLOSURE_DAYS = 14
+#: Far above any market's spot, payment or settlement lag.
+_LONGEST_LAG_DAYS = 30
 
 
 class Role(Keyword):
-    """What an index is, which decides how it fixes and what its curve discounts."""
+    """The kind of an index, which decides how it fixes and what its curve discounts."""
 
+    #: A rate that is compounded daily, such as SOFR. Its curve discounts its currency.
     OVERNIGHT = "overnight"
+    #: A rate that is set at the start of each period, such as EURIBOR.
     TERM = "term"
+    #: A curve of government bond yields, which has no floating rate.
     GOVERNMENT = "government"
+    #: The curve of the ISDA CDS standard model, which discounts CDS.
     ISDA = "isda"
 
 
 def _to_name(value: str) -> str:
-    if not re.fullmatch("[A-Z]{3}-.+", name := to_text(value).upper()):
+    """An index's name in capitals, which must start with its currency."""
+    name = to_text(value).upper()
+    if not re.fullmatch("[A-Z]{3}-.+", name):
         raise InputError(f"an index starts with its currency and a hyphen, as CAD-CORRA does, and {value!r} does not")
     return name
 
 
 def to_lag(value: int | str) -> int:
-    if (days := to_count(value)) > 30:
-        raise InputError(f"must be 30 business days at most, not {days}")
+    """A spot, payment or settlement lag, in business days."""
+    days = to_count(value)
+    if days > _LONGEST_LAG_DAYS:
+        raise InputError(f"must be {_LONGEST_LAG_DAYS} business days at most, not {days}")
     return days
 
 
 def _to_money_market(value: DayCount | str) -> DayCount:
+    """A day count on which a floating rate can accrue."""
     if (day_count := DayCount(value)) is DayCount.ACT_ACT:
         raise InputError("ACT/ACT is for bonds, and no index accrues on it")
     return day_count
@@ -59,7 +70,38 @@ def _to_money_market(value: DayCount | str) -> DayCount:
 
 @frozen(kw_only=True, repr=False, field_transformer=named)
 class Index:
-    """An index, and the terms of the standard swap and deposit on it."""
+    """An interest-rate index, with the conventions of the standard swap and deposit on it.
+
+    Parameters
+    ----------
+    name : str
+        The currency, a hyphen and the rest, as in ``"USD-SOFR"``.
+    role : str
+        ``"overnight"``, ``"term"``, ``"government"`` for a curve of bond yields, or ``"isda"`` for the curve of CDS.
+    calendar : Calendar or str
+        The business days of accruals and payments.
+    fixing_calendar : Calendar or str, optional
+        The days on which the rate is published. If absent, `calendar`.
+    spot_lag : int
+        Business days from a trade or a fixing to the start of its period.
+    payment_lag : int
+        Business days from the end of a swap's period to its payment.
+    day_count : DayCount or str
+        That of the floating leg, and of deposits.
+    frequency : Tenor or str
+        The length of a floating period.
+    fixed_day_count : DayCount or str, optional
+        That of the fixed leg. If absent, `day_count`.
+    fixed_frequency : Tenor or str
+        The length of a fixed period.
+    end_of_month : bool
+        Whether a swap that starts on a month's last business day rolls on month ends.
+
+    Examples
+    --------
+    >>> str(INDICES["USD-SOFR"].spot(date(2026, 6, 26)))  # a Friday
+    '2026-06-30'
+    """
 
     name: str = field(converter=_to_name)
     role: Role = field(converter=Role)
@@ -92,15 +134,22 @@ class Index:
 
     @property
     def currency(self) -> str:
+        """The three-letter code with which the name starts."""
         return self.name[:3]
 
     def spot(self, today: date) -> date:
-        """The start of a swap or deposit dealt on `today`, or on the next business day if that is closed."""
+        """The spot date, on which a swap or deposit dealt on `today` starts.
+
+        If `today` is closed, the deal is taken as made on the next business day.
+        """
         dealt = self.fixing_calendar.advance(today, 0)
         return self.calendar.advance(self.fixing_calendar.advance(dealt, self.spot_lag), 0)
 
     def fixing_dates(self, starts: Dates) -> Dates:
-        """When a term rate is set, for periods that open on `starts`. It is never after the period has opened."""
+        """The days on which a term rate is fixed, for periods that open on `starts`.
+
+        None is after its period has opened.
+        """
         if self.spot_lag:
             return self.fixing_calendar.shift(starts, -self.spot_lag)
         return self.fixing_calendar.shift(starts + DAY, -1)
@@ -156,7 +205,24 @@ class Index:
     ) -> Schedule:
         """The periods of one leg of a swap, on the index's calendar and with its payment lag.
 
-        `roll` and `business_day` replace the index's own rules: see `unadjusted_maturity`, and modified following.
+        Parameters
+        ----------
+        start : date
+            The effective date.
+        term : Tenor or date
+            The maturity. A date on which a whole number of months from `start` would end is taken as that tenor.
+        frequency : Tenor
+            The length of a regular period.
+        day_count : DayCount
+            How a period's days become a fraction of a year.
+        roll : Roll, optional
+            The day of the month on which periods end. If absent, the maturity's, or month ends under `end_of_month`.
+        business_day : BusinessDay, optional
+            How a date is moved off a holiday. If absent, modified following.
+
+        Returns
+        -------
+        Schedule
         """
         return _swap_schedule(self, start, term, frequency, day_count, roll, business_day)
 
@@ -189,6 +255,7 @@ _EURIBOR = Index(
 )
 _ISDA = Index(name="USD-ISDA-RFR", role=Role.ISDA, calendar=WEEKDAYS, end_of_month=False)
 
+#: The built-in indices, by name.
 INDICES = FrozenMap(
     (index.name, index)
     for index in (
@@ -225,17 +292,21 @@ INDICES = FrozenMap(
 
 
 def to_index(value: Index | str, own: Mapping[str, Index] = FrozenMap()) -> Index:
-    """A standard index, or one of a book's `own`. Its currency may be left off, if no other's name has the same end."""
+    """The index of that name, among the built-in ones and a book's `own`.
+
+    The currency may be left off, as in `SOFR`, if that leaves only one match.
+    """
     if isinstance(value, Index):
         return value
     name = str(value).strip().upper()
     if index := own.get(name) or INDICES.get(name):
         return index
-    known, spelling = INDICES | own, squash(name.replace("€", "E"))
-    found = [index for key, index in known.items() if spelling in (squash(key), squash(key[3:]))]
-    if len(found) != 1:
+    known = INDICES | own
+    spelling = squash(name.replace("€", "E"))
+    matches = [index for key, index in known.items() if spelling in (squash(key), squash(key[3:]))]
+    if len(matches) != 1:
         raise InputError(f"{value!r} is not a known index{hint(name, known)}")
-    return found[0]
+    return matches[0]
 
 
 def to_floating_index(value: Index | str) -> Index:

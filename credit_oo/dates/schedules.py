@@ -1,11 +1,11 @@
-"""Coupon periods."""
+"""Schedules of coupon periods, and their generation backward from a maturity."""
 
 from datetime import date
 
 import numpy as np
 from attrs import frozen
 
-from credit_oo.core import Dates, Floats, InputError
+from credit_oo.core import Dates, Floats, InputError, ReadOnlyArrays
 from credit_oo.dates.calendars import BusinessDay, Calendar
 from credit_oo.dates.day_counts import DayCount
 from credit_oo.dates.rolls import END_OF_MONTH, NO_ROLL, Roll, months_between
@@ -13,8 +13,20 @@ from credit_oo.dates.tenors import Tenor, to_day, to_frequency
 
 
 @frozen(eq=False)
-class Schedule:
-    """Periods in order: when each accrues, when it is paid, and its fraction of a year."""
+class Schedule(ReadOnlyArrays):
+    """The coupon periods of a leg, in order. Its arrays are read-only, and a slice of it is a schedule too.
+
+    Parameters
+    ----------
+    start, end : ndarray of datetime64[D]
+        The dates between which each period accrues.
+    pay : ndarray of datetime64[D]
+        The date on which each is paid.
+    fraction : ndarray
+        The length of each, in years under `day_count`.
+    day_count : DayCount
+        The convention by which the periods accrue.
+    """
 
     start: Dates
     end: Dates
@@ -30,15 +42,16 @@ class Schedule:
         return len(self.pay)
 
     def __getitem__(self, periods: slice) -> "Schedule":
-        start, end, pay, fraction = self.start, self.end, self.pay, self.fraction
-        return Schedule(start[periods], end[periods], pay[periods], fraction[periods], self.day_count)
+        return Schedule(
+            self.start[periods], self.end[periods], self.pay[periods], self.fraction[periods], self.day_count
+        )
 
     def unpaid(self, today: date) -> slice:
-        """The periods paid after `today`."""
+        """The slice of the periods that are paid after `today`."""
         return slice(int(self.pay.searchsorted(to_day(today), "right")), None)
 
     def accrued(self, day: date) -> Floats:
-        """The fraction of a year that each period has accrued by `day`."""
+        """The year fraction that each period has accrued by `day`: 0 before it starts, and all of it once it ends."""
         until = np.minimum(np.maximum(to_day(day), self.start), self.end)
         if self.day_count is DayCount.ACT_ACT:
             return self.fraction * ((until - self.start) / (self.end - self.start))
@@ -60,49 +73,50 @@ def roll_back(
 ) -> Schedule:
     """Coupon periods, rolled back from `maturity`, with a short first one if `start` is not a roll date.
 
-    Parameters
-    ----------
-    start, maturity : date
-        The two ends, before any holiday moves them.
-    frequency : Tenor or str
-        The length of a regular period, in whole months.
-    day_count : DayCount or str
-        How a period's days become a fraction of a year.
-    calendar : Calendar, optional
-        The business days. Without one, no date is moved.
-    payment_lag : int
-        The business days from a period's end to its payment.
-    month_ends : bool
-        The same as ``roll="EOM"``.
-    whole_first_period : bool
-        Open the first period on the roll date on or before `start`.
-    roll : Roll, optional
-        The day of the month on which periods end, the last one too. If absent, that of `maturity`.
-    business_day : BusinessDay or str
-        How a date that is closed in `calendar` is moved.
+        Parameters
+        ----------
+        start, maturity : date
+            The two ends, before any holiday moves them.
+        frequency : Tenor or str
+            The length of a regular period, in whole months.
+        day_count : DayCount or str
+            How a period's days become a fraction of a year.
+        calendar : Calendar, optional
+            The business days. Without one, no date is moved.
+        payment_lag : int
+            The business days from a period's end to its payment.
+        month_ends : bool
+            The same as ``roll="EOM"``.
+        whole_first_period : bool
+            Open the first period on the roll date on or before `start`.
+        roll : Roll, optional
+            The day of the month on which periods end, the last one too. If absent, that of `maturity`.
+        business_day : BusinessDay or str
+            How a date that is closed in `calendar` is moved.
 
-    Returns
-    -------
-    Schedule
-    """
+        Returns
+    XX"""
     if not isinstance(roll, Roll):
         usual = END_OF_MONTH if month_ends else NO_ROLL
         roll = usual if roll is None else Roll(roll)
-    months, day_count = to_frequency(frequency).months, DayCount(day_count)
+    months = to_frequency(frequency).months
+    day_count = DayCount(day_count)
     steps = max(months_between(start, maturity), 0) // months + 1
     rolls = roll.dates(maturity, np.arange(-steps * months, 1, months))
     if min(maturity, rolls[-1].item()) <= start:
         raise InputError(f"the maturity {maturity} is not after the start {start}", column="maturity")
     first = to_day(start)
     dates = rolls[int(rolls.searchsorted(first, "right")) - 1 :]
-    first_share = 1.0
+    first_share = 1.0  # the first period's length over that of a regular one, for ACT/ACT
     if not whole_first_period and dates[0] != first:
-        first_share, dates[0] = float((dates[1] - first) / (dates[1] - dates[0])), first
+        first_share = float((dates[1] - first) / (dates[1] - dates[0]))
+        dates[0] = first
     pay = dates
     if calendar:
         dates = calendar.adjust(dates, BusinessDay(business_day))
         if dates[0] == dates[1]:  # a stub of a day or two can close up
-            dates, first_share = dates[1:], 1.0
+            dates = dates[1:]
+            first_share = 1.0
         if len(dates) < 2:
             raise InputError(f"there is no business day from {start} to {maturity}", column="maturity")
         pay = calendar.shift(dates, payment_lag) if payment_lag else dates
