@@ -1,10 +1,11 @@
-"""One rating scale for every agency's spelling."""
+"""The rating scale, and the translation to it of the spellings of S&P, Fitch and Moody's."""
 
 from collections.abc import Collection, Iterable
 
 from credit_oo.core import InputError, hint
 
 DEFAULT = "D"
+#: The letter grades that have three notches, each with Moody's name for it.
 _NOTCHED = {"AA": "Aa", "A": "A", "BBB": "Baa", "BB": "Ba", "B": "B", "CCC": "Caa"}
 #: Best first, as S&P and Fitch spell them.
 RATINGS = ("AAA", *(grade + notch for grade in _NOTCHED for notch in ("+", "", "-")), "CC", "C", DEFAULT)
@@ -33,16 +34,19 @@ def to_rating_or_none(value: str | None) -> str | None:
 
 
 def to_rating(value: str) -> str:
+    """The rating as S&P spells it. One that is withdrawn is refused."""
     if (rating := to_rating_or_none(value)) is None:
         raise InputError(f"{value} says that there is no rating, and one is needed")
     return rating
 
 
 def investment_grade(rating: str) -> bool:
+    """Whether the rating is BBB- or better."""
     return RATINGS.index(to_rating(rating)) <= RATINGS.index("BBB-")
 
 
 def best_first(ratings: Iterable[str]) -> tuple[str, ...]:
+    """The distinct ratings, in order from the best to default."""
     return tuple(sorted(set(ratings), key=RATINGS.index))
 
 
@@ -53,9 +57,11 @@ def row_for(rating: str, rows: Collection[str], table: str) -> str:
     """
     rating = to_rating(rating)
     grade = rating.rstrip("+-")
-    kin = [row for row in rows if row.rstrip("+-") == grade]
-    if not kin and grade in ("CC", "C"):
-        kin = [row for row in rows if row.startswith("C")]
-    if not kin:
+    candidates = [row for row in rows if row.rstrip("+-") == grade]
+    if not candidates and grade in ("CC", "C"):
+        candidates = [row for row in rows if row.startswith("C")]
+    if not candidates:
         raise InputError(f"{table} has no row for {rating}")
-    return min(kin, key=lambda row: (row != rating, row != grade, abs(RATINGS.index(row) - RATINGS.index(rating))))
+    return min(
+        candidates, key=lambda row: (row != rating, row != grade, abs(RATINGS.index(row) - RATINGS.index(rating)))
+    )

@@ -1,11 +1,11 @@
-"""What a matrix of probabilities and a matrix of rates have in common."""
+"""The states of a rating chain, and the checks that a transition matrix and a generator share."""
 
 from collections.abc import Iterable
 
 import numpy as np
 from attrs import field, frozen
 
-from credit_oo.core import Floats, InputError, named
+from credit_oo.core import Floats, InputError, ReadOnlyArrays, named
 from credit_oo.ratings.scale import DEFAULT, best_first, row_for, to_rating
 
 
@@ -14,7 +14,7 @@ def _to_ratings(values: Iterable[str]) -> tuple[str, ...]:
 
 
 @frozen(field_transformer=named)
-class States:
+class States(ReadOnlyArrays):
     """The `ratings` of a chain: best first, and default last."""
 
     ratings: tuple[str, ...] = field(converter=_to_ratings)
@@ -22,13 +22,17 @@ class States:
     unobserved: tuple[str, ...] = field(default=(), converter=_to_ratings, kw_only=True)
 
     def place(self, rating: str) -> int:
-        """The row that serves a rating in any spelling. A notch takes its letter grade's if it has none."""
+        """The position of the row that serves a rating in any spelling.
+
+        A notch with no row takes its letter grade's.
+        """
         row = row_for(rating, self.ratings, "the transition matrix")
         if row in self.unobserved:
             raise InputError(f"the rating history does not show what happens to a name rated {row}")
         return self.ratings.index(row)
 
     def covers(self, rating: str) -> bool:
+        """Whether some observed row serves the `rating`."""
         try:
             self.place(rating)
         except InputError:
@@ -42,8 +46,10 @@ class States:
             raise InputError("the ratings must be distinct, run from best to worst, and end with D", column="ratings")
         if matrix.shape != (size, size):
             raise InputError(f"{size} ratings need a matrix of {size} by {size}")
-        for place, (rating, row) in enumerate(zip(self.ratings, matrix, strict=True)):
-            if abs(row.sum() - total) > 1e-9 or (np.delete(row, place) < 0).any() or (total and row[place] < 0):
+        for diagonal, (rating, row) in enumerate(zip(self.ratings, matrix, strict=True)):
+            # A generator's diagonal is negative, and a probability never is.
+            has_negative = (np.delete(row, diagonal) < 0).any() or (total and row[diagonal] < 0)
+            if abs(row.sum() - total) > 1e-9 or has_negative:
                 raise InputError(f"the row for {rating} must add up to {total:g}, with no negative chance of a move")
         if matrix[-1, :-1].any():
             raise InputError("no name leaves default, so its row must say so")
