@@ -1,4 +1,16 @@
-"""The basic approach to CVA risk. Basel Framework, MAR50."""
+"""BA-CVA, the basic approach to capital for CVA risk. The source is the Basel Framework, MAR50.
+
+Each counterparty c has a stand-alone charge, from its risk weight RW and each netting set's exposure at default EAD and
+effective maturity M::
+
+    SCVA_c    = RW_c / 1.4 * sum of M EAD DF,    where DF = (1 - exp(-0.05 M)) / (0.05 M)
+    K_reduced = sqrt((rho sum of SCVA_c)^2 + (1 - rho^2) sum of SCVA_c^2)
+    K_hedged  = sqrt((rho sum of (SCVA_c - SNH_c) - IH)^2 + (1 - rho^2) sum of (SCVA_c - SNH_c)^2 + sum of HMA_c)
+    capital   = 0.65 (beta K_reduced + (1 - beta) K_hedged)
+
+with rho = 0.5 and beta = 0.25. SNH is the single-name hedges, IH the index hedges, and HMA the misalignment of hedges
+on names other than the counterparty.
+"""
 
 import math
 import re
@@ -11,8 +23,14 @@ from credit_oo.core import Real
 from credit_oo.ratings import investment_grade
 from credit_oo.regulation.sa_ccr import ALPHA, supervisory_duration
 
+#: The scalar on the whole charge.
 DISCOUNT_SCALAR = 0.65
-_RHO, _BETA, _INDEX_SCALAR = 0.5, 0.25, 0.7
+#: The correlation of a counterparty's credit spread with the systematic factor.
+_RHO = 0.5
+#: The share of the charge that no hedge can reduce.
+_BETA = 0.25
+#: On the risk weight of an index, for the diversification within it.
+_INDEX_SCALAR = 0.7
 #: Such a word names a government only alone or beside one, and not in "regional airlines" or "advertising agency".
 _TIER = r"(local|regional|state|agenc\w+)"
 _PUBLIC = (
@@ -34,25 +52,55 @@ _SECTORS = (
 
 
 def sector_weights(sector: str | None) -> list[float] | None:
-    """For investment grade and for the rest, if the sector is recognised."""
+    """A sector's risk weights for investment grade and for the rest, or `None` if the sector is not recognised."""
     words = (sector or "other").casefold().replace("_", " ")
     return next((weights for starts, *weights in _SECTORS if re.search(rf"\b({starts})", words)), None)
 
 
 def cva_risk_weight(sector: str | None, rating: str | None) -> float:
-    """A sector that is not recognised is Basel's "other", and a name with no rating is not investment grade."""
-    good, rest = sector_weights(sector) or _SECTORS[-1][1:]
-    return good if rating and investment_grade(rating) else rest
+    """The supervisory risk weight of a counterparty under BA-CVA.
+
+    Parameters
+    ----------
+    sector : str or None
+        In words, such as ``"financials"``. One that is absent or not recognised is Basel's "other".
+    rating : str or None
+        In any agency's spelling. A name with none is not investment grade.
+
+    Returns
+    -------
+    float
+        As a fraction.
+
+    Examples
+    --------
+    >>> cva_risk_weight("energy", "BBB")
+    0.03
+    """
+    investment_grade_weight, high_yield_weight = sector_weights(sector) or _SECTORS[-1][1:]
+    return investment_grade_weight if rating and investment_grade(rating) else high_yield_weight
 
 
 def stand_alone(risk_weight: Real, exposure: Real, maturity: Real) -> Real:
-    """One netting set's SCVA."""
+    """One netting set's part of its counterparty's stand-alone charge, SCVA."""
     return risk_weight * exposure * supervisory_duration(0.0, maturity) / ALPHA
 
 
 @frozen(kw_only=True)
 class CvaExposure:
-    """A netting set's exposure at default, and its effective maturity in years."""
+    """A netting set, as BA-CVA sees it.
+
+    Parameters
+    ----------
+    counterparty : str
+        Netting sets with the same counterparty are added together.
+    risk_weight : float
+        The counterparty's, from `cva_risk_weight`.
+    exposure : float
+        The exposure at default, in the reporting currency.
+    maturity : float
+        The effective maturity, in years.
+    """
 
     counterparty: str
     risk_weight: float
@@ -62,33 +110,73 @@ class CvaExposure:
 
 @frozen(kw_only=True)
 class CvaHedge:
-    """Protection bought against a `counterparty`, or on an index if there is none."""
+    """Credit protection that is bought to hedge CVA, as BA-CVA sees it.
+
+    Parameters
+    ----------
+    counterparty : str or None
+        The counterparty that it hedges, or `None` for protection on an index.
+    risk_weight : float
+        That of the reference name. For an index, that of its names, before the scalar of 0.7.
+    notional : float
+        In the reporting currency.
+    maturity : float
+        The years that remain.
+    correlation : float
+        1 if the reference name is the counterparty, 0.8 for a related entity, and 0.5 for one of its sector and region.
+    """
 
     counterparty: str | None
     risk_weight: float
     notional: float
     maturity: float
-    #: 1 for the counterparty itself, 0.8 for a related entity, and 0.5 for one of its sector and region.
     correlation: float = 1.0
 
 
 def ba_cva_capital(exposures: Iterable[CvaExposure], hedges: Iterable[CvaHedge] = ()) -> float:
-    """The capital of a portfolio: the reduced version, or the full one if there are hedges."""
+    """The BA-CVA capital charge of a portfolio: the reduced version, or the full one if there are hedges.
+
+    Parameters
+    ----------
+    exposures : iterable of CvaExposure
+        One for each netting set.
+    hedges : iterable of CvaHedge, optional
+        The eligible hedges.
+
+    Returns
+    -------
+    float
+        The charge, in the currency of the exposures. Risk-weighted assets are 12.5 times as much.
+
+    Examples
+    --------
+    >>> exposure = CvaExposure(counterparty="Acme", risk_weight=0.03, exposure=1e6, maturity=5)
+    >>> round(ba_cva_capital([exposure]))
+    61620
+    """
     gross: dict[str, float] = defaultdict(float)
-    for each in exposures:
-        gross[each.counterparty] += stand_alone(each.risk_weight, each.exposure, each.maturity)
-    net, on_indices, misaligned = defaultdict(float, gross), 0.0, 0.0
+    for netting_set in exposures:
+        charge = stand_alone(netting_set.risk_weight, netting_set.exposure, netting_set.maturity)
+        gross[netting_set.counterparty] += charge
+
+    net = defaultdict(float, gross)
+    index_hedges = 0.0
+    misalignment = 0.0
     for hedge in hedges:
         size = hedge.risk_weight * hedge.notional * supervisory_duration(0.0, hedge.maturity)
         if hedge.counterparty is None:
-            on_indices += _INDEX_SCALAR * size
+            index_hedges += _INDEX_SCALAR * size
         else:
             net[hedge.counterparty] -= hedge.correlation * size
-            misaligned += (1 - hedge.correlation**2) * size**2
+            misalignment += (1 - hedge.correlation**2) * size**2
 
-    def combined(charges: Iterable[float], offset: float, extra: float) -> float:
-        sizes = list(charges)
-        return math.sqrt((_RHO * sum(sizes) - offset) ** 2 + (1 - _RHO**2) * sum(x**2 for x in sizes) + extra)
-
-    reduced, hedged = combined(gross.values(), 0.0, 0.0), combined(net.values(), on_indices, misaligned)
+    reduced = _aggregate(list(gross.values()))
+    hedged = _aggregate(list(net.values()), index_hedges, misalignment)
     return DISCOUNT_SCALAR * (_BETA * reduced + (1 - _BETA) * hedged)
+
+
+def _aggregate(charges: list[float], index_hedges: float = 0.0, misalignment: float = 0.0) -> float:
+    """K, which joins the counterparties' charges through one systematic factor."""
+    systematic = _RHO * sum(charges) - index_hedges
+    idiosyncratic_variance = (1 - _RHO**2) * sum(charge**2 for charge in charges)
+    return math.sqrt(systematic**2 + idiosyncratic_variance + misalignment)
