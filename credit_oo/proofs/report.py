@@ -1,4 +1,4 @@
-"""Checks, as a report for the terminal and as a page of documentation."""
+"""The presentation of checks: as a report for the terminal, and as a page of documentation."""
 
 import inspect
 import textwrap
@@ -13,40 +13,70 @@ Topics = Mapping[str, Sequence[Check]]
 
 
 def _name(code: Callable[..., Any]) -> str:
+    """The dotted name of a function, beneath any decorators."""
     function = inspect.unwrap(code)
     return f"{function.__module__}.{function.__qualname__}"
 
 
 def _tally(topics: Topics) -> str:
+    """The number of checks of each kind, in words."""
     kinds = Counter(check.kind for checks in topics.values() for check in checks)
-    return " and ".join(f"{count} {kind}{'s' * (count != 1)}" for kind, count in kinds.items())
+    return " and ".join(f"{count} {kind}{'' if count == 1 else 's'}" for kind, count in kinds.items())
 
 
 def report(topics: Topics) -> bool:
-    """Verify each check and print what is found. Give whether all passed."""
+    """Verify each check, and print what is found.
+
+    Parameters
+    ----------
+    topics : mapping of str to sequence of Check
+        The checks, under their headings.
+
+    Returns
+    -------
+    bool
+        Whether all of them passed.
+    """
     failures = 0
     for topic, checks in topics.items():
         print(topic)
         for check in checks:
             verdict = check.verify()
-            failures += not verdict
+            if not verdict:
+                failures += 1
             print(f"  {'ok  ' if verdict else 'FAIL'}  {check.kind}: {check.title}")
             print(f"        {_name(check.code)}\n        {verdict.finding}", flush=True)
         print()
-    print(f"{_tally(topics)}: {f'{failures} failed' if failures else 'all passed'}.")
+    outcome = f"{failures} failed" if failures else "all passed"
+    print(f"{_tally(topics)}: {outcome}.")
     return not failures
 
 
 def markdown(topics: Topics) -> str:
-    """MyST Markdown with each claim typeset, its verdict, and a link to its function's source further down.
+    """A page with each claim typeset, its verdict, and a link to its function's source further down.
 
-    A check that fails raises `AssertionError`, so that no page shows a claim that does not hold.
+    Parameters
+    ----------
+    topics : mapping of str to sequence of Check
+        The checks, under their headings.
+
+    Returns
+    -------
+    str
+        MyST Markdown.
+
+    Raises
+    ------
+    AssertionError
+        If a check fails, so that no page shows a claim that does not hold.
     """
-    blocks, sources = [f"There are {_tally(topics)}."], {}
+    blocks = [f"There are {_tally(topics)}."]
+    sources = {}
     for topic, checks in topics.items():
         blocks.append(f"## {topic}")
         for check in checks:
-            if not (verdict := check.verify()):
+            verdict = check.verify()
+            if not verdict:
                 raise AssertionError(f"{check.title}: {verdict.finding}")
             name = _name(check.code)
             sources[name] = textwrap.dedent(inspect.getsource(inspect.unwrap(check.code)))

@@ -12,6 +12,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 Expression: TypeAlias = Any
 Built = TypeVar("Built")
 
+#: The sympy function that stands for each numpy or scipy ufunc, by its name.
 _UFUNCS: dict[str, Callable[..., Any]] = {
     "add": operator.add,
     "subtract": operator.sub,
@@ -78,12 +79,14 @@ class Symbolic(NDArrayOperatorsMixin):
 
 
 def _wrap(value: Any) -> Any:
+    """The value, with each sympy expression in it made a `Symbolic`."""
     if isinstance(value, list | tuple):
         return [_wrap(item) for item in value]
     return Symbolic(value) if isinstance(value, sp.Expr) else value
 
 
 def _unwrap(value: Any) -> Any:
+    """The value, with each `Symbolic` or number in it made a sympy expression."""
     if isinstance(value, list | tuple):
         return [_unwrap(item) for item in value]
     if isinstance(value, bool):
@@ -93,16 +96,47 @@ def _unwrap(value: Any) -> Any:
 
 
 def on_symbols(function: Callable[..., Any], *arguments: Any, **keywords: Any) -> Expression:
-    """What `function` computes, as an expression. Arguments and results may be lists of expressions."""
+    """The formula that a numpy function computes, found by running it on symbols.
+
+    Parameters
+    ----------
+    function : callable
+        It may use arithmetic, and numpy's and scipy's elementary functions.
+    *arguments, **keywords
+        Its arguments: sympy expressions, numbers, or lists of them.
+
+    Returns
+    -------
+    expression or list of expressions
+
+    Examples
+    --------
+    >>> on_symbols(lambda rate, time: np.exp(-rate * time), *sp.symbols("r t"))
+    exp(-r*t)
+    """
     return _unwrap(function(*map(_wrap, arguments), **{name: _wrap(value) for name, value in keywords.items()}))
 
 
 def with_symbols(cls: type[Built], **values: Any) -> Built:
-    """An attrs object whose fields hold symbols, which its converters would refuse. Others take their defaults."""
-    built, left = object.__new__(cls), dict(values)
+    """An instance of an attrs class whose fields hold symbols, which its converters would refuse.
+
+    Parameters
+    ----------
+    cls : type
+        The class. None of its converters or validators is run.
+    **values
+        The fields' values. The others take their defaults.
+
+    Returns
+    -------
+    object
+    """
+    instance = object.__new__(cls)
+    unused = dict(values)
     for field in fields(cast(type, cls)):
-        if (value := left.pop(field.name, field.default)) is not NOTHING:
-            object.__setattr__(built, field.name, _wrap(value))
-    if left:
-        raise TypeError(f"{cls.__name__} has no field {', '.join(left)}")
-    return built
+        value = unused.pop(field.name, field.default)
+        if value is not NOTHING:
+            object.__setattr__(instance, field.name, _wrap(value))
+    if unused:
+        raise TypeError(f"{cls.__name__} has no field {', '.join(unused)}")
+    return instance
