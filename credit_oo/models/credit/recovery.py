@@ -1,4 +1,13 @@
-"""What a creditor gets at default. McNeil, Frey and Embrechts, sections 10.4.3 and 10.5.3."""
+"""Recovery models: what a creditor gets at default.
+
+With the recovery rate R, the discount factor P and the survival probability S, a promise of 1 is worth::
+
+    recovery of nominal         P S + R * (the value of 1 paid at default)
+    recovery of treasury        P (R + (1 - R) S)
+    recovery of market value    P S^(1 - R)
+
+The source is McNeil, Frey and Embrechts, *Quantitative Risk Management*, sections 10.4.3 and 10.5.3.
+"""
 
 import numpy as np
 
@@ -6,7 +15,7 @@ from credit_oo.core import Keyword, Real
 
 
 class RecoveryModel(Keyword):
-    """What the recovery rate is a fraction of."""
+    """A recovery model, which says what the recovery rate is a fraction of."""
 
     #: The face value, paid at default.
     NOMINAL = "nominal"
@@ -16,14 +25,16 @@ class RecoveryModel(Keyword):
     MARKET = "market"
 
     def terms(self, recovery: Real) -> list[tuple[Real, Real]]:
-        """Pairs (share, power): a promised flow is worth the sum of share x survival^power of a safe one.
+        """Pairs (share, power): a promised flow is worth a safe one times the sum of share * survival^power.
 
-        Under recovery of nominal, the payment at default comes on top. If the hazard rate is random,
-        survival^power stands for survival at power times that rate.
+        Under recovery of nominal, the payment at default comes on top. If the hazard rate is random, survival^power
+        stands for the survival at `power` times that rate.
         """
         if self is RecoveryModel.TREASURY:
             return [(recovery, 0), (1 - recovery, 1)]
-        return [(1, 1 - recovery if self is RecoveryModel.MARKET else 1)]
+        if self is RecoveryModel.MARKET:
+            return [(1, 1 - recovery)]
+        return [(1, 1)]
 
 
 def kept_over_period(recovery: Real, hazard: Real) -> Real:
