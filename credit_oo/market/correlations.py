@@ -1,4 +1,4 @@
-"""Correlations between the Brownian motions of named models."""
+"""Correlations between the Brownian motions of named risk factors: their checks, and the nearest valid matrix."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -7,12 +7,14 @@ import numpy as np
 from credit_oo.core import Floats, FrozenMap, InputError, to_number
 from credit_oo.dates import is_pair
 
+#: The names of two risk factors, in either order.
 Pair = tuple[str, str]
 #: Alternating projections converge slowly at a singular matrix. So many leave an error far below any input's rounding.
 _MOST_PROJECTIONS = 1000
 
 
 def to_correlation(value: float | str) -> float:
+    """A correlation, from -1 to 1."""
     number = to_number(value)
     if abs(number) > 1:
         raise InputError(f"a correlation is from -1 to 1, not {number:g}")
@@ -20,12 +22,12 @@ def to_correlation(value: float | str) -> float:
 
 
 def correlation_matrix(pairs: Mapping[Pair, float], names: Sequence[str]) -> Floats:
-    """A pair that is not given, in either order, is uncorrelated."""
+    """The correlation matrix of `names`. Two that are not among the `pairs`, in either order, are uncorrelated."""
     return np.array([[pairs.get((a, b), pairs.get((b, a), float(a == b))) for b in names] for a in names])
 
 
 def to_correlations(pairs: Mapping[Pair, float]) -> Mapping[Pair, float]:
-    """The pairs, if some set of Brownian motions has them.
+    """A read-only copy of the correlations, checked to be those of some set of Brownian motions.
 
     Exchange rates are left for the `Market` to check, since a cross can imply correlations that are not given here.
     """
@@ -55,24 +57,26 @@ def check_possible(pairs: Mapping[Pair, float]) -> None:
 
 
 def is_positive_semidefinite(matrix: Floats) -> bool:
+    """Whether a symmetric matrix has no negative eigenvalue, beyond rounding."""
     return len(matrix) < 2 or bool(np.linalg.eigvalsh(matrix)[0] > -1e-12)
 
 
 def nearest_correlations(matrix: Floats, constrain: Callable[[Floats], Floats]) -> Floats:
-    """The nearest correlation matrix that meets some linear constraints, by Higham's alternating projections.
+    """The nearest correlation matrix that meets some linear constraints, by alternating projections.
 
     `constrain` gives the nearest symmetric matrix that meets them, with its unit diagonal. If no correlation matrix
-    does, the result is one that comes near.
+    does, the result is one that comes near. The source is Higham, *Computing the Nearest Correlation Matrix* (2002).
     """
     correction = np.zeros_like(matrix)  # Dykstra's
     for _ in range(_MOST_PROJECTIONS):
         corrected = matrix - correction
-        variances, vectors = np.linalg.eigh(corrected)
-        possible = (vectors * np.maximum(variances, 0.0)) @ vectors.T
-        correction = possible - corrected
-        previous, matrix = matrix, constrain(possible)
+        eigenvalues, eigenvectors = np.linalg.eigh(corrected)
+        semidefinite = (eigenvectors * np.maximum(eigenvalues, 0.0)) @ eigenvectors.T
+        correction = semidefinite - corrected
+        previous = matrix
+        matrix = constrain(semidefinite)
         if np.abs(matrix - previous).max() < 1e-12:
             break
-    deviations = np.sqrt(np.diag(possible))
-    nearest = possible / np.outer(deviations, deviations)
+    deviations = np.sqrt(np.diag(semidefinite))
+    nearest = semidefinite / np.outer(deviations, deviations)
     return np.where(np.abs(nearest) > 1e-9, nearest, 0.0)

@@ -1,4 +1,4 @@
-"""What is known of names apart from their bonds and CDS."""
+"""Data on firms other than their bonds and CDS: equity, debt and accounts, for the structural and actuarial models."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -26,12 +26,23 @@ from credit_oo.models import DefaultFrequency, ForwardIntensities, SpreadRatio, 
 
 
 def _to_volatility(value: float | str) -> float:
+    """A lognormal volatility as a fraction. A bare number of 10 or more is refused, as it is probably in percent."""
     return positive(to_ratio(value, doubt_from=10))
 
 
 @frozen(field_transformer=named)
 class EquityValue:
-    """A firm's equity on a past `date`, and its default point then, if that was not today's."""
+    """The market value of a firm's equity on a past date.
+
+    Parameters
+    ----------
+    date : date or str
+        The day of the observation.
+    equity : float
+        The market value of all its shares.
+    debt : float, optional
+        Its default point on that day. If absent, today's.
+    """
 
     date: date = field(converter=to_date)
     equity: float = field(converter=to_positive)
@@ -39,24 +50,48 @@ class EquityValue:
 
 
 def _to_history(values: Iterable[EquityValue]) -> tuple[EquityValue, ...]:
-    return tuple(sorted(values, key=lambda each: each.date))
+    return tuple(sorted(values, key=lambda value: value.date))
 
 
 @frozen(field_transformer=named)
 class Firm(Record):
-    """A name's equity and debt. The assets come from `equity_volatility`, or else from the `history`."""
+    """A name's equity and debt, from which Merton's model infers its assets.
+
+    The assets come from `equity` and `equity_volatility`, or else from the `history`. All amounts are in one unit.
+
+    Parameters
+    ----------
+    name : str
+        As in the rest of the book.
+    equity : float, optional
+        The market value of its shares. If absent, the last in the history.
+    equity_volatility : float, optional
+        Their lognormal volatility a year, as a fraction.
+    debt : float, optional
+        The default point. If absent, `short_debt` and half of `long_debt`.
+    short_debt, long_debt : float
+        The debt that is due within a year, and the rest.
+    horizon : float
+        The years until the debt is taken to be due.
+    drift : float, optional
+        The assets' expected return a year. If absent, probabilities are risk-neutral.
+    history : iterable of EquityValue, optional
+        Past values of the equity, in any order.
+
+    Examples
+    --------
+    >>> Firm("Acme", equity=300, equity_volatility="45%", short_debt=100, long_debt=400).default_point
+    300.0
+    """
 
     table: ClassVar[str] = "firms"
     name: str = field(converter=to_text)
-    #: The market value. If absent, the last in the history.
     equity: float | None = field(default=None, converter=optional(to_positive), kw_only=True)
     equity_volatility: float | None = field(default=None, converter=optional(_to_volatility), kw_only=True)
-    #: The default point. If absent, `short_debt` and half of `long_debt`.
     debt: float | None = field(default=None, converter=optional(to_positive), kw_only=True)
     short_debt: float = field(default=0.0, converter=to_not_negative, kw_only=True)
     long_debt: float = field(default=0.0, converter=to_not_negative, kw_only=True)
     horizon: float = field(default=1.0, converter=to_years, kw_only=True)
-    #: The assets' expected return. If absent, probabilities are risk-neutral.
     drift: float | None = field(default=None, converter=optional(to_rate), kw_only=True)
     history: tuple[EquityValue, ...] = field(default=(), converter=_to_history, kw_only=True, repr=False)
 
@@ -75,6 +110,7 @@ class Firm(Record):
 
     @property
     def default_point(self) -> float:
+        """The level of the assets below which the firm defaults: `debt`, or KMV's mix of the short and long debt."""
         return self.debt or float(default_point(self.short_debt, self.long_debt))
 
 
@@ -84,10 +120,21 @@ def _by_name(firms: Iterable[Firm] | Mapping[str, Firm]) -> Mapping[str, Firm]:
 
 @frozen(kw_only=True, field_transformer=named, unsafe_hash=False)
 class Fundamentals:
-    """Equity and accounts, by name."""
+    """The part of a market that describes firms by their equity and their accounts.
+
+    Parameters
+    ----------
+    firms : iterable or mapping of Firm
+        The inputs of Merton's model. They are kept by name.
+    default_frequency : DefaultFrequency, optional
+        The empirical map from KMV's distance to default to a one-year default frequency.
+    accounts : mapping of str to ForwardIntensities
+        The inputs of the actuarial par spread, by name.
+    spread_ratios : mapping of str to SpreadRatio
+        The history of each name's CDS spread against its actuarial one.
+    """
 
     firms: Mapping[str, Firm] = field(factory=dict, converter=_by_name)
-    #: From KMV's distance to default.
     default_frequency: DefaultFrequency | None = None
     accounts: Mapping[str, ForwardIntensities] = field(factory=dict, converter=to_map)
     spread_ratios: Mapping[str, SpreadRatio] = field(factory=dict, converter=to_map)

@@ -25,6 +25,7 @@ from credit_oo.dates import DayCount, Index, Roll, Tenor, to_floating_index, to_
 
 
 def _to_spread(value: float | str) -> float:
+    """A CDS spread as a fraction a year. A bare number of 10 or more is refused, as it is probably in basis points."""
     # Names near default do trade at several times 10,000bp.
     return not_negative(to_ratio(value, doubt_from=10, unit="bp"))
 
@@ -35,7 +36,15 @@ def _to_zero_spread(value: float | str) -> float:
 
 @frozen(kw_only=True, field_transformer=named)
 class Quote(Record, Node):
-    """A market price that fixes one pillar of a curve."""
+    """A market price that fixes one pillar of a curve.
+
+    Parameters
+    ----------
+    tenor : Tenor, date or str
+        The instrument's maturity.
+    quote : float or str
+        Its price, in the unit that the subclass states. A rate is a fraction, or text such as ``"4.1%"`` or ``"85bp"``.
+    """
 
     instrument: ClassVar[str]
     tenor: Tenor | date = field(converter=to_term)
@@ -53,7 +62,15 @@ class Quote(Record, Node):
 
 @frozen(kw_only=True, field_transformer=named)
 class RateQuote(Quote):
-    """A quote for the `curve` of an index."""
+    """A quote for the curve of an interest-rate index: a row of the rates table.
+
+    Parameters
+    ----------
+    curve : Index or str
+        The index, such as ``"USD-SOFR"``.
+    tenor, quote
+        As for `Quote`.
+    """
 
     table: ClassVar[str] = "rates"
     curve: Index = field(converter=to_index)
@@ -65,7 +82,17 @@ class RateQuote(Quote):
 
 @frozen(kw_only=True, field_transformer=named)
 class CreditQuote(Quote):
-    """A quote for the survival curve of a `name`, in the reporting `currency` unless it gives another."""
+    """A quote for the survival curve of a name: a row of the credit table.
+
+    Parameters
+    ----------
+    name : str
+        The reference entity or issuer.
+    currency : str, optional
+        That of the instrument. If absent, the reporting currency.
+    tenor, quote
+        As for `Quote`.
+    """
 
     table: ClassVar[str] = "credit"
     #: The `curve_source` that takes this kind of quote.
@@ -80,7 +107,7 @@ class CreditQuote(Quote):
 
 @frozen(kw_only=True, field_transformer=named, slots=False)
 class BondTerms:
-    """A fixed-coupon bond, quoted by its clean price per 100 for settlement so many business days on."""
+    """The terms of a quoted fixed-coupon bond, whose price is for settlement `settlement_days` business days on."""
 
     coupon: float = field(converter=to_rate)
     frequency: Tenor = field(default=Tenor(months=6), converter=to_frequency)
@@ -92,7 +119,7 @@ class BondTerms:
 
 @frozen(kw_only=True, field_transformer=named)
 class Deposit(RateQuote):
-    """A simple rate from spot, in the index's day count."""
+    """A deposit rate: simple interest from the spot date, in the index's day count. See `RateQuote` for its fields."""
 
     instrument: ClassVar[str] = "deposit"
     curve: Index = field(converter=to_floating_index)
@@ -100,7 +127,13 @@ class Deposit(RateQuote):
 
 @frozen(kw_only=True, field_transformer=named)
 class Swap(RateQuote):
-    """The par rate of the index's standard swap from spot."""
+    """The par rate of the index's standard swap from the spot date. See `RateQuote` for its fields.
+
+    Examples
+    --------
+    >>> Swap(curve="USD-SOFR", tenor="5Y", quote="4.1%").quote
+    0.041
+    """
 
     instrument: ClassVar[str] = "swap"
     curve: Index = field(converter=to_floating_index)
@@ -108,14 +141,30 @@ class Swap(RateQuote):
 
 @frozen(kw_only=True)
 class ParYield(RateQuote):
-    """The coupon, semiannual ACT/ACT, of a bond issued at par on the valuation date."""
+    """A par yield: the coupon, semiannual ACT/ACT, of a bond issued at par on the valuation date."""
 
     instrument: ClassVar[str] = "par_yield"
 
 
 @frozen(kw_only=True, field_transformer=named)
 class CurveBond(BondTerms, RateQuote):
-    """The price of a bond that cannot default."""
+    """The clean price, per 100, of a fixed-coupon bond that cannot default.
+
+    Parameters
+    ----------
+    coupon : float
+        The coupon rate, as a fraction a year.
+    frequency : Tenor or str
+        The length of a coupon period.
+    day_count : DayCount or str
+        That of the coupons.
+    settlement_days : int
+        Business days from the valuation date to settlement.
+    roll : Roll, optional
+        The day of the month on which coupons are paid. If absent, month ends for a bond that matures on one.
+    curve, tenor, quote
+        As for `RateQuote`.
+    """
 
     instrument: ClassVar[str] = "bond"
     quote: float = field(converter=to_price)
@@ -123,14 +172,14 @@ class CurveBond(BondTerms, RateQuote):
 
 @frozen(kw_only=True)
 class Zero(RateQuote):
-    """A continuously compounded zero rate."""
+    """A continuously compounded zero rate, ACT/365F. See `RateQuote` for its fields."""
 
     instrument: ClassVar[str] = "zero"
 
 
 @frozen(kw_only=True, field_transformer=named)
 class Discount(RateQuote):
-    """A discount factor."""
+    """A discount factor: today's value of 1 paid at the `tenor`. See `RateQuote` for its fields."""
 
     instrument: ClassVar[str] = "discount"
     quote: float = field(converter=to_positive)
@@ -138,7 +187,7 @@ class Discount(RateQuote):
 
 @frozen(kw_only=True, field_transformer=named)
 class CdsPar(CreditQuote):
-    """The coupon at which the standard contract has no upfront."""
+    """A CDS par spread: the coupon at which the standard contract has no upfront. See `CreditQuote` for its fields."""
 
     instrument: ClassVar[str] = "cds_par"
     source: ClassVar[str] = "cds"
@@ -147,7 +196,15 @@ class CdsPar(CreditQuote):
 
 @frozen(kw_only=True, field_transformer=named)
 class CdsQuoted(CreditQuote):
-    """The conventional spread, on a flat hazard rate, of the standard contract that pays `coupon`."""
+    """A CDS quoted spread, or conventional spread: the par spread on the flat hazard rate that gives the upfront.
+
+    Parameters
+    ----------
+    coupon : float
+        The fixed coupon of the standard contract, as a fraction a year.
+    name, currency, tenor, quote
+        As for `CreditQuote`.
+    """
 
     instrument: ClassVar[str] = "cds_quoted"
     source: ClassVar[str] = "cds"
@@ -157,7 +214,15 @@ class CdsQuoted(CreditQuote):
 
 @frozen(kw_only=True, field_transformer=named)
 class CdsUpfront(CreditQuote):
-    """The clean upfront, as a fraction of notional paid by the buyer, of the contract that pays `coupon`."""
+    """A CDS upfront: the clean amount that the buyer of protection pays, as a fraction of the notional.
+
+    Parameters
+    ----------
+    coupon : float
+        The fixed coupon of the standard contract, as a fraction a year.
+    name, currency, tenor, quote
+        As for `CreditQuote`.
+    """
 
     instrument: ClassVar[str] = "cds_upfront"
     source: ClassVar[str] = "cds"
@@ -166,7 +231,10 @@ class CdsUpfront(CreditQuote):
 
 @frozen(kw_only=True, field_transformer=named)
 class IssuerBond(BondTerms, CreditQuote):
-    """The price of one of the name's bonds, under the name's recovery model."""
+    """The clean price, per 100, of one of a name's fixed-coupon bonds. It is valued under the name's recovery model.
+
+    It has the fields of a `CreditQuote`, and the bond's terms as for `CurveBond`.
+    """
 
     instrument: ClassVar[str] = "bond"
     source: ClassVar[str] = "bonds"
@@ -175,7 +243,7 @@ class IssuerBond(BondTerms, CreditQuote):
 
 @frozen(kw_only=True, field_transformer=named)
 class ZeroSpread(CreditQuote):
-    """S, where the name's zero-coupon bond costs (1 + S)^-T times the risk-free one."""
+    """A zero spread S: the name's zero-coupon bond of T years costs (1 + S)^-T times the risk-free one."""
 
     instrument: ClassVar[str] = "zero_spread"
     source: ClassVar[str] = "bonds"
@@ -184,7 +252,7 @@ class ZeroSpread(CreditQuote):
 
 @frozen(kw_only=True, field_transformer=named)
 class Hazard(CreditQuote):
-    """The hazard rate from the previous pillar to this one."""
+    """The hazard rate a year, from the previous pillar to this one. See `CreditQuote` for its fields."""
 
     instrument: ClassVar[str] = "hazard"
     source: ClassVar[str] = "hazard"
@@ -192,12 +260,25 @@ class Hazard(CreditQuote):
 
 
 def _to_normal_volatility(value: float | str) -> float:
+    """A normal volatility as a fraction a year. A bare 0.1 or more is refused, as it is probably in another unit."""
     return positive(to_ratio(value, doubt_from=0.1, unit="bp"))
 
 
 @frozen(kw_only=True, field_transformer=named)
 class SwaptionVolatility(Quote):
-    """The normal volatility of an at-the-money option on the index's standard swap of a `tenor`, from its `expiry`."""
+    """The normal volatility of an at-the-money swaption on an index's standard swap.
+
+    Parameters
+    ----------
+    index : Index or str
+        The swap's floating index.
+    expiry : Tenor, date or str
+        The option's expiry.
+    tenor : Tenor, date or str
+        The swap's length from the expiry, or its end date.
+    quote : float or str
+        The volatility of the swap rate a year, such as ``"90bp"``.
+    """
 
     table: ClassVar[str] = "swaptions"
     index: Index = field(converter=to_floating_index)
@@ -216,11 +297,11 @@ class SwaptionVolatility(Quote):
 
 def by_name(quotes: Iterable[Quote]) -> dict[str, list[CreditQuote]]:
     """The credit quotes of each name that has any."""
-    found: dict[str, list[CreditQuote]] = {}
+    quotes_by_name: dict[str, list[CreditQuote]] = {}
     for quote in quotes:
         if isinstance(quote, CreditQuote):
-            found.setdefault(quote.name, []).append(quote)
-    return found
+            quotes_by_name.setdefault(quote.name, []).append(quote)
+    return quotes_by_name
 
 
 RATE_QUOTES = (Deposit, Swap, ParYield, CurveBond, Zero, Discount)
