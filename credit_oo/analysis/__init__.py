@@ -1,4 +1,8 @@
-"""Runs a whole book: calibrate, price, simulate, adjust."""
+"""The analysis of a whole book: calibrate its curves, price its trades, simulate exposure and compute the adjustments.
+
+Each command has one function here: `check_book`, `price_book`, `run_book`, `measure_book` and `what_if_book`.
+`Workers` say where the netting sets are simulated.
+"""
 
 from credit_oo.analysis.check import check_book
 from credit_oo.analysis.dask_cluster import Cluster, cluster
@@ -22,9 +26,9 @@ from credit_oo.analysis.run import (
     StageProgress as StageProgress,
     adjustment_warnings as adjustment_warnings,
     calibrate as calibrate,
+    ignore_progress as ignore_progress,
     input_warnings as input_warnings,
     price_warnings as price_warnings,
-    unheard as unheard,
 )
 from credit_oo.analysis.workers import WorkerError as WorkerError
 

@@ -1,18 +1,29 @@
-"""How the views agree across names."""
+"""Cross-sectional comparisons of the views of credit: do they rank names alike, and how do spreads relate to PDs?
+
+The first is Spearman's rank correlation, for each pair of views. The second is an ordinary least-squares regression
+across names::
+
+    s_i = a + b p_i + error,    p_i = 1 - (1 - PD_i) ** (1 / T_i)
+
+where s_i is the five-year CDS spread of name i, and p_i is its physical default probability PD_i over T_i years, made
+annual. A spread is about the loss given default times the risk-neutral probability a year, so b / mean(LGD) estimates
+the ratio of the two probabilities. See McNeil, Frey and Embrechts, *Quantitative Risk Management*, section 10.4.5.
+"""
 
 from collections.abc import Mapping
 from itertools import combinations
 from math import expm1, log1p
 
 import numpy as np
+import scipy
 from attrs import frozen
 
 from credit_oo.portfolio import Book, Counterparty
 from credit_oo.ratings import RATINGS
 
-#: By name, then by column.
+#: The views' figures by name, then by column.
 Figures = Mapping[str, Mapping[str, float]]
-#: The figure by which each view ranks names, and whether it rises with risk.
+#: For each view: the column by which it ranks names, and 1 if that figure rises with risk or -1 if it falls.
 _RANKED_BY = {
     "cds": ("cds_spread_5y", 1),
     "bonds": ("immediate_intensity", 1),
@@ -20,87 +31,114 @@ _RANKED_BY = {
     "accounts": ("actuarial_spread_5y", 1),
     "rating": ("notch", 1),
 }
+#: Any two points lie on a line, so a comparison needs three.
 _FEWEST_NAMES = 3
+#: Figures that span less than this differ only by rounding, and no line can be fitted to them.
+_SMALLEST_RANGE = 1e-12
 
 
 @frozen
 class RankCorrelation:
-    """Spearman's, over the `names` that both views see. It is positive if they agree."""
+    """Spearman's rank correlation between the views `first` and `second`. It is positive if they agree."""
 
     first: str
     second: str
+    #: How many names have both views.
     names: int
     correlation: float
 
 
 @frozen
 class Regression:
-    """Five-year CDS spreads on a physical default `probability` a year. McNeil, Frey and Embrechts, 10.4.5."""
+    """The least-squares line of five-year CDS spreads on an annual physical default probability, across names."""
 
+    #: The column that the probabilities come from.
     probability: str
+    #: How many names have both figures.
     names: int
     intercept: float
     slope: float
     r_squared: float
     intercept_stderr: float
     slope_stderr: float
-    #: The slope over the mean loss given default: about how many times the physical probability the market's is.
+    #: The slope over the mean loss given default: roughly the risk-neutral probability over the physical one.
     risk_premium: float
 
 
 def rank_correlations(book: Book, figures: Figures) -> tuple[RankCorrelation, ...]:
-    """For each pair of views that see enough names. Ratings rank by their scale, so they need no matrix."""
-    ranked = {name: dict(each) for name, each in figures.items()}
+    """The rank correlation of each pair of views that have enough names in common.
+
+    Ratings rank by their notch on the scale, so they need no transition matrix.
+    """
+    with_notches = {name: dict(columns) for name, columns in figures.items()}
     for name in book.names.values():
         if name.state.rating:
-            ranked[name.name]["notch"] = RATINGS.index(name.state.rating)
-    return tuple(filter(None, (_correlate(ranked, *pair) for pair in combinations(_RANKED_BY, 2))))
+            with_notches[name.name]["notch"] = RATINGS.index(name.state.rating)
+    correlations = (_correlate(with_notches, first, second) for first, second in combinations(_RANKED_BY, 2))
+    return tuple(filter(None, correlations))
 
 
 def spread_regressions(book: Book, figures: Figures) -> tuple[Regression, ...]:
-    """For each physical probability that enough names with CDS have."""
+    """The regression of CDS spreads on each physical default probability that enough names with a spread have."""
     names = list(book.names.values())
-    return tuple(filter(None, (_regress(figures, names, *each) for each in _physical(book).items())))
+    regressions = (_regress(figures, names, column, horizons) for column, horizons in _physical_horizons(book).items())
+    return tuple(filter(None, regressions))
 
 
 def _correlate(figures: Figures, first: str, second: str) -> RankCorrelation | None:
-    (one, up), (other, down) = _RANKED_BY[first], _RANKED_BY[second]
-    pairs = np.array([(up * each[one], down * each[other]) for each in figures.values() if {one, other} <= each.keys()])
-    if len(pairs) < _FEWEST_NAMES or not np.ptp(pairs, axis=0).all():
-        return None
-    from scipy.stats import spearmanr
-
-    return RankCorrelation(first, second, len(pairs), float(spearmanr(pairs[:, 0], pairs[:, 1]).statistic))
-
-
-def _physical(book: Book) -> dict[str, Mapping[str, float]]:
-    """Each column of physical probabilities, with the years that it covers for each name."""
-    drifting = {name: firm.horizon for name, firm in book.market.fundamentals.firms.items() if firm.drift is not None}
-    one, five = dict.fromkeys(book.names, 1.0), dict.fromkeys(book.names, 5.0)
-    return {"merton_pd": drifting, "default_frequency": one, "actuarial_pd_5y": five, "rating_pd_5y": five}
-
-
-def _regress(figures: Figures, names: list[Counterparty], column: str, years: Mapping[str, float]) -> Regression | None:
-    rows = np.array(
+    """The rank correlation of two views, or None if they share too few names or one of them ranks all alike."""
+    first_column, first_sign = _RANKED_BY[first]
+    second_column, second_sign = _RANKED_BY[second]
+    scores = np.array(
         [
-            (-expm1(log1p(-each[column]) / years[name.name]), each["cds_spread_5y"], 1 - name.recovery)
-            for name in names
-            if {column, "cds_spread_5y"} <= (each := figures[name.name]).keys()
-            and name.name in years
-            and each[column] < 1
+            (first_sign * columns[first_column], second_sign * columns[second_column])
+            for columns in figures.values()
+            if first_column in columns and second_column in columns
         ]
     )
-    if len(rows) < _FEWEST_NAMES or (np.ptp(rows[:, :2], axis=0) < 1e-12).any():
+    if len(scores) < _FEWEST_NAMES or not np.ptp(scores, axis=0).all():
         return None
-    from scipy.stats import linregress
+    correlation = scipy.stats.spearmanr(scores[:, 0], scores[:, 1]).statistic
+    return RankCorrelation(first, second, len(scores), float(correlation))
 
-    line = linregress(rows[:, 0], rows[:, 1])
-    found = (
-        line.intercept,
-        line.slope,
-        line.rvalue**2,
-        line.intercept_stderr,
-        line.stderr,
-        line.slope / rows[:, 2].mean(),
+
+def _physical_horizons(book: Book) -> dict[str, Mapping[str, float]]:
+    """For each column of physical default probabilities: the years that it covers, by name."""
+    firms = book.market.fundamentals.firms
+    one_year = dict.fromkeys(book.names, 1.0)
+    five_years = dict.fromkeys(book.names, 5.0)
+    return {
+        # Merton's probability is physical only if the drift of the firm's assets is stated.
+        "merton_pd": {name: firm.horizon for name, firm in firms.items() if firm.drift is not None},
+        "default_frequency": one_year,
+        "actuarial_pd_5y": five_years,
+        "rating_pd_5y": five_years,
+    }
+
+
+def _regress(
+    figures: Figures, names: list[Counterparty], column: str, horizons: Mapping[str, float]
+) -> Regression | None:
+    """The regression on one column of probabilities, or None if too few names have it or it does not vary."""
+    observations = []
+    for name in names:
+        columns = figures[name.name]
+        if column in columns and "cds_spread_5y" in columns and name.name in horizons and columns[column] < 1:
+            annual_probability = -expm1(log1p(-columns[column]) / horizons[name.name])
+            observations.append((annual_probability, columns["cds_spread_5y"], 1 - name.recovery))
+    if len(observations) < _FEWEST_NAMES:
+        return None
+    probabilities, spreads, losses_given_default = np.array(observations).T
+    if np.ptp(probabilities) < _SMALLEST_RANGE or np.ptp(spreads) < _SMALLEST_RANGE:
+        return None
+    line = scipy.stats.linregress(probabilities, spreads)
+    return Regression(
+        probability=column,
+        names=len(observations),
+        intercept=float(line.intercept),
+        slope=float(line.slope),
+        r_squared=float(line.rvalue**2),
+        intercept_stderr=float(line.intercept_stderr),
+        slope_stderr=float(line.stderr),
+        risk_premium=float(line.slope / losses_given_default.mean()),
     )
-    return Regression(column, len(rows), *map(float, found))

@@ -1,4 +1,8 @@
-"""Blocks of netting sets on a Dask cluster. Workers get the market and the seed, and build the paths themselves."""
+"""Workers on a Dask cluster, for blocks of netting sets.
+
+A worker is sent the market and the seed, and builds the paths itself. It is also sent the user's own classes and
+rules, which it may not be able to import. Dask is an optional dependency, so it is imported only when it is used.
+"""
 
 import logging
 import os
@@ -21,29 +25,40 @@ if TYPE_CHECKING:
     from distributed import Client, LocalCluster
 
 _LOOPBACK = "127.0.0.1"
+#: So many blocks for each worker are submitted ahead. It keeps them busy, and bounds the memory of waiting results.
+_BLOCKS_AHEAD = 4
+_CONNECT_SECONDS = 10
+_FIRST_WORKER_SECONDS = 60
 #: On a worker: what the latest job shares, with its paths. A thread has its own, as paths are built on first use.
 _latest = threading.local()
 
 
 class Cluster(Workers):
-    """The workers of a Dask `client`. If one is lost, Dask gives its blocks to another."""
+    """The workers of a Dask cluster. If one is lost, Dask gives its blocks to another.
+
+    Parameters
+    ----------
+    client : distributed.Client
+        An open connection to the cluster. `cluster` makes one for you.
+    """
 
     def __init__(self, client: "Client") -> None:
         self.client = client
         self.count = max(sum(client.nthreads().values()), 1)
 
     def _outcomes(self, work: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]) -> Iterator[Any]:
+        """Submit each item as a task, and yield the outcomes in the items' order."""
         from distributed import KilledWorker
 
         job = uuid.uuid4().hex
         # As a task, and not scattered, so that it can be made again if the worker that holds it is lost.
-        common = self.client.submit(bytes, _pickled((_own_rules(), work, shared)), key=f"market-{job}")
+        common = self.client.submit(bytes, _pickled((_user_rules(), work, shared)), key=f"market-{job}")
         pending: deque[Any] = deque()
         try:
-            for place, item in enumerate(items):
-                key = f"block-{job}-{place}"
+            for index, item in enumerate(items):
+                key = f"block-{job}-{index}"
                 pending.append(self.client.submit(_on_worker, __version__, job, common, _pickled(item), key=key))
-                if len(pending) > 4 * self.count:
+                if len(pending) > _BLOCKS_AHEAD * self.count:
                     yield pickle.loads(pending.popleft().result())
             while pending:
                 yield pickle.loads(pending.popleft().result())
@@ -53,7 +68,25 @@ class Cluster(Workers):
 
 @contextmanager
 def cluster(*, scheduler: str | None = None, workers: int | None = None) -> Iterator[Cluster]:
-    """Join the cluster of a `scheduler`'s address, or start so many `workers` here, listening on loopback only."""
+    """A context manager that joins a Dask cluster, or starts one on this machine.
+
+    Parameters
+    ----------
+    scheduler : str, optional
+        The address of the scheduler to join. If absent, a cluster is started here, which listens on loopback only.
+    workers : int, optional
+        How many worker processes to start here. If absent, Dask chooses.
+
+    Yields
+    ------
+    Cluster
+        The workers, to pass as ``workers=`` to `run_book` or `sensitivities`.
+
+    Raises
+    ------
+    RuntimeError
+        If Dask is not installed, or no worker can be reached.
+    """
     try:
         from distributed import Client, LocalCluster
     except ImportError:
@@ -77,8 +110,8 @@ def cluster(*, scheduler: str | None = None, workers: int | None = None) -> Iter
             address = stack.enter_context(local)
             stack.enter_context(_ending_workers_on_failure(local))
         try:
-            client = stack.enter_context(Client(address, timeout=10, set_as_default=False))
-            client.wait_for_workers(1, timeout=60)
+            client = stack.enter_context(Client(address, timeout=_CONNECT_SECONDS, set_as_default=False))
+            client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
         except (OSError, ValueError) as error:
             raise WorkerError(f"cannot reach a worker through {address}: {error}") from None
         yield Cluster(client)
@@ -99,6 +132,7 @@ def _ending_workers_on_failure(local: "LocalCluster") -> Iterator[None]:
 
 
 def _on_worker(version: str, job: str, common: bytes, item: bytes) -> bytes:
+    """The task that a worker runs: the pickled outcome of one item. The job's `common` part is unpickled only once."""
     if version != __version__:
         raise WorkerError(f"a worker has credit-oo {__version__}, and this is {version}")
     if getattr(_latest, "job", None) != job:
@@ -109,35 +143,47 @@ def _on_worker(version: str, job: str, common: bytes, item: bytes) -> bytes:
     return _pickled(attempt(_latest.work, _latest.shared, pickle.loads(item)))
 
 
-def _family(root: Any) -> Iterator[Any]:
+def _subclasses(root: Any) -> Iterator[Any]:
+    """Every class that derives from `root`, at any depth."""
     for child in root.__subclasses__():
         yield child
-        yield from _family(child)
+        yield from _subclasses(child)
 
 
-def _is_users(thing: Any) -> bool:
-    return bool(thing.__module__.partition(".")[0] != "credit_oo")
+def _is_user_defined(definition: Any) -> bool:
+    """Whether a class or a function comes from outside this package."""
+    return bool(definition.__module__.partition(".")[0] != "credit_oo")
 
 
-def _own_rules() -> list[tuple[Any, ...]]:
-    """What users have registered with the visitors, which a worker has not seen them do."""
-    rules = ((visitor, *rule) for visitor in _family(Visitor) for rule in vars(visitor)["_handlers"].items())
-    return [(visitor, kind, handler) for visitor, kind, handler in rules if _is_users(kind) or _is_users(handler)]
+def _user_rules() -> list[tuple[Any, ...]]:
+    """Each (visitor, node type, handler) that a user has registered, and that a worker must register too."""
+    return [
+        (visitor, kind, handler)
+        for visitor in _subclasses(Visitor)
+        for kind, handler in vars(visitor)["_handlers"].items()
+        if _is_user_defined(kind) or _is_user_defined(handler)
+    ]
 
 
-def _loose_modules() -> list[ModuleType]:
-    """Users' modules that are not installed, so that a worker cannot import them."""
-    things = (*_family(Node), *_family(Visitor), *(handler for _, _, handler in _own_rules()))
-    modules = filter(None, map(sys.modules.get, {thing.__module__ for thing in things if _is_users(thing)}))
-    return [each for each in modules if "-packages" not in (getattr(each, "__file__", None) or "-packages")]
+def _uninstalled_modules() -> list[ModuleType]:
+    """The user's modules whose files lie outside ``site-packages``, so that a worker cannot import them."""
+    handlers = [handler for _, _, handler in _user_rules()]
+    definitions = (*_subclasses(Node), *_subclasses(Visitor), *handlers)
+    uninstalled = []
+    for name in {definition.__module__ for definition in definitions if _is_user_defined(definition)}:
+        file = getattr(sys.modules.get(name), "__file__", None)
+        if file and "-packages" not in file:
+            uninstalled.append(sys.modules[name])
+    return uninstalled
 
 
-def _pickled(thing: object) -> bytes:
+def _pickled(payload: object) -> bytes:
+    """Pickle an object, with the code of the user's uninstalled modules in place of references to them."""
     import cloudpickle
 
     with ExitStack() as stack:
-        for module in _loose_modules():
+        for module in _uninstalled_modules():
             if module.__name__ not in cloudpickle.list_registry_pickle_by_value():
                 cloudpickle.register_pickle_by_value(module)
                 stack.callback(cloudpickle.unregister_pickle_by_value, module)
-        return bytes(cloudpickle.dumps(thing))
+        return bytes(cloudpickle.dumps(payload))

@@ -1,7 +1,10 @@
-"""Every netting set's exposure and adjustments."""
+"""The exposure and the valuation adjustments of every netting set of a book.
+
+The netting sets are split into blocks, which the workers simulate. Each adjustment is then read off each exposure.
+"""
 
 from collections.abc import Mapping, Sequence
-from math import fsum
+from math import ceil, fsum
 from typing import Any, cast
 
 import numpy as np
@@ -17,12 +20,14 @@ from credit_oo.portfolio import Book, NettingSet, Settings
 from credit_oo.pricing import Price
 from credit_oo.simulation import BLOCK, Exposure, Simulation
 
+#: The built-in adjustments, in the order of their columns in the results.
 ADJUSTMENTS = ("cva", "dva", "fca", "fba", "colva", "mva", "kva", "treasury")
-#: By name: an adjustment's sign, and its estimate.
+#: By an adjustment's name: its sign in the value (-1 for a cost, 1 for a benefit), and its estimate.
 Charges = Mapping[str, tuple[int, Estimate]]
 
 
 def simulation_for(market: Market, settings: Settings) -> Simulation:
+    """The simulation of a calibrated market that a book's settings ask for."""
     return Simulation(
         market,
         paths=settings.paths,
@@ -34,11 +39,13 @@ def simulation_for(market: Market, settings: Settings) -> Simulation:
 
 
 def adjustments_for(simulation: Simulation, settings: Settings) -> dict[str, Adjustment]:
-    """Each under the name of its column in the results."""
-    own, first, policy, funder = settings.own, settings.first_to_default, settings.funding_policy, settings.funder
+    """The built-in adjustments and the user's, as the settings define them, each under the name of its column."""
+    own = settings.own
+    policy = settings.funding_policy
+    funder = settings.funder
     return {
-        "cva": CVA(simulation, own=own, first_to_default=first),
-        "dva": DVA(simulation, own=own, first_to_default=first),
+        "cva": CVA(simulation, own=own, first_to_default=settings.first_to_default),
+        "dva": DVA(simulation, own=own, first_to_default=settings.first_to_default),
         "fca": FCA(simulation, own=own, policy=policy, funder=funder, borrow_spread=settings.borrow_spread),
         "fba": FBA(simulation, own=own, policy=policy, funder=funder, lend_spread=settings.lend_spread),
         "colva": ColVA(simulation, own=own),
@@ -55,31 +62,93 @@ def adjustments_for(simulation: Simulation, settings: Settings) -> dict[str, Adj
     }
 
 
-def charges_of(adjustments: Mapping[str, Adjustment], exposure: Exposure) -> Charges:
-    """Each adjustment with its sign, but no KVA if a trade has no regulatory class."""
+def signed_charges(adjustments: Mapping[str, Adjustment], exposure: Exposure) -> Charges:
+    """Each adjustment's sign and its estimate on one exposure. KVA is left out if a trade has no regulatory class."""
     return {
-        name: (each.sign, each.charge(exposure))
-        for name, each in adjustments.items()
+        name: (adjustment.sign, adjustment.charge(exposure))
+        for name, adjustment in adjustments.items()
         if name != "kva" or not exposure.undeclared
     }
 
 
-def changes(before: Charges | None, after: Charges | None) -> dict[str, Estimate]:
-    """The change in each adjustment that both have, and in their `"net"` sum. A netting set that is absent has none."""
-    sides = [(side, charges) for side, charges in ((-1, before), (1, after)) if charges is not None]
-    names = [name for name in sides[0][1] if name in sides[-1][1]]
-    moves = {name: Estimate(np.sum([side * each[name][1].batches for side, each in sides], axis=0)) for name in names}
-    return {**moves, "net": Estimate.combine((sides[0][1][name][0], moves[name]) for name in names)}
+def adjustment_changes(before: Charges | None, after: Charges | None) -> dict[str, Estimate]:
+    """The change in each adjustment that both sides have, and under ``"net"`` the sum of those changes with signs.
+
+    One side may be None, for a netting set that does not exist then, and so has no charges. The difference is taken
+    batch by batch, so that noise which the two sides share is not in its standard error.
+    """
+    sides = [(weight, charges) for weight, charges in ((-1, before), (1, after)) if charges is not None]
+    _, first_side = sides[0]
+    changes = {}
+    signed_changes = []
+    for name, (sign, _) in first_side.items():
+        if all(name in charges for _, charges in sides):
+            batches = [weight * charges[name][1].batches for weight, charges in sides]
+            changes[name] = Estimate(np.sum(batches, axis=0))
+            signed_changes.append((sign, changes[name]))
+    return {**changes, "net": Estimate.combine(signed_changes)}
 
 
 def in_blocks(sets: Sequence[NettingSet], workers: Workers) -> list[Sequence[NettingSet]]:
-    """As large as memory allows, since a block shares each day's paths, and the same number for each worker."""
-    count = min(-(-len(sets) // (BLOCK * workers.count)) * workers.count, len(sets))
-    return [sets[len(sets) * place // count : len(sets) * (place + 1) // count] for place in range(count)]
+    """The netting sets split into blocks of nearly equal size, with the same number of blocks for each worker.
+
+    A block is as large as memory allows, since its netting sets share each day's paths.
+    """
+    blocks_per_worker = ceil(len(sets) / (BLOCK * workers.count))
+    count = min(blocks_per_worker * workers.count, len(sets))
+    return [sets[len(sets) * block // count : len(sets) * (block + 1) // count] for block in range(count)]
 
 
-def _nonlinear(simulation: Simulation, settings: Settings) -> Nonlinear:
-    return Nonlinear(
+def adjust_book(
+    book: Book, price: Price, simulation: Simulation, progress: Progress, workers: Workers
+) -> Mapping[str, SetResults]:
+    """The results of every netting set, by its id. `price` is the book's, before counterparty risk."""
+    netting_sets = {netting_set.id: netting_set for netting_set in book.netting_sets}
+    results = {}
+    for block in workers.map(_adjust_block, (simulation, book.settings), in_blocks(book.netting_sets, workers)):
+        for fields in block:
+            netting_set = netting_sets[fields["exposure"].netting_set.id]
+            fields["exposure"] = evolve(fields["exposure"], netting_set=netting_set)  # puts its trades back
+            pv = fsum(price.parts[label].pv for label in netting_set.labelled)
+            results[netting_set.id] = SetResults(pv=pv, **fields)
+        progress(len(block) / len(netting_sets))
+    return FrozenMap(results)
+
+
+def _adjust_block(job: tuple[Simulation, Settings], sets: Sequence[NettingSet]) -> list[dict[str, Any]]:
+    """A worker's task: simulate a block of netting sets, and give the fields of each one's `SetResults`."""
+    simulation, settings = job
+    adjustments = adjustments_for(simulation, settings)
+    faults = Faults()
+    block = []
+    for exposure in simulation.exposures(sets, own=settings.own):
+        with faults.gather():
+            fields = _adjustment_fields(exposure, adjustments)
+            if settings.nonlinear:
+                fields |= _nonlinear_fields(exposure.netting_set, simulation, settings)
+            block.append(fields)
+    faults.raise_any()
+    return block
+
+
+def _adjustment_fields(exposure: Exposure, adjustments: Mapping[str, Adjustment]) -> dict[str, Any]:
+    """The fields of `SetResults` that follow from an exposure. Its trades are taken out, so as not to be sent back."""
+    charges = signed_charges(adjustments, exposure)
+    capital = None
+    if (ead := exposure.ead) is not None:
+        capital_rates = cast(KVA, adjustments["kva"]).capital_rates(exposure)
+        capital = {risk: ead * rate for risk, rate in capital_rates.items()}
+    return {
+        "exposure": evolve(exposure.without_shares(), netting_set=replaced(exposure.netting_set, trades=())),
+        "adjustments": FrozenMap((name, estimate) for name, (_, estimate) in charges.items()),
+        "net": Estimate.combine(charges.values()),
+        "capital": capital,
+    }
+
+
+def _nonlinear_fields(netting_set: NettingSet, simulation: Simulation, settings: Settings) -> dict[str, Any]:
+    """The fields of `SetResults` for the nonlinear value."""
+    nonlinear = Nonlinear(
         simulation,
         own=settings.own,
         borrow_spread=settings.borrow_spread,
@@ -90,41 +159,6 @@ def _nonlinear(simulation: Simulation, settings: Settings) -> Nonlinear:
         repo_spread=settings.repo_spread,
         solver=settings.solver,
     )
-
-
-def _adjust_block(job: tuple[Simulation, Settings], sets: Sequence[NettingSet]) -> list[dict[str, Any]]:
-    """The fields of each one's `SetResults`. Its trades are taken out, so that they need not be sent back."""
-    (simulation, settings), found, faults = job, [], Faults()
-    adjustments = adjustments_for(simulation, settings)
-    for exposure in simulation.exposures(sets, own=settings.own):
-        with faults.gather():
-            held, charges = exposure.netting_set, charges_of(adjustments, exposure)
-            kva, ead = cast(KVA, adjustments["kva"]), exposure.ead
-            solved = held.accept(nonlinear := _nonlinear(simulation, settings)) if settings.nonlinear else None
-            found.append(
-                {
-                    "exposure": evolve(exposure.without_shares(), netting_set=replaced(held, trades=())),
-                    "adjustments": FrozenMap((name, charge) for name, (_, charge) in charges.items()),
-                    "net": Estimate.combine(charges.values()),
-                    "capital": None
-                    if ead is None
-                    else {risk: ead * rate for risk, rate in kva.capital_rates(exposure).items()},
-                    "nonlinear": solved,
-                    "aggregation": nonlinear.aggregation(held, solved) if solved and settings.aggregation else None,
-                }
-            )
-    faults.raise_any()
-    return found
-
-
-def adjust_book(
-    book: Book, price: Price, simulation: Simulation, progress: Progress, workers: Workers
-) -> Mapping[str, SetResults]:
-    sets, by_set = {each.id: each for each in book.netting_sets}, {}
-    for block in workers.map(_adjust_block, (simulation, book.settings), in_blocks(book.netting_sets, workers)):
-        for figures in block:
-            held = sets[figures["exposure"].netting_set.id]
-            figures["exposure"] = evolve(figures["exposure"], netting_set=held)
-            by_set[held.id] = SetResults(pv=fsum(price.parts[label].pv for label in held.labelled), **figures)
-        progress(len(block) / len(sets))
-    return FrozenMap(by_set)
+    value = netting_set.accept(nonlinear)
+    aggregation = nonlinear.aggregation(netting_set, value) if value and settings.aggregation else None
+    return {"nonlinear": value, "aggregation": aggregation}

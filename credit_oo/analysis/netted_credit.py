@@ -12,16 +12,16 @@ from credit_oo.market import Market
 from credit_oo.portfolio import Book, Counterparty, NettingSet, Payments, Trade
 
 _THEIR_DEBT = (
-    "its issuer {name} is the counterparty of its netting set {holder}, so that default counts twice: in its price, "
+    "its issuer {name} is the counterparty of its netting set {set_id}, so that default counts twice: in its price, "
     "and again in the CVA and the close-out. Leave netting_set blank for a bond or a note that we hold. "
     "For a loan to {name}, keep the netting set and use the type loan, or a bond with no reference"
 )
 _OUR_DEBT = (
-    "its issuer {name} is our own name, so in the netting set {holder} our default counts twice: in its price, "
+    "its issuer {name} is our own name, so in the netting set {set_id} our default counts twice: in its price, "
     "and again in the DVA. Leave netting_set blank, or keep the netting set and use a bond with no reference"
 )
 _SELF_PROTECTION = (
-    "its reference {name} is a party to its own netting set {holder}, so we took it for protection that falls due "
+    "its reference {name} is a party to its own netting set {set_id}, so we took it for protection that falls due "
     "only as that party defaults and the set is closed out. Write the name that it protects against in reference, "
     "and give it the netting set of the party that it was dealt with"
 )
@@ -36,7 +36,10 @@ class NettedTrade(NamedTuple):
 
 
 def netted_credit_warnings(book: Book, market: Market, *, candidates: bool = False) -> list[Fault]:
-    """One warning for each kind of doubt, at the first trade that raises it. `candidates` are looked at if asked."""
+    """The warnings about netted trades on a name's credit: one of each kind, at the first trade that raises it.
+
+    With `candidates`, the trades that ``what-if`` tries are looked at too.
+    """
     netted = [
         NettedTrade(trade, netting_set, "trades")
         for netting_set in book.netting_sets
@@ -45,18 +48,18 @@ def netted_credit_warnings(book: Book, market: Market, *, candidates: bool = Fal
     ]
     if candidates:
         sets = {netting_set.id: netting_set for netting_set in book.netting_sets}
-        netted += (NettedTrade(trade, sets[holder], "candidates") for holder, trade in book.candidates if trade.names)
+        netted += (NettedTrade(trade, sets[set_id], "candidates") for set_id, trade in book.candidates if trade.names)
     live = [entry for entry in netted if not _has_matured(entry.trade, market.date)]
     return [*_on_a_party(live, book.settings.own, market.date), *_without_spread_volatility(live, market)]
 
 
 def _on_a_party(netted: Sequence[NettedTrade], own: Counterparty | None, today: date) -> Iterator[Fault]:
-    """Trades whose price already allows for the default of a party to their netting set.
+    """Warnings of trades whose price already allows for the default of a party to their netting set.
 
     Two kinds are sound, and pass in silence: a short position in the counterparty's debt (or a long one in ours),
     which its default cannot cost twice, and an index that has a party among its many names.
     """
-    by_doubt: dict[str, list[NettedTrade]] = {}
+    by_message: dict[str, list[NettedTrade]] = {}
     for entry in netted:
         name, *other_names = entry.trade.names
         is_theirs = name.name == entry.netting_set.counterparty.name
@@ -65,18 +68,18 @@ def _on_a_party(netted: Sequence[NettedTrade], own: Counterparty | None, today: 
             continue
         principal = _principal_at_risk(entry.trade, today)
         if not principal:
-            by_doubt.setdefault(_SELF_PROTECTION, []).append(entry)
+            by_message.setdefault(_SELF_PROTECTION, []).append(entry)
         elif is_theirs and principal > 0:
-            by_doubt.setdefault(_THEIR_DEBT, []).append(entry)
+            by_message.setdefault(_THEIR_DEBT, []).append(entry)
         elif is_ours and principal < 0:
-            by_doubt.setdefault(_OUR_DEBT, []).append(entry)
-    for doubt, entries in by_doubt.items():
-        cause = doubt.format(name=entries[0].trade.names[0].name, holder=entries[0].netting_set.id)
-        yield _warning(entries, cause, "reference" if doubt is _SELF_PROTECTION else "netting_set")
+            by_message.setdefault(_OUR_DEBT, []).append(entry)
+    for message, entries in by_message.items():
+        cause = message.format(name=entries[0].trade.names[0].name, set_id=entries[0].netting_set.id)
+        yield _warning(entries, cause, "reference" if message is _SELF_PROTECTION else "netting_set")
 
 
 def _without_spread_volatility(netted: Sequence[NettedTrade], market: Market) -> Iterator[Fault]:
-    """Trades whose exposure comes from the moves of a credit spread that has no model, and so never moves."""
+    """A warning of trades whose exposure comes from a credit spread that has no model, and so never moves."""
     unmodelled = {name for name, curve in market.credit.items() if not curve.stochastic}
     entries: list[NettedTrade] = []
     names: dict[str, None] = {}
@@ -84,7 +87,8 @@ def _without_spread_volatility(netted: Sequence[NettedTrade], market: Market) ->
     driven_by_spread: dict[tuple[type, bool, bool], bool] = {}
     for entry in netted:
         trade = entry.trade
-        if not (missing := [name.name for name in trade.names if name.name in unmodelled]):
+        missing = [name.name for name in trade.names if name.name in unmodelled]
+        if not missing:
             continue
         margined = entry.netting_set.margining is not None
         kind = (type(trade), getattr(trade, "index", None) is None, margined)
@@ -127,6 +131,7 @@ def _principal_at_risk(trade: Trade, today: date) -> float:
 
 
 def _has_matured(trade: Trade, today: date) -> bool:
+    """Whether a trade states a maturity date that is today or earlier."""
     maturity = getattr(trade, "maturity", None)
     return isinstance(maturity, date) and maturity <= today
 

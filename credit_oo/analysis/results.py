@@ -1,4 +1,4 @@
-"""What a run finds."""
+"""The results of `price_book` and `run_book`."""
 
 from collections.abc import Mapping
 
@@ -17,43 +17,66 @@ from credit_oo.simulation import Exposure, Simulation
 
 @frozen(kw_only=True, eq=False)
 class SetResults:
-    """One netting set's figures."""
+    """One netting set's price, exposure and adjustments. Amounts are in the book's reporting currency."""
 
+    #: The simulated exposure profile, after collateral.
     exposure: Exposure = field(repr=False)
+    #: The price of its trades, before counterparty risk.
     pv: float
-    #: By the name of the column in the results. `kva` is left out if a trade has no regulatory class.
+    #: Each adjustment, by the name of its column. `kva` is left out if a trade has no regulatory class.
     adjustments: Mapping[str, Estimate]
-    #: Their sum, each with its sign.
+    #: The sum of the adjustments, each with its sign: a cost is negative.
     net: Estimate
     #: The expected capital on each date, for `"default"` risk and for `"cva"` risk.
     capital: Mapping[str, Floats] | None = field(repr=False)
+    #: The nonlinear value, if the settings ask for it.
     nonlinear: NonlinearValue | None = None
-    #: The nonlinear value, less the sum of the trades' own.
+    #: The nonlinear value, less the sum of the nonlinear values that its trades would have alone.
     aggregation: float | None = None
 
     @property
     def value(self) -> float:
+        """The value after counterparty risk: `pv` plus the `net` adjustment."""
         return self.pv + self.net.value
 
 
 @frozen(kw_only=True, eq=False, repr=False)
 class Results(Displayed):
-    """A book's figures. `simulation` and `netting_sets` are filled only if something was simulated."""
+    """A book's curves, prices, event PnL, exposure and adjustments. Amounts are in its reporting currency.
+
+    `price_book` leaves out `loss`, `simulation`, `netting_sets` and `adjustment_moves`, which need simulating.
+    """
 
     book: Book
+    #: The fitted market, with the residual of each quote.
     calibration: Calibration
-    #: Its `parts` are the trades' prices.
+    #: The book's price before counterparty risk. Its `parts` are the trades' prices.
     price: Price
-    #: By the scenario's name.
+    #: The PnL of each scenario, by its name.
     scenarios: Mapping[str, EventPnL]
+    #: The PnL of each name's migration to each rating, and of its default.
     ladder: Ladder
     warnings: tuple[Fault, ...]
+    #: The distribution of the one-year loss from migration and default, if the book has the inputs for it.
     loss: PortfolioLoss | None = None
     simulation: Simulation | None = None
+    #: Each netting set's results, by its id.
     netting_sets: Mapping[str, SetResults] | None = None
     #: By scenario, by netting set that it touches, and by adjustment: the change. `"net"` is their sum with signs.
     adjustment_moves: Mapping[str, Mapping[str, Mapping[str, Estimate]]] = field(factory=dict)
 
     def total(self, adjustment: str) -> Estimate:
-        """One adjustment over all netting sets."""
-        return Estimate.total({name: each.adjustments[adjustment] for name, each in (self.netting_sets or {}).items()})
+        """The sum of one adjustment over all the netting sets.
+
+        Parameters
+        ----------
+        adjustment : str
+            The name of its column, such as ``"cva"``.
+
+        Returns
+        -------
+        Estimate
+            The amount in the reporting currency, with its standard error.
+        """
+        by_set = self.netting_sets or {}
+        return Estimate.total({set_id: results.adjustments[adjustment] for set_id, results in by_set.items()})

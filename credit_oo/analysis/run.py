@@ -1,6 +1,10 @@
-"""The steps of a run, in order."""
+"""The steps of a run, in order.
 
-from collections.abc import Callable
+`price_book` calibrates the curves, prices the trades and applies the credit events. `run_book` then simulates the
+portfolio's credit loss, each netting set's exposure and adjustments, and how each scenario moves those adjustments.
+"""
+
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from attrs import evolve
@@ -21,62 +25,55 @@ from credit_oo.pricing import Price, Pricer
 from credit_oo.regulation import sector_weights
 from credit_oo.simulation import drifting_references
 
-#: Hears the name of a stage, and the fraction of it that has just been done.
+#: A function that is called with the name of a stage, and the fraction of that stage which has just been done.
 StageProgress = Callable[[str, float], None]
 
 
-def unheard(stage: str, fraction: float) -> None:
-    """The `StageProgress` of a run that nobody watches."""
+def ignore_progress(stage: str, fraction: float) -> None:
+    """The `StageProgress` that does nothing."""
 
 
-def input_warnings(book: Book, calibration: Calibration) -> tuple[Fault, ...]:
-    """The warnings that precede any price: of reading, of unused inputs, of fitting and of the market."""
-    return (*book.warnings, *unused_inputs(book), *calibration.warnings, *calibration.market.warnings)
+def price_book(book: Book, *, progress: StageProgress = ignore_progress, workers: Workers | None = None) -> Results:
+    """Calibrate a book's curves, price its trades, and apply its scenarios and the migration ladder.
 
+    Parameters
+    ----------
+    book : Book
+        The quotes, trades and settings.
+    progress : callable, optional
+        Called with the name of a stage, and the fraction of that stage which has just been done.
+    workers : Workers, optional
+        Where the trades are priced. The default is this process.
 
-def price_warnings(book: Book, price: Price) -> tuple[Fault, ...]:
-    """The warnings of a book's price, and one for each trade that has ended."""
-    ended = (warning for label, trade in book.labelled.items() for warning in if_ended(trade, price.parts[label]))
-    return (*price.warnings, *ended)
+    Returns
+    -------
+    Results
+        Nothing is simulated, so they have no exposure and no adjustments.
 
-
-def if_ended(trade: Trade, price: Price) -> tuple[Fault, ...]:
-    """A warning if a trade has no flows left, unless its price has a warning of its own that says why."""
-    if price.pv or price.warnings or any(len(flows.amount) for flows in price.legs):
-        return ()
-    return (trade.fault("it has no flows left, so its value is 0", "maturity"),)
-
-
-def calibrate(book: Book, progress: StageProgress = unheard) -> Calibration:
-    """By the calibrator that the settings name."""
-    engine: type[Calibrator] = book.settings.calibrator or Calibrator
-    return book.accept(engine(progress=partial(progress, "Calibrating")))
-
-
-def _as_fitted(book: Book, calibration: Calibration) -> Book:
-    """Events refit a curve to its quotes. One that a user's calibrator made in its own way is shocked directly."""
-    if not book.settings.calibrator:
-        return book
-    used = {each.quote for each in calibration.residuals}
-    return evolve(book, quotes=[quote for quote in book.quotes if quote in used or not isinstance(quote, CreditQuote)])
-
-
-def price_book(book: Book, *, progress: StageProgress = unheard, workers: Workers | None = None) -> Results:
-    """Calibrate the curves, price every trade, and apply the scenarios and the ladder."""
+    Examples
+    --------
+    >>> from credit_oo import read_book
+    >>> results = price_book(read_book("credit-oo-demo/book"))
+    >>> print(f"{results.price.pv:,.0f}")
+    6,030,977
+    """
     calibration = calibrate(book, progress)
     market = calibration.market
-    price = book.accept(
-        Pricer.of(market, progress=partial(progress, "Pricing"), mapper=workers.map if workers else None)
-    )
-    scenarios, faults, fitted = {}, Faults(), _as_fitted(book, calibration)
+    pricer = Pricer.of(market, progress=partial(progress, "Pricing"), mapper=workers.map if workers else None)
+    price = book.accept(pricer)
+
+    fitted_book = _with_fitted_quotes(book, calibration)
+    scenarios = {}
+    faults = Faults()
     for scenario in book.scenarios:
         with faults.gather():
-            scenarios[scenario.id] = event_pnl(scenario, fitted, market)
+            scenarios[scenario.id] = event_pnl(scenario, fitted_book, market)
         progress("Applying events", 1 / len(book.scenarios))
     faults.raise_any()
-    ladder = migration_ladder(fitted, market, price=price, progress=partial(progress, "Migrating"))
-    shocked = (warning for each in scenarios.values() for warning in each.outcome.warnings)
-    warnings = (*input_warnings(book, calibration), *price_warnings(book, price), *shocked, *ladder.warnings)
+    ladder = migration_ladder(fitted_book, market, price=price, progress=partial(progress, "Migrating"))
+
+    event_warnings = (warning for pnl in scenarios.values() for warning in pnl.outcome.warnings)
+    warnings = (*input_warnings(book, calibration), *price_warnings(book, price), *event_warnings, *ladder.warnings)
     return Results(
         book=book,
         calibration=calibration,
@@ -87,41 +84,88 @@ def price_book(book: Book, *, progress: StageProgress = unheard, workers: Worker
     )
 
 
-def run_book(book: Book, *, progress: StageProgress = unheard, workers: Workers | None = None) -> Results:
-    """All of `price_book`, then the portfolio's loss, and every netting set's exposure and adjustments.
+def run_book(book: Book, *, progress: StageProgress = ignore_progress, workers: Workers | None = None) -> Results:
+    """Do all of `price_book`, then simulate the portfolio's loss and every netting set's exposure and adjustments.
 
-    `workers` share out the netting sets. If absent, this process takes them all.
+    Parameters
+    ----------
+    book : Book
+        The quotes, trades and settings. The settings give the number of paths, the seed and the time grid.
+    progress : callable, optional
+        Called with the name of a stage, and the fraction of that stage which has just been done.
+    workers : Workers, optional
+        Where the netting sets are simulated. The default is this process.
+
+    Returns
+    -------
+    Results
+        A figure that cannot be computed is absent, and one of the `warnings` says why.
+
+    Examples
+    --------
+    >>> from credit_oo import read_book
+    >>> results = run_book(read_book("credit-oo-demo/book", settings={"paths": 256, "grid": "1Y"}))
+    >>> print(f"{round(results.total('cva').value, -3):,.0f}")
+    275,000
     """
     workers = workers or Workers()
     results = _with_loss(price_book(book, progress=progress, workers=workers), progress)
     if not book.netting_sets:
-        nothing = Fault("there are no netting sets, so there is no counterparty risk to simulate")
-        return evolve(results, netting_sets=FrozenMap(), warnings=(*results.warnings, nothing))
-    market, moves = results.calibration.market, {}
+        warning = Fault("there are no netting sets, so there is no counterparty risk to simulate")
+        return evolve(results, netting_sets=FrozenMap(), warnings=(*results.warnings, warning))
+
+    market = results.calibration.market
     simulation = simulation_for(market, book.settings)
     by_set = adjust_book(book, results.price, simulation, partial(progress, "Simulating"), workers)
-    for each in by_set.values():
-        results = _left_out(
-            results,
-            f"the KVA of {each.exposure.netting_set.id}, and its part of the value,",
-            InputError(each.exposure.undeclared),
-        )
-    results = evolve(results, warnings=(*results.warnings, *adjustment_warnings(book, market)))
-    doubts = (fault for each in by_set.values() for fault in standard_error_warnings(each.exposure, each.adjustments))
-    results = evolve(results, warnings=(*results.warnings, *doubts))
+    warnings = list(results.warnings)
+    for set_id, set_results in by_set.items():
+        warnings += _not_computed(f"the KVA of {set_id}, and its part of the value,", set_results.exposure.undeclared)
+    warnings += adjustment_warnings(book, market)
+    for set_results in by_set.values():
+        warnings += standard_error_warnings(set_results.exposure, set_results.adjustments)
+
+    moves = {}
     for name, scenario in results.scenarios.items():
         try:
             moves[name] = adjustment_moves(book, simulation, by_set, scenario.outcome, workers)
         except InputError as error:
-            results = _left_out(results, f"the move in the adjustments after {name}", error)
+            warnings += _not_computed(f"the move in the adjustments after {name}", error.faults)
         progress("Simulating scenarios", 1 / len(results.scenarios))
-    return evolve(results, simulation=simulation, netting_sets=by_set, adjustment_moves=FrozenMap(moves))
+    return evolve(
+        results, simulation=simulation, netting_sets=by_set, adjustment_moves=FrozenMap(moves), warnings=tuple(warnings)
+    )
+
+
+def calibrate(book: Book, progress: StageProgress = ignore_progress) -> Calibration:
+    """Fit a book's curves and models to its quotes, with the calibrator that its settings name."""
+    calibrator: type[Calibrator] = book.settings.calibrator or Calibrator
+    return book.accept(calibrator(progress=partial(progress, "Calibrating")))
+
+
+def input_warnings(book: Book, calibration: Calibration) -> tuple[Fault, ...]:
+    """The warnings that precede any price: of reading, of unused inputs, of fitting and of the market."""
+    return (*book.warnings, *unused_inputs(book), *calibration.warnings, *calibration.market.warnings)
+
+
+def price_warnings(book: Book, price: Price) -> tuple[Fault, ...]:
+    """The warnings of a book's price, and one for each trade that has ended."""
+    warnings = list(price.warnings)
+    for label, trade in book.labelled.items():
+        warnings += ended_trade_warnings(trade, price.parts[label])
+    return tuple(warnings)
+
+
+def ended_trade_warnings(trade: Trade, price: Price) -> tuple[Fault, ...]:
+    """A warning if a trade has no flows left, unless its price has a warning of its own that says why."""
+    if price.pv or price.warnings or any(len(flows.amount) for flows in price.legs):
+        return ()
+    return (trade.fault("it has no flows left, so its value is 0", "maturity"),)
 
 
 def adjustment_warnings(book: Book, market: Market, *, candidates: bool = False) -> list[Fault]:
     """The warnings about exposure and adjustments that are known before anything is simulated.
 
-    `market` has the book's curves. With `candidates`, they also cover the trades that `what-if` tries.
+    `market` has the book's curves. With `candidates`, they also cover the trades that ``what-if`` tries.
     """
     return [
         *netted_credit_warnings(book, market, candidates=candidates),
@@ -131,24 +175,41 @@ def adjustment_warnings(book: Book, market: Market, *, candidates: bool = False)
 
 
 def _unknown_sectors(book: Book) -> list[Fault]:
-    names = {each.counterparty.sector: each.counterparty for each in book.netting_sets}
+    """A warning for each counterparty's sector that has no risk weight in BA-CVA."""
+    by_sector = {netting_set.counterparty.sector: netting_set.counterparty for netting_set in book.netting_sets}
     cause = "BA-CVA does not know the sector {}, so KVA takes its highest weight, that of other"
     return [
         name.fault(cause.format(sector), "sector")
-        for sector, name in names.items()
+        for sector, name in by_sector.items()
         if name.kind is not Kind.SOVEREIGN and not sector_weights(sector)
     ]
 
 
+def _with_fitted_quotes(book: Book, calibration: Calibration) -> Book:
+    """The book without the credit quotes that a user's calibrator did not report fitting.
+
+    An event refits a curve to its quotes. A curve that the calibrator made in its own way is then shocked directly.
+    """
+    if not book.settings.calibrator:
+        return book
+    fitted = {residual.quote for residual in calibration.residuals}
+    quotes = [quote for quote in book.quotes if quote in fitted or not isinstance(quote, CreditQuote)]
+    return evolve(book, quotes=quotes)
+
+
 def _with_loss(results: Results, progress: StageProgress) -> Results:
-    """The loss needs a matrix, and a rating and a ladder for every name held. Short of that, it is left out."""
-    settings, matrix = results.book.settings, results.calibration.market.transitions
-    if matrix is None:
+    """The results with the portfolio's loss distribution, if the book has the inputs for it.
+
+    Those are a transition matrix, and a rating and a ladder for every name that the book holds.
+    """
+    settings = results.book.settings
+    transitions = results.calibration.market.transitions
+    if transitions is None:
         return results
     try:
         loss = portfolio_loss(
             results.ladder,
-            matrix,
+            transitions,
             settings.copula,
             quantile=settings.loss_quantile,
             scenarios=settings.loss_scenarios,
@@ -156,10 +217,10 @@ def _with_loss(results: Results, progress: StageProgress) -> Results:
             progress=partial(progress, "Simulating ratings"),
         )
     except InputError as error:
-        return _left_out(results, "the portfolio loss", error)
+        return evolve(results, warnings=(*results.warnings, *_not_computed("the portfolio loss", error.faults)))
     return evolve(results, loss=loss)
 
 
-def _left_out(results: Results, figure: str, error: InputError) -> Results:
-    causes = (evolve(each, cause=f"{figure} is not computed, as {each.cause}") for each in error.faults)
-    return evolve(results, warnings=(*results.warnings, *causes))
+def _not_computed(figure: str, faults: Iterable[Fault]) -> list[Fault]:
+    """The warnings that a figure is left out: one for each distinct fault that stops it."""
+    return [evolve(fault, cause=f"{figure} is not computed, as {fault.cause}") for fault in InputError(faults).faults]

@@ -1,11 +1,11 @@
-"""How a scenario moves each netting set's adjustments."""
+"""The change in each netting set's adjustments after a scenario of credit events, on the same paths as before it."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
 from attrs import evolve
 
 from credit_oo.adjustments import Estimate
-from credit_oo.analysis.exposure import Charges, adjustments_for, changes, charges_of, in_blocks
+from credit_oo.analysis.exposure import Charges, adjustment_changes, adjustments_for, in_blocks, signed_charges
 from credit_oo.analysis.results import SetResults
 from credit_oo.analysis.workers import Workers
 from credit_oo.core import FrozenMap
@@ -18,50 +18,76 @@ from credit_oo.simulation import ExposureAggregator, Simulation, aggregate_all
 def adjustment_moves(
     book: Book, before: Simulation, today: Mapping[str, SetResults], after: Outcome, workers: Workers
 ) -> Mapping[str, Mapping[str, Estimate]]:
-    """For each netting set that a scenario touches, the change in each adjustment, and in their `"net"` sum.
+    """For each netting set that a scenario touches: the change in each adjustment, and in their ``"net"`` sum.
 
-    The paths are the same. A set is simulated again only if its exposure can change, and is released if closed out.
+    `before` and `today` are the book's simulation and results, and `after` is the scenario's outcome. The adjustments
+    of a netting set that is closed out are released.
     """
-    olds, settings = {each.id: each for each in book.with_ids().netting_sets}, after.book.settings
-    market, simulation, exposures, again = before.market, before.on(after.market), {}, []
-    linked = {name for pair in market.default_correlations for name in pair}
-    for each in after.book.netting_sets:
-        if each.id not in olds or olds[each.id].csa != each.csa or _revalued(olds[each.id], market, each, after.market):
-            again.append(each)
-        elif _parties(olds[each.id], book, market) != _parties(each, after.book, after.market):
-            # Under a copula, a party's curve moves what is owed at its default.
-            if linked & {each.counterparty.name, settings.own.name if settings.own else None}:
-                again.append(each)
-            else:
-                exposures[each.id] = evolve(today[each.id].exposure, netting_set=each)
-    adjustments, moves = adjustments_for(simulation, settings), {}
-    charges = {key: charges_of(adjustments, each) for key, each in exposures.items()}
-    for block in workers.map(_charge_block, (simulation, settings), in_blocks(again, workers)):
-        charges |= block
-    for key in {**today, **charges}:
-        if key in charges or key in after.close_outs:
-            was = (
-                {n: (adjustments[n].sign, each) for n, each in today[key].adjustments.items()} if key in today else None
-            )
-            moves[key] = changes(was, charges.get(key))
+    settings = after.book.settings
+    simulation = before.on(after.market)
+    adjustments = adjustments_for(simulation, settings)
+    to_simulate, to_reweight = _affected_sets(book, before.market, after)
+
+    new_charges = {}
+    for netting_set in to_reweight:
+        exposure = evolve(today[netting_set.id].exposure, netting_set=netting_set)
+        new_charges[netting_set.id] = signed_charges(adjustments, exposure)
+    for block in workers.map(_charge_block, (simulation, settings), in_blocks(to_simulate, workers)):
+        new_charges |= block
+
+    moves = {}
+    for set_id in dict.fromkeys([*today, *new_charges]):
+        if set_id not in new_charges and set_id not in after.close_outs:
+            continue
+        old_charges = None
+        if set_id in today:
+            estimates = today[set_id].adjustments
+            old_charges = {name: (adjustments[name].sign, estimate) for name, estimate in estimates.items()}
+        moves[set_id] = adjustment_changes(old_charges, new_charges.get(set_id))
     return FrozenMap(moves)
 
 
+def _affected_sets(book: Book, market: Market, after: Outcome) -> tuple[list[NettingSet], list[NettingSet]]:
+    """The netting sets whose exposure a scenario may change, and those in which it changes only the parties' terms.
+
+    The first must be simulated again. The second keep today's exposure, weighted by the new survival curves.
+    """
+    old_sets = {netting_set.id: netting_set for netting_set in book.with_ids().netting_sets}
+    in_copula = {name for pair in market.default_correlations for name in pair}
+    own = after.book.settings.own
+    to_simulate = []
+    to_reweight = []
+    for new in after.book.netting_sets:
+        old = old_sets.get(new.id)
+        if old is None or old.csa != new.csa or _is_revalued(old, market, new, after.market):
+            to_simulate.append(new)
+        elif _party_terms(old, book, market) != _party_terms(new, after.book, after.market):
+            # Under a copula, a party's curve moves what is owed at its default.
+            if new.counterparty.name in in_copula or (own and own.name in in_copula):
+                to_simulate.append(new)
+            else:
+                to_reweight.append(new)
+    return to_simulate, to_reweight
+
+
 def _charge_block(job: tuple[Simulation, Settings], sets: Sequence[NettingSet]) -> dict[str, Charges]:
+    """A worker's task: simulate a block of netting sets, and give each one's charges by its id."""
     simulation, settings = job
-    aggregators, adjustments = (
-        [ExposureAggregator(simulation.account(each, settings.own), ()) for each in sets],
-        adjustments_for(*job),
-    )
-    return {each.netting_set.id: charges_of(adjustments, each) for each in aggregate_all(aggregators, simulation.day)}
+    aggregators = [ExposureAggregator(simulation.account(netting_set, settings.own), ()) for netting_set in sets]
+    adjustments = adjustments_for(simulation, settings)
+    exposures = aggregate_all(aggregators, simulation.day)
+    return {exposure.netting_set.id: signed_charges(adjustments, exposure) for exposure in exposures}
 
 
-def _revalued(old: NettingSet, before: Market, new: NettingSet, after: Market) -> bool:
+def _is_revalued(old: NettingSet, before: Market, new: NettingSet, after: Market) -> bool:
+    """Whether a netting set's trades may have other values after a scenario."""
+    if len(old.trades) != len(new.trades):
+        return True
     pairs = zip(old.trades, new.trades, strict=True)
-    return len(old.trades) != len(new.trades) or any(may_differ(was, before, now, after) for was, now in pairs)
+    return any(may_differ(old_trade, before, new_trade, after) for old_trade, new_trade in pairs)
 
 
-def _parties(netting_set: NettingSet, book: Book, market: Market) -> Iterable[object]:
-    """All that the adjustments take from the two parties, and from the settings."""
+def _party_terms(netting_set: NettingSet, book: Book, market: Market) -> Iterable[object]:
+    """All that the adjustments take from the parties and the settings. Curves are compared by identity."""
     names = filter(None, (netting_set.counterparty, book.settings.own, book.settings.funder))
     return [book.settings, *((name, id(market.credit.get(name.name))) for name in names)]

@@ -34,14 +34,15 @@ def volatility_warnings(exposure: Exposure) -> list[Fault]:
 
 
 def standard_error_warnings(exposure: Exposure, adjustments: Mapping[str, Estimate]) -> list[Fault]:
-    """At most one warning about a simulated netting set. `adjustments` are its estimates, by name."""
+    """A warning, or none, that a netting set's standard errors cannot be trusted. `adjustments` are by name."""
     if warnings := volatility_warnings(exposure):
         return warnings
-    material = _IMMATERIAL * fsum(abs(estimate.value) for estimate in adjustments.values())
+    smallest_material_error = _IMMATERIAL * fsum(abs(estimate.value) for estimate in adjustments.values())
     noisy = [
         name
         for name, estimate in adjustments.items()
-        if name in _ONE_SIGNED and estimate.stderr > max(_LARGEST_RELATIVE_ERROR * abs(estimate.value), material)
+        if name in _ONE_SIGNED
+        and estimate.stderr > max(_LARGEST_RELATIVE_ERROR * abs(estimate.value), smallest_material_error)
     ]
     if not noisy:
         return []

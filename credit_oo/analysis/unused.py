@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from attrs import asdict
 
-from credit_oo.analysis.needs import Needs
+from credit_oo.analysis.dependencies import Dependencies
 from credit_oo.analysis.wording import listed
 from credit_oo.calibration import bonds_among, enough_maturities
 from credit_oo.core import Fault, InputError
@@ -43,7 +43,7 @@ _SIMULATION_SETTINGS = (
     "aggregation",
     "expected_pnl",
 )
-#: Those that bear on the portfolio loss alone.
+#: The settings that bear on the portfolio loss alone.
 _LOSS_SETTINGS = ("loss_quantile", "loss_scenarios", "asset_correlation", "sector_correlation", "copula_degrees")
 #: The tables, the setting and the column that only the views of names read.
 _MEASURE_INPUTS = frozenset({"default_history", "spread_history", "life_horizon", "successor"})
@@ -62,13 +62,13 @@ class Unused(NamedTuple):
 
 def unused_inputs(book: Book) -> list[Fault]:
     """One warning for each reason that leaves inputs unused, at the first such input. It names the others."""
-    needs = Needs(book)
+    dependencies = Dependencies(book)
     checks = [_settings, _netting_sets]
-    if not needs.has_plugins:
+    if not dependencies.has_plugins:
         checks += [_counterparties, _models, _correlations, _tables]
     alike: defaultdict[tuple[str, str, str | None], list[Unused]] = defaultdict(list)
     for check in checks:
-        for unused in check(needs):
+        for unused in check(dependencies):
             alike[unused.reason, unused.table, unused.column].append(unused)
     return [_warning(*inputs) for inputs in alike.values()]
 
@@ -80,16 +80,17 @@ def unused_by_measures(book: Book) -> list[Fault]:
 
 
 def _warning(first: Unused, *others: Unused) -> Fault:
+    """One warning at the `first` of some inputs that are unused for the same reason, which names the `others`."""
     cause = f"it is not used, as {first.reason}"
     if others:
         cause += f". The same holds for {listed([str(unused.subject) for unused in others])}"
     return Fault(cause, first.table, first.row, first.subject, first.column)
 
 
-def _settings(needs: Needs) -> Iterator[Unused]:
-    """Each setting that is not at its default, with the first reason that applies to it."""
-    changed = _changed_settings(needs.book)
-    for keys, reason in _idle_settings(needs, changed):
+def _settings(dependencies: Dependencies) -> Iterator[Unused]:
+    """Each unused setting that is not at its default, with the first reason that applies to it."""
+    changed = _changed_settings(dependencies.book)
+    for keys, reason in _idle_settings(dependencies, changed):
         for key in keys:
             if key in changed:
                 changed.remove(key)
@@ -109,59 +110,64 @@ def _changed_settings(book: Book) -> set[str]:
     return changed
 
 
-def _idle_settings(needs: Needs, changed: set[str]) -> Iterator[tuple[Iterable[str], str]]:
+def _idle_settings(dependencies: Dependencies, changed: set[str]) -> Iterator[tuple[Iterable[str], str]]:
     """Groups of settings that cannot matter, each with the reason. The costly tests wait for a `changed` setting."""
-    book, settings = needs.book, needs.book.settings
+    book = dependencies.book
+    settings = book.settings
     has_loss = book.market.transitions is not None
     if not book.netting_sets:
         keys = _SIMULATION_SETTINGS if has_loss else (*_SIMULATION_SETTINGS, "seed")
         yield keys, "there are no netting sets to simulate"
     if not has_loss:
         yield _LOSS_SETTINGS, _NO_LOSS
-    if not any(holder.margining and holder.margining.mpor_days for holder in book.netting_sets):
+    if not any(netting_set.margining and netting_set.margining.mpor_days for netting_set in book.netting_sets):
         yield ["mpor_flows"], "no netting set has a margin period"
     if not book.candidates:
         yield ["expected_pnl"], "there are no candidates to charge"
     if not settings.nonlinear:
         yield ["aggregation"], "nonlinear is not yes"
-    if needs.has_plugins:
+    if dependencies.has_plugins:
         return
-    if settings.nonlinear and not needs.netted_stocks:
+    if settings.nonlinear and not dependencies.netted_stocks:
         yield ["hedge_funding", "repo_spread"], "no netting set holds a trade on a stock"
     if "sector_correlation" in changed and not _share_a_sector(book.names.values()):
         yield ["sector_correlation"], "no two names have the same sector"
     if "life_horizon" in changed and not _has_bond_view(book):
         yield ["life_horizon"], "no name has the bonds that its expected time to default is taken from"
-    if "default_timing" in changed and not _values_a_default(needs):
+    if "default_timing" in changed and not _values_a_default(dependencies):
         yield ["default_timing"], "no trade or quote pays anything at a default"
 
 
 def _share_a_sector(names: Iterable[Counterparty]) -> bool:
+    """Whether any two names are in the same sector."""
     sizes = Counter(name.sector.casefold() for name in names if name.sector)
     return any(size > 1 for size in sizes.values())
 
 
 def _has_bond_view(book: Book) -> bool:
+    """Whether any name has bonds of enough maturities to fit a curve to."""
     return any(enough_maturities(bonds_among(quotes), book.market.date) for quotes in by_name(book.quotes).values())
 
 
-def _values_a_default(needs: Needs) -> bool:
-    sources = {quote.source for quote in needs.book.quotes if isinstance(quote, CreditQuote)}
-    return bool(sources & {CurveSource.CDS, CurveSource.BONDS}) or any(trade.names for trade in needs.trades)
+def _values_a_default(dependencies: Dependencies) -> bool:
+    """Whether any quote or trade has a payment at default, whose timing then matters."""
+    sources = {quote.source for quote in dependencies.book.quotes if isinstance(quote, CreditQuote)}
+    return bool(sources & {CurveSource.CDS, CurveSource.BONDS}) or any(trade.names for trade in dependencies.trades)
 
 
-def _netting_sets(needs: Needs) -> Iterator[Unused]:
-    for netting_set in needs.book.netting_sets:
-        place = (NettingSet.table, netting_set.row, netting_set.id)
-        if not needs.netted[netting_set.id]:
-            yield Unused("no trade has it as its netting_set", *place)
+def _netting_sets(dependencies: Dependencies) -> Iterator[Unused]:
+    """The netting sets with no trades, and the terms of an agreement that have no effect."""
+    for netting_set in dependencies.book.netting_sets:
+        location = (NettingSet.table, netting_set.row, netting_set.id)
+        if not dependencies.netted[netting_set.id]:
+            yield Unused("no trade has it as its netting_set", *location)
         elif netting_set.csa:
-            yield from (Unused(reason, *place, column) for column, reason in _idle_terms(netting_set.csa))
+            yield from (Unused(reason, *location, column) for column, reason in _idle_terms(netting_set.csa))
 
 
 def _idle_terms(csa: CSA) -> Iterator[tuple[str, str]]:
     """The terms of an agreement that its other terms leave with no effect, each with the reason."""
-    usual = CSA(cleared=csa.cleared)
+    defaults = CSA(cleared=csa.cleared)
     reasons = {}
     if not csa.has_variation:
         columns = ["mta", "collateral_spread", "posted_spread", "rehypothecation"]
@@ -176,23 +182,26 @@ def _idle_terms(csa: CSA) -> Iterator[tuple[str, str]]:
             reasons["collateral_spread"] = f"{reasons['rehypothecation']}, and what we post earns posted_spread"
     if not csa.mpor_days:
         reasons["im_quantile"] = "initial margin covers a move over mpor_days, which is 0"
-    return ((column, reason) for column, reason in reasons.items() if getattr(csa, column) != getattr(usual, column))
+    return ((column, reason) for column, reason in reasons.items() if getattr(csa, column) != getattr(defaults, column))
 
 
-def _counterparties(needs: Needs) -> Iterator[Unused]:
-    """The columns that choose a method. Those that describe a name, such as its sector, are never remarked on."""
-    quotes = by_name(needs.book.quotes)
-    for name in needs.book.counterparties:
-        for column, reason in _idle_choices(name, quotes.get(name.name, []), needs):
+def _counterparties(dependencies: Dependencies) -> Iterator[Unused]:
+    """The unused columns that choose a method. Those that describe a name, such as its sector, pass in silence."""
+    quotes = by_name(dependencies.book.quotes)
+    for name in dependencies.book.counterparties:
+        for column, reason in _idle_choices(name, quotes.get(name.name, []), dependencies):
             yield Unused(reason, name.table, name.row, name.name, column)
 
 
-def _idle_choices(name: Counterparty, quotes: Sequence[CreditQuote], needs: Needs) -> Iterator[tuple[str, str]]:
+def _idle_choices(
+    name: Counterparty, quotes: Sequence[CreditQuote], dependencies: Dependencies
+) -> Iterator[tuple[str, str]]:
     """The columns of a name's row that choose a method which is never applied to it, each with the reason."""
-    book, market = needs.book, needs.book.market
+    book = dependencies.book
+    market = book.market
     if name.recovery_model is not RecoveryModel.NOMINAL:
         is_quoted = any(quote.source == CurveSource.BONDS for quote in quotes)
-        if not is_quoted and None not in needs.bond_recovery_models.get(name.name, ()):
+        if not is_quoted and None not in dependencies.bond_recovery_models.get(name.name, ()):
             yield "recovery_model", "no bond of this name, held or quoted, takes its recovery model from here"
     if name.hazard_model is not HazardModel.PIECEWISE_CONSTANT and not quotes and name.name not in book.intensities:
         yield "hazard_model", "the credit table has no quotes to fit that shape to"
@@ -201,7 +210,7 @@ def _idle_choices(name: Counterparty, quotes: Sequence[CreditQuote], needs: Need
             yield "shock", "a name whose curve_source is rating migrates to the curve of its new rating"
         elif not (market.rating_spreads and name.state.rating):
             yield "shock", "a migration needs the name's rating and a rating_spreads table"
-        elif name.name not in needs.migrating:
+        elif name.name not in dependencies.migrating:
             yield "shock", "no trade is on this name's credit, and no event happens to it"
     if name.successor and name.name not in market.fundamentals.accounts:
         yield "successor", "it is for actuarial figures, which need covariates. For a takeover, add a succession event"
@@ -212,20 +221,21 @@ def _idle_choices(name: Counterparty, quotes: Sequence[CreditQuote], needs: Need
             yield "asset_correlation", "the portfolio loss needs the name's rating"
 
 
-def _models(needs: Needs) -> Iterator[Unused]:
-    """A model that is fitted is never unused, since its parameters are among the results."""
-    book, market = needs.book, needs.book.market
-    modelled = frozenset[str]().union(*needs.simulated, *needs.priced)
+def _models(dependencies: Dependencies) -> Iterator[Unused]:
+    """The models that no figure depends on. A fitted one is never unused, as its parameters are among the results."""
+    book = dependencies.book
+    market = book.market
+    modelled = frozenset[str]().union(*dependencies.simulated, *dependencies.priced)
     if not book.netting_sets:  # `run` says that nothing is simulated, and `price` is not expected to
-        modelled |= needs.held
+        modelled |= dependencies.underlying
     for currency in market.rate_models:
         if currency not in modelled:
             reason = "hull_white is for netted trades, swaptions and FX options, and there is none in that currency"
             yield Unused(reason, "models", subject=currency)
     for stock in market.stocks:
-        if stock not in needs.held:
+        if stock not in dependencies.underlying:
             yield Unused("no trade depends on that stock or exchange rate", "models", subject=stock)
-    for name in _idle_intensities(needs):
+    for name in _idle_intensities(dependencies):
         reason = (
             "cir leaves a name's curve as it is, and moves exposure only if a netted trade is on that name, "
             "or if a row of correlations links it to a risk factor of its netting set"
@@ -233,34 +243,36 @@ def _models(needs: Needs) -> Iterator[Unused]:
         yield Unused(reason, "models", subject=name)
 
 
-def _idle_intensities(needs: Needs) -> list[str]:
+def _idle_intensities(dependencies: Dependencies) -> list[str]:
     """The names whose stochastic hazard rate is shifted to their curve, and whose moves then meet nothing."""
-    book = needs.book
+    book = dependencies.book
     if not book.intensities:
         return []
-    used = set[str]().union(*needs.references.values())
+    used = set[str]().union(*dependencies.references.values())
     if book.settings.nonlinear:
-        used.update(*needs.simulated)
-    used.update(*_together(book.market.correlations, needs.simulated))
+        used.update(*dependencies.simulated)
+    used.update(*_together(book.market.correlations, dependencies.simulated))
     used.update(name for name, model in book.intensities.items() if isinstance(model, CirFit))
     # Under recovery of market value, a bond's price depends on the variance of the hazard rate.
-    used.update(name for name, models in needs.bond_recovery_models.items() if RecoveryModel.MARKET in models)
+    used.update(name for name, models in dependencies.bond_recovery_models.items() if RecoveryModel.MARKET in models)
     for name in book.names.values():
         if name.hazard_model is HazardModel.CIR or name.recovery_model is RecoveryModel.MARKET:
             used.add(name.name)
     return [name for name in book.intensities if name not in used]
 
 
-def _correlations(needs: Needs) -> Iterator[Unused]:
-    market, still = needs.book.market, _without_volatility(needs.book)
+def _correlations(dependencies: Dependencies) -> Iterator[Unused]:
+    """The correlations of factors that are never simulated or priced together, or of one that has no volatility."""
+    market = dependencies.book.market
+    deterministic = _without_volatility(dependencies.book)
     reason = "no netting set, and no option's price, depends on both"
-    apart = _apart(market.correlations, [*needs.simulated, *needs.priced])
+    apart = _apart(market.correlations, [*dependencies.simulated, *dependencies.priced])
     yield from (Unused(reason, "correlations", subject="/".join(pair)) for pair in apart)
     for pair, correlation in market.correlations.items():
-        if correlation and pair not in apart and not still.isdisjoint(pair):
+        if correlation and pair not in apart and not deterministic.isdisjoint(pair):
             yield Unused("the model of one of the two has no volatility", "correlations", subject="/".join(pair))
     reason = "it links the parties and the references of one netting set, and none has both"
-    for pair in _apart(market.default_correlations, needs.simulated):
+    for pair in _apart(market.default_correlations, dependencies.simulated):
         yield Unused(reason, "default_correlations", subject="/".join(pair))
 
 
@@ -297,9 +309,10 @@ def _apart(correlations: Mapping[Pair, float], groups: Iterable[frozenset[str]])
     return apart
 
 
-def _tables(needs: Needs) -> Iterator[Unused]:
-    """Tables, and parts of tables, that wait for another."""
-    book, fundamentals = needs.book, needs.book.market.fundamentals
+def _tables(dependencies: Dependencies) -> Iterator[Unused]:
+    """The tables, and parts of tables, that are of no use without another table that the book lacks."""
+    book = dependencies.book
+    fundamentals = book.market.fundamentals
     curves = {*book.market.curves, *(quote.curve for quote in book.quotes if isinstance(quote, RateQuote))}
     for index in book.market.fixings:
         if index not in curves:

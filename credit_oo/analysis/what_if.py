@@ -1,4 +1,11 @@
-"""Before a trade: what it adds to its netting set's adjustments, and the rate at which it breaks even."""
+"""Incremental XVA: what a new trade adds to its netting set's adjustments, and the rate at which it breaks even.
+
+The netting set is valued with and without the trade, on the same paths and dates. The trade's value to us is::
+
+    value(k) = PV(k) + sum over adjustments of sign * (with the trade at k - without it)
+
+where k is its rate or its spread. The break-even k solves value(k) = 0, by the secant method.
+"""
 
 from collections.abc import Mapping
 from datetime import date
@@ -10,8 +17,15 @@ from attrs import evolve, frozen
 
 from credit_oo.adjustments import Estimate, raroc_charge
 from credit_oo.analysis.display import Displayed
-from credit_oo.analysis.exposure import Charges, adjustments_for, changes, charges_of, simulation_for
-from credit_oo.analysis.run import StageProgress, adjustment_warnings, calibrate, if_ended, input_warnings, unheard
+from credit_oo.analysis.exposure import Charges, adjustment_changes, adjustments_for, signed_charges, simulation_for
+from credit_oo.analysis.run import (
+    StageProgress,
+    adjustment_warnings,
+    calibrate,
+    ended_trade_warnings,
+    ignore_progress,
+    input_warnings,
+)
 from credit_oo.analysis.standard_errors import volatility_warnings
 from credit_oo.core import Fault, Faults, FrozenMap, InputError, replaced
 from credit_oo.portfolio import Book, NettingSet, Payments, Settings, Trade
@@ -20,152 +34,248 @@ from credit_oo.simulation import Exposure, IncrementalCache, Simulation
 
 #: The terms that can be solved for, in order of preference.
 _QUOTED_TERMS = ("rate", "spread")
+#: The value is almost linear in the rate, so the secant method needs only a few of these steps.
 _MOST_STEPS = 12
+#: The bump of the rate that gives the first slope: one basis point.
+_SLOPE_BUMP = 1e-4
+#: The search ends at a step this small, which is a ten-thousandth of a basis point.
+_RATE_TOLERANCE = 1e-8
 
 
 @frozen(kw_only=True, eq=False)
 class Increment:
-    """What one more trade brings."""
+    """What one more trade adds to a netting set. Amounts are in the reporting currency."""
 
+    #: The id of the netting set.
     netting_set: str
+    #: The trade's price, before counterparty risk.
     pv: float
     #: The change in each adjustment, and in their `"net"` sum with signs.
     adjustments: Mapping[str, Estimate]
     #: The trade's rate, or else its spread, at which `value` is zero. Absent if there is none, as for a bond.
     break_even: float | None
-    #: What keeps the book's RAROC where it was, if its expected PnL was given.
+    #: The charge that keeps the book's return on capital where it was, if the settings give its expected PnL.
     raroc_charge: float | None = None
-    #: Those of the trade's price, and any that the standard errors cannot be trusted.
+    #: The warnings of the trade's price, and any that the standard errors cannot be trusted.
     warnings: tuple[Fault, ...] = ()
 
     @property
     def value(self) -> float:
-        """The premium at which the trade breaks even as it stands."""
+        """The trade's price plus the net change in the adjustments: the premium at which it breaks even."""
         return self.pv + self.adjustments["net"].value
 
 
 def _quoted_term(trade: Trade, today: date) -> str | None:
-    """One that repays a principal is bought at a price, so no rate makes it fair at none."""
-    payments = (leg for each in trade.legs(today) if type(leg := each.innermost) is Payments)
-    if any(leg.amounts[leg.dates > np.datetime64(today)].sum() for leg in payments):
-        return None
-    return next((each for each in _QUOTED_TERMS if getattr(trade, each, None) is not None), None)
+    """The name of the trade's field to solve for, or None if it has no break-even.
+
+    A trade that repays a principal is bought at a price, so no rate makes it fair at a price of zero.
+    """
+    for leg in trade.legs(today):
+        payments = leg.innermost
+        if type(payments) is Payments and payments.amounts[payments.dates > np.datetime64(today)].sum():
+            return None
+    return next((term for term in _QUOTED_TERMS if getattr(trade, term, None) is not None), None)
 
 
 class SimulatedSet:
-    """A netting set that has been simulated, and keeps its values for trying one trade after another.
+    """A netting set whose simulated values are cached, so that trying a trade costs only that trade's valuation.
 
-    `settings` say how it is adjusted.
+    Parameters
+    ----------
+    netting_set : NettingSet
+        The trades that are already there.
+    simulation : Simulation
+        The calibrated market and its paths.
+    settings : Settings, optional
+        The terms of the adjustments, such as our own name and the funding spreads.
     """
 
     def __init__(self, netting_set: NettingSet, simulation: Simulation, settings: Settings | None = None) -> None:
-        terms, self._id, self._pricer = settings or Settings(), netting_set.id, Pricer.of(simulation.market)
-        self._adjustments, self._kept = (
-            adjustments_for(simulation, terms),
-            IncrementalCache(netting_set, simulation, terms.own),
-        )
-        self._before: tuple[Exposure, Charges] | None = None
+        settings = settings or Settings()
+        self._id = netting_set.id
+        self._pricer = Pricer.of(simulation.market)
+        self._adjustments = adjustments_for(simulation, settings)
+        self._cache = IncrementalCache(netting_set, simulation, settings.own)
+        #: The latest exposure without a new trade, and its charges. It changes only if a trade needs other dates.
+        self._baseline: tuple[Exposure, Charges] | None = None
 
     def add(self, trade: Trade, *, break_even: bool = False) -> Increment:
-        """Value the set with and without `trade`, on the same paths and dates. `break_even` takes a few more such."""
-        exposure, price = self._kept.with_trade(trade), trade.accept(self._pricer)
-        added, term = self._changes(exposure), _quoted_term(trade, self._pricer.market.date) if break_even else None
-        rate = self._break_even(trade, term, price.pv + added["net"].value, exposure) if term else None
+        """Value the netting set with and without one more trade, on the same paths and dates.
+
+        Parameters
+        ----------
+        trade : Trade
+            The trade to try. It is not kept: the next one is tried against the same netting set.
+        break_even : bool
+            Whether to solve for its break-even rate too, which takes a few more valuations.
+
+        Returns
+        -------
+        Increment
+        """
+        exposure = self._cache.with_trade(trade)
+        price = trade.accept(self._pricer)
+        changes = self._changes(exposure)
+        term = _quoted_term(trade, self._pricer.market.date) if break_even else None
+        rate = self._break_even(trade, term, price.pv + changes["net"].value, exposure) if term else None
         return Increment(
             netting_set=self._id,
             pv=price.pv,
-            adjustments=FrozenMap(added),
+            adjustments=FrozenMap(changes),
             break_even=rate,
-            warnings=(*price.warnings, *if_ended(trade, price), *volatility_warnings(exposure)),
+            warnings=(*price.warnings, *ended_trade_warnings(trade, price), *volatility_warnings(exposure)),
         )
 
     def _changes(self, exposure: Exposure) -> dict[str, Estimate]:
-        alone = self._kept.alone(exposure)
-        if not self._before or self._before[0] is not alone:
-            self._before = alone, charges_of(self._adjustments, alone)
-        return changes(self._before[1], charges_of(self._adjustments, exposure))
+        """The adjustments on an exposure with a new trade, less those without it."""
+        without_trade = self._cache.alone(exposure)
+        if not self._baseline or self._baseline[0] is not without_trade:
+            self._baseline = without_trade, signed_charges(self._adjustments, without_trade)
+        _, charges_before = self._baseline
+        return adjustment_changes(charges_before, signed_charges(self._adjustments, exposure))
 
-    def _break_even(self, trade: Trade, term: str, value: float, like: Exposure) -> float | None:
+    def _break_even(self, trade: Trade, term: str, value: float, exposure: Exposure) -> float | None:
+        """The level of a trade's `term` at which its value is zero, or None if the secant method finds none.
+
+        `value` and `exposure` are those of the trade as it stands. Every trial uses that exposure's dates and paths.
+        """
         level = float(getattr(trade, term))
-        # The price gives nearly all the slope, and secants then add the adjustments'.
-        slope = (replaced(trade, **{term: level + 1e-4}).accept(self._pricer).pv - trade.accept(self._pricer).pv) / 1e-4
+        # The price gives nearly all the slope, and the secants then add that of the adjustments.
+        bumped = replaced(trade, **{term: level + _SLOPE_BUMP})
+        slope = (bumped.accept(self._pricer).pv - trade.accept(self._pricer).pv) / _SLOPE_BUMP
         for _ in range(_MOST_STEPS):
             if not slope:
                 break
-            if abs(step := -value / slope) < 1e-8:
-                return level + step
-            trial = replaced(trade, **{term: (level := level + step)})
-            found = trial.accept(self._pricer).pv + self._changes(self._kept.with_trade(trial, like))["net"].value
-            slope, value = (found - value) / step, found
+            step = -value / slope
+            level += step
+            if abs(step) < _RATE_TOLERANCE:
+                return level
+            trial = replaced(trade, **{term: level})
+            trial_pv = trial.accept(self._pricer).pv
+            trial_value = trial_pv + self._changes(self._cache.with_trade(trial, exposure))["net"].value
+            slope = (trial_value - value) / step
+            value = trial_value
         return None
 
 
 def what_if(
     trade: Trade, netting_set: NettingSet, simulation: Simulation, settings: Settings | None = None
 ) -> Increment:
-    """What one trade adds to a netting set, and its break-even rate. For several, keep a `SimulatedSet`."""
+    """What one trade adds to a netting set's adjustments, and its break-even rate.
+
+    To try several trades in one netting set, keep a `SimulatedSet`.
+
+    Parameters
+    ----------
+    trade : Trade
+        The trade to try.
+    netting_set : NettingSet
+        The trades that are already there.
+    simulation : Simulation
+        The calibrated market and its paths.
+    settings : Settings, optional
+        The terms of the adjustments, such as our own name and the funding spreads.
+
+    Returns
+    -------
+    Increment
+    """
     return SimulatedSet(netting_set, simulation, settings).add(trade, break_even=True)
 
 
 @frozen(eq=False, repr=False)
 class WhatIf(Displayed):
-    """By candidate, each alone against the book."""
+    """The results of `what_if_book`: what each candidate, alone, would add to the book."""
 
+    #: By the candidate's id, or by its number, such as ``#2``, if it has none.
     increments: Mapping[str, Increment]
     warnings: tuple[Fault, ...]
     book: Book
 
 
-def what_if_book(book: Book, *, progress: StageProgress = unheard) -> WhatIf:
-    """Try each of the book's `candidates` in its netting set."""
+def what_if_book(book: Book, *, progress: StageProgress = ignore_progress) -> WhatIf:
+    """Try each of a book's candidate trades in its netting set, each without the others.
+
+    Parameters
+    ----------
+    book : Book
+        It must have a `candidates` table.
+    progress : callable, optional
+        Called with the name of a stage, and the fraction of that stage which has just been done.
+
+    Returns
+    -------
+    WhatIf
+
+    Examples
+    --------
+    >>> from credit_oo import read_book
+    >>> tried = what_if_book(read_book("credit-oo-demo/book", settings={"paths": 256, "grid": "1Y"}))
+    >>> print(f"{tried.increments['acme-more'].break_even:.2%}")
+    2.84%
+    """
     if not book.candidates:
         raise InputError([Fault("the book has no such table, with the trades to try", "candidates")])
-    calibration, settings = calibrate(book), book.settings
-    simulation, sets = simulation_for(calibration.market, settings), {each.id: each for each in book.netting_sets}
-    increments, faults = {}, Faults()
+    settings = book.settings
+    calibration = calibrate(book)
+    simulation = simulation_for(calibration.market, settings)
+    netting_sets = {netting_set.id: netting_set for netting_set in book.netting_sets}
     warnings = [*input_warnings(book, calibration), *adjustment_warnings(book, calibration.market, candidates=True)]
-    simulated = lru_cache(maxsize=1)(lambda holder: SimulatedSet(sets[holder], simulation, settings))
-    for place, (holder, trade) in enumerate(book.candidates, 1):
-        with faults.gather():
-            try:
-                increment = increments[trade.id or f"#{place}"] = simulated(holder).add(trade, break_even=True)
-            except InputError as error:
-                raise InputError(_as_candidate(fault, trade) for fault in error.faults) from None
+
+    @lru_cache(maxsize=1)  # the values of one netting set are all that is kept in memory
+    def simulated(set_id: str) -> SimulatedSet:
+        return SimulatedSet(netting_sets[set_id], simulation, settings)
+
+    increments = {}
+    faults = Faults()
+    for number, (set_id, trade) in enumerate(book.candidates, 1):
+        try:
+            increment = simulated(set_id).add(trade, break_even=True)
+        except InputError as error:
+            for fault in error.faults:
+                faults.add(_as_candidate(fault, trade))
+        else:
+            increments[trade.id or f"#{number}"] = increment
             warnings += (_as_candidate(warning, trade) for warning in increment.warnings)
         progress("Trying candidates", 1 / len(book.candidates))
     faults.raise_any()
+
     # An increment is measured against the set's own trades, so a doubt about their prices is a doubt about it.
-    for holder in dict.fromkeys(holder for holder, _ in book.candidates):
-        warnings += sets[holder].accept(Pricer.of(calibration.market)).warnings
-    if undeclared := [label for label, each in increments.items() if "kva" not in each.adjustments]:
+    for set_id in dict.fromkeys(set_id for set_id, _ in book.candidates):
+        warnings += netting_sets[set_id].accept(Pricer.of(calibration.market)).warnings
+    without_kva = [label for label, increment in increments.items() if "kva" not in increment.adjustments]
+    if without_kva:
         cause = "a trade has no regulatory class, so there is no KVA, and the value leaves it out"
-        warnings += (Fault(cause, "candidates", subject=label) for label in undeclared)
+        warnings += (Fault(cause, "candidates", subject=label) for label in without_kva)
     elif settings.expected_pnl is not None:
         increments = _with_raroc(increments, book, simulation, settings.expected_pnl)
     return WhatIf(FrozenMap(increments), tuple(dict.fromkeys(warnings)), book)
 
 
 def _as_candidate(fault: Fault, candidate: Trade) -> Fault:
-    """A fault at its row of `candidates`, if it is that candidate's. A trade takes itself to be in `trades`."""
+    """A fault moved to the table `candidates`, if it is this candidate's. A trade reports its faults in `trades`."""
     is_its_own = fault.table == "trades" and fault.subject == candidate.id
     return evolve(fault, table="candidates") if is_its_own else fault
 
 
 def _with_raroc(
-    increments: Mapping[str, Increment], book: Book, simulation: Simulation, pnl: float
+    increments: Mapping[str, Increment], book: Book, simulation: Simulation, expected_pnl: float
 ) -> dict[str, Increment]:
-    """KVA is the hurdle rate times lifetime capital, so it serves as the measure of capital."""
-    settings = book.settings
-    kva = adjustments_for(simulation, settings)["kva"]
-    if not (capital := book.accept(kva).value):
+    """The increments, each with the charge that keeps the book's risk-adjusted return on capital.
+
+    KVA is the hurdle rate times lifetime capital, so it serves as the measure of capital.
+    """
+    capital = book.accept(adjustments_for(simulation, book.settings)["kva"]).value
+    if not capital:
         raise InputError(
             [Fault("the book's KVA is zero, so it has no RAROC to keep", "settings", subject="expected_pnl")]
         )
-
-    def charge(each: Increment) -> float:
-        added = each.adjustments["kva"].value
-        return float(
-            raroc_charge(expected_pnl=pnl, capital=capital, added_pnl=fsum([each.value, added]), added_capital=added)
+    charged = {}
+    for label, increment in increments.items():
+        added_capital = increment.adjustments["kva"].value
+        added_pnl = fsum([increment.value, added_capital])  # its value before KVA
+        charge = raroc_charge(
+            expected_pnl=expected_pnl, capital=capital, added_pnl=added_pnl, added_capital=added_capital
         )
-
-    return {label: evolve(each, raroc_charge=charge(each)) for label, each in increments.items()}
+        charged[label] = evolve(increment, raroc_charge=float(charge))
+    return charged

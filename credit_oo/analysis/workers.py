@@ -1,4 +1,4 @@
-"""Where blocks of netting sets are worked on: in this process, or on this machine's cores."""
+"""Workers, which share out blocks of netting sets: this process alone, or a forked process for each core."""
 
 import gc
 import multiprocessing
@@ -15,7 +15,7 @@ from credit_oo.core import Fault, InputError
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
-Found = TypeVar("Found")
+Result = TypeVar("Result")
 
 #: What a forked process finds in its copy of memory, so that nothing need be pickled on the way there.
 _inherited: list[Any] = []
@@ -24,17 +24,40 @@ _WATCH_INTERVAL = 0.1
 
 
 class WorkerError(RuntimeError):
-    """Workers could not be reached, or were lost. The input is not at fault."""
+    """The error when workers cannot be reached, or are lost. The input is not at fault."""
 
 
 class Workers:
-    """This process alone. The figures are the same with any kind, and any number."""
+    """The base class of workers, which does all the work in this process.
+
+    The figures are the same with any kind of workers, and any number of them.
+    """
 
     #: How many items can be worked on at once.
     count = 1
 
-    def map(self, work: Callable[[Shared, Item], Found], shared: Shared, items: Sequence[Item]) -> Iterator[Found]:
-        """`work` on each item, in order. The faults of all items are raised together, at the end."""
+    def map(self, work: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]) -> Iterator[Result]:
+        """Apply a function to each of some items.
+
+        Parameters
+        ----------
+        work : callable
+            It is called as ``work(shared, item)``.
+        shared
+            What all the items need, such as the simulation. It is sent to each worker once.
+        items : sequence
+            The pieces of work, such as blocks of netting sets.
+
+        Yields
+        ------
+        object
+            The result of each item, in the items' order.
+
+        Raises
+        ------
+        InputError
+            At the end, with the faults of all the items together.
+        """
         faults: list[Fault] = []
         for outcome in self._outcomes(work, shared, items):
             if isinstance(outcome, InputError):
@@ -45,10 +68,12 @@ class Workers:
             raise InputError(faults)
 
     def _outcomes(self, work: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]) -> Iterator[Any]:
+        """Each item's result, or the `InputError` that it raised, in order. A subclass overrides this."""
         return (attempt(work, shared, item) for item in items)
 
 
-def attempt(work: Callable[[Shared, Item], Found], shared: Shared, item: Item) -> Found | InputError:
+def attempt(work: Callable[[Shared, Item], Result], shared: Shared, item: Item) -> Result | InputError:
+    """The result of one item, or the `InputError` that it raised, so that the other items can go on."""
     try:
         return work(shared, item)
     except InputError as error:
@@ -56,12 +81,16 @@ def attempt(work: Callable[[Shared, Item], Found], shared: Shared, item: Item) -
 
 
 class Cores(Workers):
-    """A forked process for each core. Only Linux forks safely, so elsewhere it is this process alone."""
+    """Workers on this machine: a forked process for each core.
+
+    Only Linux forks safely, so on other systems the work is done in this process.
+    """
 
     def __init__(self) -> None:
         self.count = len(os.sched_getaffinity(0)) if sys.platform == "linux" else 1
 
     def _outcomes(self, work: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any]) -> Iterator[Any]:
+        """Fork a pool for these items, and end it when they are done or abandoned."""
         if min(self.count, len(items)) < 2:
             yield from super()._outcomes(work, shared, items)
             return
@@ -70,7 +99,12 @@ class Cores(Workers):
         context = multiprocessing.get_context("fork")
         abandoned = context.RawValue("b", False)
         job = (work, shared, items)
-        pool = ProcessPoolExecutor(min(self.count, len(items)), context, _start_worker, (job, os.getpid(), abandoned))
+        pool = ProcessPoolExecutor(
+            max_workers=min(self.count, len(items)),
+            mp_context=context,
+            initializer=_start_worker,
+            initargs=(job, os.getpid(), abandoned),
+        )
         gc.freeze()  # or the collector would touch, and so copy, every page
         try:
             with _interrupts_blocked():
@@ -93,28 +127,28 @@ def _interrupts_blocked() -> Iterator[None]:
     if sys.platform == "win32":
         yield
         return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    previous_mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
     finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous_mask)
 
 
-def _start_worker(job: tuple[Any, ...], run_id: int, abandoned: Any) -> None:
+def _start_worker(job: tuple[Any, ...], parent_pid: int, abandoned: Any) -> None:
     """Set up a forked process, with a thread that ends it when it is no longer wanted."""
     between_items = threading.Lock()
     between_items.acquire()
     _inherited[:] = (*job, between_items)
-    threading.Thread(target=_watch, args=(run_id, abandoned, between_items), daemon=True).start()
+    threading.Thread(target=_watch, args=(parent_pid, abandoned, between_items), daemon=True).start()
 
 
-def _watch(run_id: int, abandoned: Any, between_items: threading.Lock) -> None:
+def _watch(parent_pid: int, abandoned: Any, between_items: threading.Lock) -> None:
     """End this worker once the run's process has gone, or has `abandoned` the item that is being worked on.
 
     Between items a worker may be sending a result. The pool would wait for ever for the rest of it, so then it is
     left to the pool to end the worker.
     """
-    while os.getppid() == run_id:
+    while os.getppid() == parent_pid:
         if abandoned.value and between_items.acquire(blocking=False):
             break
         time.sleep(_WATCH_INTERVAL)

@@ -14,11 +14,11 @@ from credit_oo.analysis import (
     Workers,
     adjustment_warnings,
     calibrate,
+    ignore_progress,
     in_blocks,
     input_warnings,
     price_warnings,
     simulation_for,
-    unheard,
 )
 from credit_oo.calibration import Calibration
 from credit_oo.core import Fault, Floats, Table
@@ -95,7 +95,7 @@ class Sensitivities(Displayed):
 def sensitivities(
     book: Book,
     *,
-    progress: StageProgress = unheard,
+    progress: StageProgress = ignore_progress,
     risks: Iterable[RiskKind | str] = tuple(RiskKind),
     adjustments: bool = True,
     calibration: Calibration | None = None,

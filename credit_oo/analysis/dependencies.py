@@ -1,4 +1,4 @@
-"""The risk factors that a book's trades depend on, found without pricing them."""
+"""The risk factors that a book's trades depend on, worked out without pricing them, to tell which inputs are unused."""
 
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -15,20 +15,21 @@ class TradeFactors(NamedTuple):
     """The market risk factors of a trade, under the names that the tables `models` and `correlations` give them."""
 
     #: Its currencies, stocks and currency pairs.
-    held: frozenset[str]
+    underlying: frozenset[str]
     #: Those whose models are in its price today, as well as in its paths.
     priced: frozenset[str]
 
 
-class Needs:
-    """What a book's prices and simulations can take from its market.
+class Dependencies:
+    """The parts of a market that a book's prices and simulations can depend on.
 
-    It errs on the side of need: a factor that is left out moves no figure, and one that is in may move none.
+    It errs on the side of dependence: a factor that is left out moves no figure, but one that is in may be idle.
     """
 
     def __init__(self, book: Book) -> None:
         self.book = book
-        self.trades = [*book.trades, *(trade for holder in book.netting_sets for trade in holder.trades)]
+        #: Every trade, netted or not, and every candidate.
+        self.trades = [*book.trades, *(trade for netting_set in book.netting_sets for trade in netting_set.trades)]
         self.trades += (trade for _, trade in book.candidates)
         self._events = [event for scenario in book.scenarios for event in scenario.events]
         self._tree = pair_tree(book.market.currency, book.market.stocks)
@@ -47,9 +48,9 @@ class Needs:
     @cached_property
     def netted(self) -> dict[str, list[Trade]]:
         """The trades of each netting set, with its candidates."""
-        netted = {holder.id: list(holder.trades) for holder in self.book.netting_sets}
-        for holder, trade in self.book.candidates:
-            netted[holder].append(trade)
+        netted = {netting_set.id: list(netting_set.trades) for netting_set in self.book.netting_sets}
+        for set_id, trade in self.book.candidates:
+            netted[set_id].append(trade)
         return netted
 
     @cached_property
@@ -57,11 +58,12 @@ class Needs:
         """By netting set: the names whose credit its trades depend on, today or after a succession."""
         successions = [event for event in self._events if isinstance(event, Succession)]
         references = {}
-        for holder, trades in self.netted.items():
-            names = references[holder] = {name.name for trade in trades for name in trade.names}
+        for set_id, trades in self.netted.items():
+            names = {name.name for trade in trades for name in trade.names}
             for succession in successions:
                 if succession.name in names:
                     names.add(succession.successor)
+            references[set_id] = names
         return references
 
     @cached_property
@@ -81,7 +83,7 @@ class Needs:
     @cached_property
     def simulated(self) -> list[frozenset[str]]:
         """For each netting set: the factors that are simulated together, its parties and references among them."""
-        return [self._factors_of_set(holder) for holder in self.book.netting_sets]
+        return [self._factors_of_set(netting_set) for netting_set in self.book.netting_sets]
 
     @cached_property
     def priced(self) -> list[frozenset[str]]:
@@ -89,9 +91,9 @@ class Needs:
         return [self._with_crosses(factors.priced) for factors in self._kinds_of_trade if factors.priced]
 
     @cached_property
-    def held(self) -> frozenset[str]:
+    def underlying(self) -> frozenset[str]:
         """The currencies, stocks and pairs of all the trades, netted or not."""
-        return self._with_crosses(frozenset().union(*(factors.held for factors in self._kinds_of_trade)))
+        return self._with_crosses(frozenset().union(*(factors.underlying for factors in self._kinds_of_trade)))
 
     @cached_property
     def netted_stocks(self) -> set[str]:
@@ -101,16 +103,18 @@ class Needs:
 
     @cached_property
     def _kinds_of_trade(self) -> set[TradeFactors]:
+        """The distinct sets of factors that the book's trades have."""
         return set(map(self._factors_of_trade, self.trades))
 
     def _factors_of_set(self, netting_set: NettingSet) -> frozenset[str]:
+        """The factors of a netting set: its trades', the reporting currency, its parties and its references."""
         kinds = set(map(self._factors_of_trade, self.netted[netting_set.id]))
         parties = {party.name for party in (netting_set.counterparty, self.book.settings.own) if party}
-        held = frozenset({self.book.market.currency}).union(*(factors.held for factors in kinds))
-        return self._with_crosses(held) | parties | self.references[netting_set.id]
+        underlying = frozenset({self.book.market.currency}).union(*(factors.underlying for factors in kinds))
+        return self._with_crosses(underlying) | parties | self.references[netting_set.id]
 
     def _factors_of_trade(self, trade: Trade) -> TradeFactors:
-        """Trades of one type, currency and underlying have the same factors, so only the first is made into legs."""
+        """A trade's factors. Trades of one type, currency and underlying share them, so only the first makes legs."""
         reference = getattr(trade, "reference", None)
         other_index = getattr(trade, "other_index", None)
         kind = (
@@ -127,22 +131,25 @@ class Needs:
         return self._by_kind[kind]
 
     def _factors_of_legs(self, trade: Trade) -> TradeFactors:
+        """A trade's factors, read from its legs."""
         market = self.book.market
-        held, priced = set[str](), set[str]()
+        underlying: set[str] = set()
+        priced: set[str] = set()
         for leg in trade.legs(market.date):
             currency = leg.currency if isinstance(leg, InCurrency) else trade.paid_in(market)
-            held |= {currency, *self._pairs_behind(currency + market.currency)}
-            if not isinstance(option := leg.innermost, ModelLeg):
+            underlying |= {currency, *self._pairs_behind(currency + market.currency)}
+            option = leg.innermost
+            if not isinstance(option, ModelLeg):
                 continue
-            if option.stock is None:
+            if option.stock is None:  # an option on rates
                 priced.add(currency)
-            elif option.stock[3:] == currency:
+            elif option.stock[3:] == currency:  # an option on a currency pair, such as EURUSD
                 base = option.stock[:3]
                 priced |= {base, currency, option.stock, *self._pairs_behind(option.stock)}
-                held.update(self._pairs_behind(base + market.currency))
+                underlying.update(self._pairs_behind(base + market.currency))
             else:
                 priced.add(option.stock)
-        return TradeFactors(frozenset(held | priced), frozenset(priced))
+        return TradeFactors(frozenset(underlying | priced), frozenset(priced))
 
     def _pairs_behind(self, pair: str) -> Iterator[str]:
         """The primary pairs whose product is an exchange rate."""
@@ -153,16 +160,19 @@ class Needs:
 
         A cross's volatility sets the correlation of two of its primary pairs, and its correlations bear on each one.
         """
-        found, size = set(factors), 0
-        while size < len(found):  # one cross may bring in the next
-            size = len(found)
-            for cross, primary in self._crosses.items():
-                if len(primary & found) >= (1 if cross in self._correlated else 2):
-                    found |= {cross, *primary}
-        return frozenset(self._either_way_up(found))
+        reached = set(factors)
+        previous_size = 0
+        while previous_size < len(reached):  # one cross may bring in the next
+            previous_size = len(reached)
+            for cross, primary_pairs in self._crosses.items():
+                pairs_needed = 1 if cross in self._correlated else 2
+                if len(primary_pairs & reached) >= pairs_needed:
+                    reached |= {cross, *primary_pairs}
+        return frozenset(self._either_way_up(reached))
 
     @cached_property
     def _correlated(self) -> set[str]:
+        """The factors that a row of `correlations` names."""
         return self._either_way_up({name for pair in self.book.market.correlations for name in pair})
 
     def _either_way_up(self, factors: set[str]) -> set[str]:
