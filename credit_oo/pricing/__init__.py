@@ -2,6 +2,7 @@
 
 from credit_oo.pricing import (
     books as _books,  # noqa: F401  (registers the handlers)
+    credit_legs as _credit_legs,  # noqa: F401  (registers the rules)
     rate_options as _rate_options,  # noqa: F401  (registers the model)
 )
 from credit_oo.pricing.cds import spread_from_upfront, upfront_from_spread
@@ -15,7 +16,8 @@ from credit_oo.pricing.pricer import Pricer
 from credit_oo.pricing.books import CHUNK as CHUNK, is_plain as is_plain, price_trades as price_trades
 from credit_oo.pricing.cds import HIGHEST_HAZARD as HIGHEST_HAZARD, UnitCDS as UnitCDS, UnitValue as UnitValue
 from credit_oo.pricing.claims import Claims as Claims, Owners as Owners
-from credit_oo.pricing.joined import Joined as Joined
+from credit_oo.pricing.coupons.batch import LegBatch as LegBatch
+from credit_oo.pricing.coupons.bonds import promised_flows as promised_flows, spread_over as spread_over
 from credit_oo.pricing.market_state import (
     Formula as Formula,
     base_currency as base_currency,
@@ -27,7 +29,6 @@ from credit_oo.pricing.price import FLOW_COLUMNS as FLOW_COLUMNS
 from credit_oo.pricing.rate_options import Underlying as Underlying, delivered as delivered
 from credit_oo.pricing.stacked import leg_values as leg_values, values_on_curves as values_on_curves
 from credit_oo.pricing.strips import Contracts as Contracts, Strip as Strip
-from credit_oo.pricing.trades import promised_flows as promised_flows, spread_over as spread_over
 
 __all__ = [
     "Flows",

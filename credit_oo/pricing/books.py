@@ -10,11 +10,12 @@ import numpy as np
 from credit_oo.core import Faults, Floats, InputError, replaced, silent
 from credit_oo.market import Market
 from credit_oo.portfolio import Book, FixedLeg, ModelLeg, NettingSet, Trade
-from credit_oo.pricing.joined import Joined
+from credit_oo.pricing.coupons.batch import LegBatch
+from credit_oo.pricing.coupons.swaps import price_swap
 from credit_oo.pricing.price import Flows, LazyFlows, Price
 from credit_oo.pricing.pricer import Pricer
 from credit_oo.pricing.strips import Contracts
-from credit_oo.pricing.trades import SUMS_OF_LEGS, price_swap
+from credit_oo.pricing.sums_of_legs import SUMS_OF_LEGS
 
 #: So many trades' flows are in memory at once.
 CHUNK = 2000
@@ -32,7 +33,7 @@ def is_plain(pricer: Pricer, trade: Trade) -> bool:
 
 def _plain(pricer: Pricer, trades: Sequence[Trade]) -> Floats:
     """By trade: the value, the accrued, and the annuity of its fixed legs. One to be priced alone has NaN."""
-    joined, figures = Joined(trades, pricer, partial(is_plain, pricer)), np.zeros((3, len(trades)))
+    joined, figures = LegBatch(trades, pricer, partial(is_plain, pricer)), np.zeros((3, len(trades)))
     try:
         for each, flows, fx in joined.flows(pricer):
             figures[0] += fx * joined.by_trade(each, flows.pv)

@@ -8,9 +8,9 @@ from credit_oo.core import Floats, Real
 from credit_oo.curves import SurvivalCurve, stack
 from credit_oo.market import Market
 from credit_oo.portfolio import Contingent, DefaultPayment, Leg, Trade
-from credit_oo.pricing.legs import contingent_flows, default_flows
+from credit_oo.pricing.credit_legs import contingent_flows, default_flows
 from credit_oo.pricing.pricer import Pricer
-from credit_oo.pricing.trades import SUMS_OF_LEGS
+from credit_oo.pricing.sums_of_legs import SUMS_OF_LEGS
 
 
 def leg_values(legs: Iterable[Leg], pricer: Pricer) -> tuple[Real, float]:

@@ -15,9 +15,9 @@ from credit_oo.curves import DefaultTiming, PiecewiseHazard, period_integrals
 from credit_oo.market import Market
 from credit_oo.portfolio import CDS, Contingent, DefaultPayment, Side, Trade
 from credit_oo.pricing.cds import UnitCDS, UnitValue
-from credit_oo.pricing.legs import CREDIT_RULES
+from credit_oo.pricing.cds_trade import price_cds
+from credit_oo.pricing.credit_legs import CREDIT_RULES
 from credit_oo.pricing.pricer import Pricer
-from credit_oo.pricing.trades import price_cds
 
 #: So many curves' integrals stay in the processor's cache.
 _CURVES = 256

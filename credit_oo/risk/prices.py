@@ -9,7 +9,7 @@ from credit_oo.core import Floats
 from credit_oo.events import after_default
 from credit_oo.market import Market
 from credit_oo.portfolio import Counterparty, Trade, trades_by_name
-from credit_oo.pricing import CHUNK, Contracts, Joined, Pricer, is_plain, price_trades, values_on_curves
+from credit_oo.pricing import CHUNK, Contracts, LegBatch, Pricer, is_plain, price_trades, values_on_curves
 from credit_oo.risk.factors import Bump, Changes, Factor, RiskKind
 from credit_oo.risk.names import NameBumps
 
@@ -20,7 +20,7 @@ def under_market_moves(trades: Sequence[Trade], market: Market, moves: Sequence[
     values = np.zeros((len(pricers), len(trades)))
     for first in range(0, len(trades) if moves else 0, CHUNK):
         chunk, cells = trades[first : first + CHUNK], values[:, first : first + CHUNK]
-        joined = Joined(chunk, pricers[0], partial(is_plain, pricers[0]))
+        joined = LegBatch(chunk, pricers[0], partial(is_plain, pricers[0]))
         for row, pricer in zip(cells, pricers, strict=True):
             row[:] = joined.values(pricer)
             row[joined.others] = [each.pv for each in price_trades(pricer, [chunk[place] for place in joined.others])]

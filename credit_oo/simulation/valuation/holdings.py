@@ -14,7 +14,7 @@ from credit_oo.portfolio import ModelLeg, RateOption, Trade
 from credit_oo.pricing import (
     Claims,
     Formula,
-    Joined,
+    LegBatch,
     Owners,
     Pricer,
     base_currency,
@@ -61,7 +61,7 @@ class Option(NamedTuple):
 class Holdings:
     """Each of `claims` comes with the place of its trade."""
 
-    def __init__(self, trades: Sequence[Trade], pricer: Pricer, joined: Joined | None = None) -> None:
+    def __init__(self, trades: Sequence[Trade], pricer: Pricer, joined: LegBatch | None = None) -> None:
         self._pricer, self.market, self.trades = pricer, pricer.market, len(trades)
         self.claims: dict[Group, list[tuple[Owners, Claims]]] = {}
         self.options: list[Option] = []
@@ -71,7 +71,7 @@ class Holdings:
         self.horizon = 0
         faults = Faults()
         self._trades = trades
-        self._joined = joined or Joined(trades, pricer, lambda trade: is_plain(pricer, trade))
+        self._joined = joined or LegBatch(trades, pricer, lambda trade: is_plain(pricer, trade))
         for owner in self._add_joined():
             with faults.gather():
                 try:

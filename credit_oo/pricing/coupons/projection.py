@@ -10,7 +10,7 @@ from credit_oo.core import Dates, Fault, Floats, InputError
 from credit_oo.dates import DAY, Index, Role, Schedule, to_day
 from credit_oo.market import Market
 from credit_oo.portfolio import FloatingLeg
-from credit_oo.pricing.fixings import fixings_for, known_rates, overnight_days
+from credit_oo.pricing.coupons.fixings import fixings_for, known_rates, overnight_days
 
 
 @frozen(kw_only=True, eq=False)

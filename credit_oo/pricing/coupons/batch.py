@@ -10,8 +10,8 @@ from credit_oo.dates import Schedule, to_day
 from credit_oo.market import Market
 from credit_oo.portfolio import FixedLeg, FloatingLeg, Leg, Payments, Trade
 from credit_oo.pricing.claims import Claims
-from credit_oo.pricing.fixings import newly_missing
-from credit_oo.pricing.legs import PLAIN_RULES
+from credit_oo.pricing.coupons.fixings import newly_missing
+from credit_oo.pricing.coupons.legs import PLAIN_RULES
 from credit_oo.pricing.price import Flows
 from credit_oo.pricing.pricer import Pricer
 
@@ -25,7 +25,7 @@ class JoinedLeg(NamedTuple):
     owners: Ints
 
 
-class Joined:
+class LegBatch:
     """`others` are the places of the trades that are not `wanted`, or have another kind of leg, or are at fault."""
 
     def __init__(self, trades: Sequence[Trade], pricer: Pricer, wanted: Callable[[Trade], bool]) -> None:

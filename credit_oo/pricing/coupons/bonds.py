@@ -6,33 +6,16 @@ from attrs import evolve
 from credit_oo.core import Floats, NoRootError, solve_from
 from credit_oo.market import Market
 from credit_oo.models import RecoveryModel
-from credit_oo.portfolio import CDS, IRS, Bond
-from credit_oo.pricing import legs as _legs  # noqa: F401  (registers the handlers)
-from credit_oo.pricing.cds import HIGHEST_HAZARD, UnitCDS
+from credit_oo.portfolio import Bond
 from credit_oo.pricing.price import Price
 from credit_oo.pricing.pricer import Pricer, price_legs
 
-
-@Pricer.register(IRS)
-def price_swap(pricer: Pricer, swap: IRS) -> Price:
-    fixed, floating = swap.legs(pricer.market.date)
-    price = Price.total([fixed.accept(pricer), floating.accept(pricer)])
-    unpaid = fixed.schedule.unpaid(pricer.market.date)
-    annuity = float((fixed.notional * fixed.schedule.fraction)[unpaid] @ price.legs[0].discount)
-    return evolve(price, par_rate=swap.rate - price.pv / annuity if annuity else None)
-
-
-@Pricer.register(CDS)
-def price_cds(pricer: Pricer, cds: CDS) -> Price:
-    price = price_legs(pricer, cds)
-    if not price.legs:
-        return price
-    unit = UnitCDS.of(cds, pricer.market).value(cds.reference.curve(pricer.market))
-    return evolve(price, par_rate=unit.par_rate, upfront=float(cds.notional * unit.upfront(cds.rate)))
+#: The widest credit spread that is searched for.
+_WIDEST_SPREAD = 1e4
 
 
 @Pricer.register(Bond)
-def _price_bond(pricer: Pricer, bond: Bond) -> Price:
+def price_bond(pricer: Pricer, bond: Bond) -> Price:
     price = price_legs(pricer, bond)
     if not bond.reference or not price.pv:
         return price
@@ -58,10 +41,6 @@ def promised_flows(price: Price, market: Market) -> Floats:
 def spread_over(times: Floats, values: Floats, pv: float) -> float | None:
     """The rate that discounts `values` to `pv`, if there is one."""
     try:
-        return solve_from(lambda rate: 1 - float(values @ np.exp(-rate * times)) / pv, 0.0, -1.0, HIGHEST_HAZARD)
+        return solve_from(lambda rate: 1 - float(values @ np.exp(-rate * times)) / pv, 0.0, -1.0, _WIDEST_SPREAD)
     except NoRootError:
         return None
-
-
-#: The rules whose `pv` is the sum of the trade's legs.
-SUMS_OF_LEGS = (price_legs, price_swap, price_cds, _price_bond)

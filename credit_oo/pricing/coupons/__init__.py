@@ -1,0 +1,1 @@
+"""The pricing of payments, fixed and floating coupons, swaps and bonds."""
