@@ -1,4 +1,8 @@
-"""Converters for attrs fields. Each takes the value itself or the text of a cell, and validates it."""
+"""Converters for attrs fields, and the helpers for frozen classes that are rows of a book.
+
+Each converter takes the value itself or the text of a cell, and validates it, so that one check serves both Python and
+the book. A bad value raises an `InputError`.
+"""
 
 import math
 import re
@@ -32,7 +36,7 @@ def to_number(value: float | str) -> float:
     if type(value) is float:
         number = value
     elif isinstance(value, str):
-        number = float(value) if _PLAIN_NUMBER.fullmatch(value) else _spelt(value)[0]
+        number = float(value) if _PLAIN_NUMBER.fullmatch(value) else _number_and_unit(value)[0]
     else:
         try:
             number = math.nan if isinstance(value, bool) else float(value)
@@ -44,8 +48,8 @@ def to_number(value: float | str) -> float:
 
 
 @lru_cache(maxsize=65536)
-def _spelt(text: str) -> tuple[float, int]:
-    """The number, and the power of ten of its unit."""
+def _number_and_unit(text: str) -> tuple[float, int]:
+    """The value of a number written with separators or a unit, and the power of ten of that unit."""
     if (numeral := to_numeral(text)) is None:
         raise InputError(f"{text!r} is not a number; write it like 1000000, 0.05, 5% or 500bp")
     return numeral.value(numeral.marks[0]), UNITS.get(numeral.unit, 0)
@@ -54,19 +58,19 @@ def _spelt(text: str) -> tuple[float, int]:
 def to_ratio(value: float | str, doubt_from: float, unit: str = "%") -> float:
     """A fraction. Text with no unit is refused from `doubt_from` up, where a unit was probably left off."""
     number = to_number(value)
-    if isinstance(value, str) and abs(number) >= doubt_from and _spelt(value)[1] >= 0:
+    if isinstance(value, str) and abs(number) >= doubt_from and _number_and_unit(value)[1] >= 0:
         raise InputError(f"{bare_means(number)}; write {number:g}{unit}, or {100 * number:g}% if that is meant")
     return number
 
 
 def bare_means(number: float) -> str:
-    """How each message about a fraction with no unit starts."""
+    """The start of a message about a fraction that was written with no unit."""
     return f"a bare {number:g} means {100 * number:g}%"
 
 
 def to_price(value: float | str) -> float:
-    """A bond's price per 100, which `99.5%` is too."""
-    percent = isinstance(value, str) and _spelt(value)[1] == -2
+    """A bond's price per 100 of face value. `99.5%` means 99.5."""
+    percent = isinstance(value, str) and _number_and_unit(value)[1] == -2
     return positive(round(100 * to_number(value), 12) if percent else to_number(value))
 
 
@@ -78,30 +82,36 @@ def to_years(value: float | str) -> float:
 
 
 def to_rate(value: float | str) -> float:
+    """A rate as a fraction. Text of 1 or more with no unit is refused, since `5` was probably meant as 5%."""
     return to_ratio(value, doubt_from=1)
 
 
 def positive(number: float) -> float:
+    """The number, if it is above zero."""
     if number <= 0:
         raise InputError(f"must be above zero, not {number:g}")
     return number
 
 
 def not_negative(number: float) -> float:
+    """The number, if it is zero or more."""
     if number < 0:
         raise InputError(f"must not be negative, and is {number:g}")
     return number
 
 
 def to_positive(value: float | str) -> float:
+    """A number above zero."""
     return positive(to_number(value))
 
 
 def to_not_negative(value: float | str) -> float:
+    """A number that is zero or more."""
     return not_negative(to_number(value))
 
 
 def to_recovery(value: float | str) -> float:
+    """A recovery rate: at least 0, and below 1."""
     recovery = to_rate(value)
     if not 0 <= recovery < 1:
         raise InputError(f"a recovery rate is at least 0 and below 100%, not {recovery:.0%}")
@@ -109,22 +119,28 @@ def to_recovery(value: float | str) -> float:
 
 
 def to_share(value: float | str) -> float:
-    if not 0 <= (share := to_number(value)) <= 1:
+    """A fraction from 0 to 1."""
+    share = to_number(value)
+    if not 0 <= share <= 1:
         raise InputError(f"must be from 0 to 1, not {share:g}")
     return share
 
 
 def to_share_rate(value: float | str) -> float:
+    """A fraction from 0 to 1, read as `to_rate` reads it, so that a bare `1` in a cell is refused."""
     return to_share(to_rate(value))
 
 
 def to_quantile(value: float | str) -> float:
-    if not 0 < (quantile := to_rate(value)) < 1:
+    """A confidence level, strictly between 0 and 1."""
+    quantile = to_rate(value)
+    if not 0 < quantile < 1:
         raise InputError(f"must be between 0 and 1, not {quantile:g}")
     return quantile
 
 
 def to_count(value: int | str) -> int:
+    """A whole number that is zero or more. One too long for a float, such as a seed, keeps all its digits."""
     number = to_not_negative(value)
     if not number.is_integer():
         raise InputError(f"must be a whole number, not {value}")
@@ -132,6 +148,7 @@ def to_count(value: int | str) -> int:
 
 
 def to_flag(value: bool | str) -> bool:
+    """True or false, from a yes or a no in English, German or French."""
     flag = _FLAGS.get(str(value).strip().lower())
     if flag is None:
         raise InputError(f"must be yes or no, not {value!r}")
@@ -139,12 +156,14 @@ def to_flag(value: bool | str) -> bool:
 
 
 def to_text(value: str) -> str:
+    """Text that is not blank, without the spaces around it."""
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"must be text, not {value!r}")
     return value.strip()
 
 
 def to_currency(value: str) -> str:
+    """A three-letter currency code, in capitals."""
     code = to_text(value).upper()
     if not re.fullmatch("[A-Z]{3}", code):
         raise InputError(f"{value!r} is not a three-letter currency code")
@@ -152,16 +171,21 @@ def to_currency(value: str) -> str:
 
 
 def to_date(value: date | str) -> date:
+    """A date in the years 1900 to 2199."""
     if type(value) is date and 1900 <= value.year < 2200:
         return value
-    day = read_date(text := str(value).strip())
+    text = str(value).strip()
+    day = read_date(text)
     if not 1900 <= day.year < 2200:
         raise InputError(f"{text} is not in the years 1900 to 2199")
     return day
 
 
 class Keyword(StrEnum):
-    """An enum that takes its words in any case or spacing, and their synonyms. Any other gets the list of choices."""
+    """An enum of words, which it takes in any case or spacing, or as a synonym.
+
+    The error for any other suggests one.
+    """
 
     @classmethod
     def _missing_(cls, value: object) -> Self:
@@ -171,7 +195,7 @@ class Keyword(StrEnum):
 
 
 def named(cls: type, fields: "list[Attribute[Any]]") -> "list[Attribute[Any]]":
-    """An attrs field transformer: a converter's error names its field."""
+    """An attrs field transformer, which makes the error of each field's converter name that field as its column."""
 
     def naming(convert: Callable[[Any], Any], name: str) -> Callable[[Any], Any]:
         def converter(value: Any) -> Any:
@@ -183,10 +207,10 @@ def named(cls: type, fields: "list[Attribute[Any]]") -> "list[Attribute[Any]]":
         return converter
 
     return [
-        each.evolve(converter=naming(each.converter, each.alias or each.name))
-        if callable(each.converter) and not each.inherited
-        else each
-        for each in fields
+        attribute.evolve(converter=naming(attribute.converter, attribute.alias or attribute.name))
+        if callable(attribute.converter) and not attribute.inherited
+        else attribute
+        for attribute in fields
     ]
 
 
@@ -237,12 +261,13 @@ class Record:
 
     @property
     def subject(self) -> str | None:
-        """What a message calls this row."""
+        """The name by which a message refers to this row, such as a trade's id."""
         return None
 
     def fault(self, cause: str, column: str | None = None) -> Fault:
+        """A `Fault` at this row."""
         return Fault(cause, self.table, self.row, self.subject, column)
 
     def blame(self, error: InputError, column: str | None = None) -> InputError:
-        """The error, placed at this row."""
+        """A copy of the `error`, with its faults located at this row."""
         return error.at(self.table, self.row, self.subject, column)

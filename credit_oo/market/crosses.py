@@ -1,11 +1,12 @@
 """The volatilities and correlations of all exchange rates, made consistent with those that are given for the crosses.
 
-Only the primary pairs have Brownian motions of their own. Any other pair X is a product of their powers, so
+Only the primary pairs have Brownian motions of their own. Any other pair X is a product of their powers, so::
 
     sigma_X W_X = sum over the links j of X of power_j sigma_j W_j.
 
 A cross's volatility, and its correlation with anything, are therefore linear equations in the correlations of the
-primary pairs. This module solves them.
+primary pairs. This module solves them. If the solution is not a valid correlation matrix, Higham's alternating
+projections find the nearest that is.
 
 Where the equations leave some freedom, the answer depends on which pairs are primary. They are those with the dollar,
 whatever the reporting currency, so that a book has one model in every currency.
@@ -41,9 +42,12 @@ class _Equations(NamedTuple):
     targets: Floats
 
     @classmethod
-    def first_of(cls, entries: tuple[list[int], list[int]], equations: Sequence[tuple[Floats, float]]) -> "_Equations":
-        """Those of the `equations` that the ones before them have not already decided."""
-        weights, targets = np.zeros((0, len(entries[0]))), []
+    def independent(
+        cls, entries: tuple[list[int], list[int]], equations: Sequence[tuple[Floats, float]]
+    ) -> "_Equations":
+        """The `equations`, each a row of weights and a target, without those that the earlier ones already decide."""
+        weights = np.zeros((0, len(entries[0])))
+        targets = []
         for row, target in equations:
             extended = np.vstack([weights, row])
             if np.linalg.matrix_rank(extended, tol=1e-9) == len(extended):
@@ -52,6 +56,7 @@ class _Equations(NamedTuple):
         return cls(entries, weights, np.array(targets))
 
     def write(self, matrix: Floats, values: Floats) -> None:
+        """Set the entries of a symmetric `matrix` to `values`, in place."""
         rows, columns = self.entries
         matrix[rows, columns] = values
         matrix[columns, rows] = values
@@ -72,12 +77,12 @@ class FactorCorrelations:
     and last those of the crosses. `warnings` names each input that is then not met.
     """
 
-    def __init__(self, tree: PairTree, volatilities: Mapping[str, float], given: Mapping[Pair, float]) -> None:
+    def __init__(self, tree: PairTree, volatilities: Mapping[str, float], inputs: Mapping[Pair, float]) -> None:
         self._tree = tree
         self._quoted_volatilities = volatilities
-        self._given = given
+        self._inputs = inputs
         #: The primary pairs that some cross is made of.
-        self._crossed = sorted({link.pair for cross in tree.crosses for link in tree.links(cross) or ()})
+        self._crossed_pairs = sorted({link.pair for cross in tree.crosses for link in tree.links(cross) or ()})
 
     def matrix(self, names: Sequence[str]) -> Floats:
         """The correlation matrix of some currencies' rates, pairs, stocks and hazard rates."""
@@ -144,22 +149,24 @@ class FactorCorrelations:
     def _on_crossed_pairs(self, pair: str) -> Floats:
         """The loadings of a cross, or of one of the pairs that crosses are made of, on all of those pairs."""
         loadings = self._loadings(pair, self._possible_volatility(pair))
-        return np.array([loadings.get(crossed, 0.0) for crossed in self._crossed])
+        return np.array([loadings.get(crossed, 0.0) for crossed in self._crossed_pairs])
 
     @cached_property
     def _completed(self) -> Mapping[Pair, float]:
         """The correlations of the primary factors: those that are given, and those that the crosses imply."""
         if not self._tree.crosses:
-            return self._given
-        others = sorted({name for pair in self._given for name in pair} - {*self._crossed, *self._tree.crosses})
-        factors = [*self._crossed, *others]
-        given = correlation_matrix(self._given, factors)
+            return self._inputs
+        others = sorted({name for pair in self._inputs for name in pair} - {*self._crossed_pairs, *self._tree.crosses})
+        factors = [*self._crossed_pairs, *others]
+        inputs = correlation_matrix(self._inputs, factors)
         among_pairs = self._equations_among_pairs()
-        with_others = [self._equations_with(name, column) for column, name in enumerate(others, len(self._crossed))]
+        with_others = [
+            self._equations_with(name, column) for column, name in enumerate(others, len(self._crossed_pairs))
+        ]
 
-        matrix = given.copy()
+        matrix = inputs.copy()
         among_pairs.write(matrix, among_pairs.nearest_solution(np.zeros_like(matrix)))
-        pair_correlations = matrix[: len(self._crossed), : len(self._crossed)]
+        pair_correlations = matrix[: len(self._crossed_pairs), : len(self._crossed_pairs)]
         for equations in with_others:
             # Only the pairs that the equations involve inherit anything. The rest stay uncorrelated with the factor.
             involved = equations.weights.any(axis=0)
@@ -167,7 +174,7 @@ class FactorCorrelations:
             equations.write(matrix, inherited * involved)
 
         def meet_inputs(candidate: Floats) -> Floats:
-            nearest = given.copy()
+            nearest = inputs.copy()
             for equations in (among_pairs, *with_others):
                 equations.write(nearest, equations.nearest_solution(candidate))
             return nearest
@@ -178,8 +185,8 @@ class FactorCorrelations:
         return {(factors[i], factors[j]): float(matrix[i, j]) for i, j in zip(rows, columns, strict=True)}
 
     def _equations_among_pairs(self) -> _Equations:
-        """What the crosses' volatilities, and the correlations between two pairs, ask of the primary pairs."""
-        rows, columns = np.triu_indices(len(self._crossed), 1)
+        """The equations for the primary pairs' correlations, from the crosses' volatilities and pair correlations."""
+        rows, columns = np.triu_indices(len(self._crossed_pairs), 1)
 
         def equation(first: str, second: str, correlation: float) -> tuple[Floats, float]:
             products = np.outer(self._on_crossed_pairs(first), self._on_crossed_pairs(second))
@@ -187,30 +194,33 @@ class FactorCorrelations:
 
         def of_volatility(cross: str) -> tuple[Floats, float]:
             exposures = self._exposures(cross)
-            sizes = np.array([exposures.get(pair, 0.0) for pair in self._crossed])
+            sizes = np.array([exposures.get(pair, 0.0) for pair in self._crossed_pairs])
             return 2 * sizes[rows] * sizes[columns], self._possible_volatility(cross) ** 2 - float(sizes @ sizes)
 
-        pairs = [*self._crossed, *self._tree.crosses]
+        pairs = [*self._crossed_pairs, *self._tree.crosses]
         equations = [of_volatility(cross) for cross in self._tree.crosses]
-        for first, second in sorted(combinations(pairs, 2), key=lambda two: two[1] in self._tree.crosses):
-            if (correlation := self._given_between(first, second)) is not None:
+        primary_pairs_first = sorted(combinations(pairs, 2), key=lambda two: two[1] in self._tree.crosses)
+        for first, second in primary_pairs_first:
+            if (correlation := self._input_between(first, second)) is not None:
                 equations.append(equation(first, second, correlation))
-        return _Equations.first_of((rows.tolist(), columns.tolist()), equations)
+        return _Equations.independent((rows.tolist(), columns.tolist()), equations)
 
     def _equations_with(self, factor: str, column: int) -> _Equations:
-        """What a factor's correlations with pairs and crosses ask of its correlations with the primary pairs."""
+        """The equations for a factor's correlations with the primary pairs, from those given with pairs and crosses."""
         equations = [
             (self._on_crossed_pairs(pair), correlation)
-            for pair in (*self._crossed, *self._tree.crosses)
-            if (correlation := self._given_between(factor, pair)) is not None
+            for pair in (*self._crossed_pairs, *self._tree.crosses)
+            if (correlation := self._input_between(factor, pair)) is not None
         ]
-        count = len(self._crossed)
-        return _Equations.first_of((list(range(count)), [column] * count), equations)
+        count = len(self._crossed_pairs)
+        return _Equations.independent((list(range(count)), [column] * count), equations)
 
-    def _given_between(self, first: str, second: str) -> float | None:
-        return self._given.get((first, second), self._given.get((second, first)))
+    def _input_between(self, first: str, second: str) -> float | None:
+        """The correlation that the market gives for two names, in either order, if any."""
+        return self._inputs.get((first, second), self._inputs.get((second, first)))
 
     def _volatility_warning(self, cross: str) -> Fault:
+        """The warning for a cross whose quoted volatility is not met."""
         quoted = self._quoted_volatilities[cross]
         parts = " and ".join(f"{pair} ({abs(exposure):.2%})" for pair, exposure in self._exposures(cross).items())
         impossible = abs(self._possible_volatility(cross) - quoted) > _VOLATILITY_ROUNDING
@@ -222,7 +232,8 @@ class FactorCorrelations:
         return Fault(cause, "models", subject=f"{cross} volatility", column="value")
 
     def _unmet_correlations(self) -> Iterator[Fault]:
-        for (first, second), correlation in self._given.items():
+        """A warning for each correlation that is given, and that the solution does not meet."""
+        for (first, second), correlation in self._inputs.items():
             used = self.matrix([first, second])[0, 1]
             if abs(used - correlation) > _CORRELATION_ROUNDING:
                 cause = (
@@ -236,11 +247,11 @@ class FactorCorrelations:
         implied = set()
         for cross in self._tree.crosses:
             parts = list(self._exposures(cross))
-            partners = [other for pair in self._given if cross in pair for other in pair if other != cross]
+            partners = [other for pair in self._inputs if cross in pair for other in pair if other != cross]
             factors = [factor for partner in partners for factor in self._exposures(partner) or [partner]]
             implied |= {frozenset((part, other)) for part in parts for other in (*parts, *factors)}
         for (first, second), used in self._completed.items():
-            accounted_for = frozenset((first, second)) in implied or self._given_between(first, second) is not None
+            accounted_for = frozenset((first, second)) in implied or self._input_between(first, second) is not None
             if abs(used) > _CORRELATION_ROUNDING and not accounted_for:
                 cause = (
                     f"it is not given, and 0 contradicts {self._inputs_behind(first, second)}, "
@@ -254,25 +265,26 @@ class FactorCorrelations:
         crosses = [cross for cross in self._tree.crosses if parts & {*self._exposures(cross)}] or self._tree.crosses
         pairs = sorted({*crosses, *(part for cross in crosses for part in self._exposures(cross))})
         related = {first, second, *pairs}
-        rows = [" with ".join(row) for row in self._given if {*row} <= related and {*row} != {first, second}]
+        rows = [" with ".join(row) for row in self._inputs if {*row} <= related and {*row} != {first, second}]
         words = f"the volatilities of {', '.join(pairs)} in the models table"
         return f"{words} and the correlations of {', '.join(rows)}" if rows else words
 
 
 def factor_correlations(
-    reporting_currency: str, stocks: Mapping[str, AssetModel], given: Mapping[Pair, float]
+    reporting_currency: str, stocks: Mapping[str, AssetModel], inputs: Mapping[Pair, float]
 ) -> FactorCorrelations:
     """The correlations of a market with these `stocks` and pairs. Markets with equal inputs share one solution."""
     volatilities = tuple((name, stocks[name].typical_volatility) for name in stocks if has_form_of_pair(name))
-    return _solved(reporting_currency, volatilities, tuple(given.items()))
+    return _solved(reporting_currency, volatilities, tuple(inputs.items()))
 
 
 @lru_cache(maxsize=64)
 def _solved(
-    reporting_currency: str, volatilities: tuple[tuple[str, float], ...], given: tuple[tuple[Pair, float], ...]
+    reporting_currency: str, volatilities: tuple[tuple[str, float], ...], inputs: tuple[tuple[Pair, float], ...]
 ) -> FactorCorrelations:
+    """`factor_correlations`, on hashable inputs. It chooses the currency whose pairs are primary."""
     by_pair = dict(volatilities)
-    correlations = as_quoted(dict(given), by_pair)
+    correlations = as_quoted(dict(inputs), by_pair)
     reporting_tree = pair_tree(reporting_currency, by_pair)
     if reporting_tree.crosses:
         linked = reporting_tree.routes
@@ -290,7 +302,8 @@ def as_quoted(correlations: Mapping[Pair, float], quoted: Collection[str]) -> di
     turned: dict[Pair, float] = {}
     for names, correlation in correlations.items():
         first, second = (inverses.get(name, name) for name in names)
-        value = correlation * (-1) ** sum(name in inverses for name in names)
+        turns = sum(name in inverses for name in names)
+        value = -correlation if turns == 1 else correlation
         if first == second:
             cause = f"they are one exchange rate, {first}, and its inverse: delete the row"
         elif turned.get((first, second), turned.get((second, first), value)) != value:

@@ -1,4 +1,4 @@
-"""How the quoted currency pairs link the currencies, so that each currency has one price."""
+"""Currency pairs as a spanning tree: each currency has one route of quoted pairs to the root, and so one price."""
 
 from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
@@ -17,7 +17,7 @@ def inverse_of(pair: str) -> str:
 
 
 def unquoted_inverses(names: Collection[str]) -> dict[str, str]:
-    """By the inverse of each currency pair among `names`, that pair. An inverse that is there itself is left out."""
+    """A map to each currency pair among `names` from its inverse, unless the inverse is among them too."""
     return {inverse_of(name): name for name in names if has_form_of_pair(name) and inverse_of(name) not in names}
 
 
@@ -54,6 +54,7 @@ class PairTree:
         if pair[:3] not in self.routes or pair[3:] not in self.routes:
             return None
         base, quote = self.routes[pair[:3]], self.routes[pair[3:]]
+        # The part of the way to the root that the two routes share cancels.
         return (
             *(link for link in base if link not in quote),
             *(Link(link.pair, -link.power) for link in quote if link not in base),
@@ -72,12 +73,13 @@ def _pair_tree(root: str, pairs: frozenset[str]) -> PairTree:
     frontier = [root]
     while frontier:
         reached = []
-        for known in sorted(frontier):
-            for pair in sorted(pair for pair in pairs if known in (pair[:3], pair[3:])):
-                currency, power = (pair[:3], 1) if pair[3:] == known else (pair[3:], -1)
+        for linked in sorted(frontier):
+            for pair in sorted(pair for pair in pairs if linked in (pair[:3], pair[3:])):
+                currency, power = (pair[:3], 1) if pair[3:] == linked else (pair[3:], -1)
                 if currency not in routes:
-                    routes[currency] = (Link(pair, power), *routes[known])
+                    routes[currency] = (Link(pair, power), *routes[linked])
                     reached.append(currency)
         frontier = reached
     primary = {route[0].pair for route in routes.values() if route}
-    return PairTree(FrozenMap(routes), tuple(sorted(pair for pair in pairs - primary if pair[:3] in routes)))
+    crosses = sorted(pair for pair in pairs - primary if pair[:3] in routes)
+    return PairTree(FrozenMap(routes), tuple(crosses))
