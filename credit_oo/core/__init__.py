@@ -10,6 +10,7 @@ from credit_oo.core.arrays import (
     ReadOnlyArrays as ReadOnlyArrays,
     Real as Real,
     lock_arrays as lock_arrays,
+    read_only as read_only,
     to_dates as to_dates,
     to_floats as to_floats,
     to_real as to_real,
@@ -67,7 +68,6 @@ from credit_oo.core.normal import (
     normals_from as normals_from,
 )
 from credit_oo.core.numerals import CURRENCY as CURRENCY, UNITS as UNITS, Numeral as Numeral, to_numeral as to_numeral
-from credit_oo.core.readonly import read_only as read_only
 from credit_oo.core.roots import (
     NoRootError as NoRootError,
     nearest_to_zero as nearest_to_zero,

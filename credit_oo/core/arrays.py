@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import attrs
 import numpy as np
@@ -16,6 +16,7 @@ Ints: TypeAlias = NDArray[np.int64]
 Dates: TypeAlias = NDArray[np.datetime64]
 #: A float, an array of floats, or a symbol in a proof. A formula gives back the kind that it was given.
 Real: TypeAlias = Any
+Array = TypeVar("Array", bound=NDArray[Any])
 
 _CALENDAR_TYPES = (dt.date, dt.timedelta, np.datetime64, np.timedelta64)
 
@@ -75,6 +76,12 @@ def to_dates(values: object) -> Dates:
         raise InputError(f"{values!r} is not a list of dates") from None
     if np.isnat(array).any():
         raise InputError("a date is missing")
+    array.flags.writeable = False
+    return array
+
+
+def read_only(array: Array) -> Array:
+    """The same array, not a copy, which from now on refuses to be written to."""
     array.flags.writeable = False
     return array
 

@@ -1,19 +1,32 @@
-"""Roots of functions of one variable."""
+"""Root finders for functions of one variable: one function at a time, or many at once.
+
+They use the secant method, safeguarded by a bracket. A `gap` is the function whose root is sought, such as a model's
+price less its quote.
+"""
 
 from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+import scipy
 
 from credit_oo.core.arrays import Floats
 
 #: Quotes are near 1 or below, and their formulas are good to some fifteen digits.
 _CLOSE_ENOUGH = 1e-13
-_SECANT_STEPS, _MOST_STEPS, _ZOOMS = 25, 100, 14
+#: The relative accuracy of a single root.
+_ROOT_TOLERANCE = 1e-14
+#: A smooth gap is settled within so many secant steps. After them, a single root is left to Brent's method.
+_STEPS_BEFORE_BRENT = 8
+#: After so many steps, many roots at once are left to bisection, which cannot stall.
+_SECANT_STEPS = 25
+_MOST_STEPS = 100
+#: Each refinement of a grid makes its spacing a quarter as wide.
+_ZOOMS = 14
 
 
 class NoRootError(ArithmeticError):
-    """The function kept one `sign` wherever it was tried."""
+    """No root was found: the function had the same `sign`, 1 or -1, wherever it was tried."""
 
     def __init__(self, sign: int) -> None:
         super().__init__(sign)
@@ -21,7 +34,7 @@ class NoRootError(ArithmeticError):
 
 
 def solve_from(gap: Callable[[float], float], guess: float, lowest: float, highest: float) -> float:
-    """A root between the bounds, sought in widening steps from `guess`.
+    """A root of `gap` from `lowest` to `highest`. It is bracketed by doubling steps from `guess`, and then refined.
 
     `gap` should rise with its argument. If it does not, the other direction is searched too.
     """
@@ -30,39 +43,46 @@ def solve_from(gap: Callable[[float], float], guess: float, lowest: float, highe
         return guess
     sign = 1 if gap(guess) > 0 else -1
     for direction in (-sign, sign):
-        near, step = guess, max(abs(guess) / 2, 0.01)
+        near = guess
+        step = max(abs(guess) / 2, 0.01)
         while (far := min(max(near + direction * step, lowest), highest)) != near:
             if abs(gap(far)) <= _CLOSE_ENOUGH:
                 return far
             if sign * gap(far) < 0:
                 return _between(gap, near, far)
-            near, step = far, 2 * step
+            near = far
+            step *= 2
     raise NoRootError(sign)
 
 
 def _between(gap: Callable[[float], float], near: float, far: float) -> float:
-    """Secants settle a smooth gap in a few steps. Brent's method, whose import is slow, is for any other."""
-    last, x = near, far
-    for _ in range(8):
-        if not abs(rise := gap(x) - gap(last)) > 0:
+    """The root within a bracket: by the secant method, or by Brent's if that leaves the bracket or is slow to settle.
+
+    Brent's method alone would do. But a run of plain swaps needs `scipy.optimize` for nothing else, and importing it
+    loads about 370 modules, which was measured at 0.3 s of processor time in each process.
+    """
+    previous, x = near, far
+    for _ in range(_STEPS_BEFORE_BRENT):
+        rise = gap(x) - gap(previous)
+        if not abs(rise) > 0:  # flat, or not a number
             break
-        last, x = x, x - gap(x) * (x - last) / rise
+        previous, x = x, x - gap(x) * (x - previous) / rise
         if not min(near, far) < x < max(near, far):
             break
-        if abs(x - last) <= 1e-14 * (1 + abs(x)) or gap(x) == 0:
+        if abs(x - previous) <= _ROOT_TOLERANCE * (1 + abs(x)) or gap(x) == 0:
             return x
-    from scipy.optimize import brentq
-
-    return float(brentq(gap, near, far, xtol=1e-14, rtol=1e-14))
+    return float(scipy.optimize.brentq(gap, near, far, xtol=_ROOT_TOLERANCE, rtol=_ROOT_TOLERANCE))
 
 
 def solve_rising(gap: Callable[[Floats], Floats], guesses: Floats, highest: float) -> tuple[Floats, Floats]:
-    """Roots from 0 to `highest` of many rising functions at once, and the gap that is left at each.
+    """The roots from 0 to `highest` of many rising functions at once, and the gap that is left at each.
 
-    One with no root ends at the bound. scipy's elementwise solver costs several times as much on so few.
+    `gap` takes an array with an argument for each function. One that has no root ends at the nearer bound.
+    scipy's elementwise solver costs several times as much on the few functions of a bootstrap.
     """
     x = np.clip(guesses, 0.0, highest)
-    low, high, slope = np.full_like(x, -np.inf), np.full_like(x, np.inf), np.zeros_like(x)
+    low, high = np.full_like(x, -np.inf), np.full_like(x, np.inf)
+    slope = np.zeros_like(x)
     value = gap(x)
     for step in range(_MOST_STEPS):
         low, high = np.where(value < 0, x, low), np.where(value > 0, x, high)
@@ -71,26 +91,31 @@ def solve_rising(gap: Callable[[Floats], Floats], guesses: Floats, highest: floa
             break
         # The secant where it stays between the bounds found, else their middle, else a stride toward the root.
         secant = x - value / np.where(slope > 0, slope, np.nan)
-        stride = x - np.sign(value) * (x + 0.01) * (3.0 if step else 0.02)
+        stride_size = 3.0 if step else 0.02  # the first is short, and only measures the slope
+        stride = x - np.sign(value) * (x + 0.01) * stride_size
         bracketed = high - low < np.inf
         fallback = np.where(bracketed, (np.maximum(low, 0) + np.minimum(high, highest)) / 2, stride)
         trusted = (secant > low) & (secant < high) & (step < _SECANT_STEPS)
         trial = np.where(done, x, np.clip(np.where(trusted, secant, fallback), 0.0, highest))
-        found = gap(trial)
-        slope = (found - value) / np.where(trial == x, np.nan, trial - x)
-        x, value = trial, found
+        trial_value = gap(trial)
+        slope = (trial_value - value) / np.where(trial == x, np.nan, trial - x)
+        x, value = trial, trial_value
     return x, value
 
 
 def nearest_to_zero(gap: Callable[[Floats], Floats], count: int, highest: float) -> Floats:
-    """For each of so many functions that may turn, its first root from 0 to `highest`, or else where it is smallest."""
-    grid, columns = np.append(0.0, np.geomspace(1e-3, highest, 48))[:, None] + np.zeros(count), np.arange(count)
+    """For each of `count` functions, its first root from 0 to `highest`, or else the point where it is nearest zero.
+
+    The functions need not be monotone. A geometric grid is searched, and then refined around its best point.
+    """
+    functions = np.arange(count)
+    grid = np.append(0.0, np.geomspace(1e-3, highest, 48))[:, None] + np.zeros(count)  # by point and function
     for _ in range(_ZOOMS):
-        values = np.array([gap(row) for row in grid])
+        values = np.array([gap(points) for points in grid])
         crossed = values * values[0] <= 0
         best = np.where(crossed.any(axis=0), crossed.argmax(axis=0), np.abs(values).argmin(axis=0))
-        found: Floats = grid[best, columns]
-        grid = np.linspace(
-            grid[np.maximum(best - 1, 0), columns], grid[np.minimum(best + 1, len(grid) - 1), columns], 9
-        )
-    return found
+        best_points: Floats = grid[best, functions]
+        below = grid[np.maximum(best - 1, 0), functions]
+        above = grid[np.minimum(best + 1, len(grid) - 1), functions]
+        grid = np.linspace(below, above, 9)
+    return best_points

@@ -1,7 +1,14 @@
-"""Payments at default.
+"""The values of payments at default: the protection and accrual-on-default integrals of a CDS or a bond.
 
-Where the forward rate and the hazard rate are both flat, the integrals have closed forms. These are the
-protection and accrual-on-default integrals of the ISDA CDS standard model.
+Take a period of length d, in which the forward rate f and the hazard rate h are both flat, and let x = (f + h) d.
+At its start, for a name that is alive, the values of two payments at a default within it are::
+
+    1                           h d (1 - exp(-x)) / x
+    the years since its start   h d^2 (1 - exp(-x) - x exp(-x)) / x^2
+
+A longer window is cut at the pillars of both curves, and its pieces are discounted and added. This is the method of the
+ISDA CDS standard model. The alternative is the mid-period approximation of Trinh, *Bond and CDS Pricing with Credit
+Events* (2018), section 3.
 """
 
 import numpy as np
@@ -12,11 +19,11 @@ from credit_oo.curves.survival import SurvivalCurve
 
 
 class DefaultTiming(Keyword):
-    """When a default within a coupon period is taken to happen."""
+    """The time within a coupon period at which a default is taken to happen, in valuing bonds and CDS."""
 
-    #: As in the ISDA CDS standard model.
+    #: At any time, by exact integration, as in the ISDA CDS standard model.
     EXACT = "exact"
-    #: As in Trinh's paper.
+    #: In the middle of the period, as in Trinh's paper.
     MID_PERIOD = "mid_period"
 
 
@@ -29,7 +36,7 @@ def unit_at_default(interest: Real, hazard: Real) -> Real:
 
 
 def accrual_at_default(interest: Real, hazard: Real) -> Real:
-    """The same for a payment that grows evenly from 0 to 1 over the period."""
+    """The value, at the start of a period, of a payment at default that grows evenly from 0 to 1 over the period."""
     return hazard * rising_decay(interest + hazard)
 
 
@@ -41,11 +48,15 @@ def default_chances(curve: SurvivalCurve, edges: Floats) -> Floats:
 
 
 def period_integrals(rates: Floats, hazards: Floats, times: Floats) -> tuple[Floats, Floats]:
-    """As `default_integrals`, from the integrals of the two rates at `times` between which both are flat."""
-    opening = np.exp(-rates[:-1] - hazards[..., :-1])
-    interest, hazard = rates[1:] - rates[:-1], hazards[..., 1:] - hazards[..., :-1]
-    accrual = opening * accrual_at_default(interest, hazard) * (times[1:] - times[:-1])
-    return opening * unit_at_default(interest, hazard), accrual
+    """The two values of `default_integrals`, for periods between `times` in which both rates are flat.
+
+    `rates` and `hazards` are the integrals of the forward rate and of the hazard rate, from zero to each of `times`.
+    """
+    risky_discounts = np.exp(-rates[:-1] - hazards[..., :-1])
+    interest = rates[1:] - rates[:-1]
+    hazard = hazards[..., 1:] - hazards[..., :-1]
+    accrual = risky_discounts * accrual_at_default(interest, hazard) * (times[1:] - times[:-1])
+    return risky_discounts * unit_at_default(interest, hazard), accrual
 
 
 def default_integrals(
@@ -56,13 +67,13 @@ def default_integrals(
     The first pays 1. The second pays the years since the window opened.
     """
     if timing is DefaultTiming.MID_PERIOD:
-        halves = np.diff(edges) / 2
-        unit = discount.discount(edges[:-1] + halves) * default_chances(curve, edges)
-        return unit, unit * halves
+        half_lengths = np.diff(edges) / 2
+        unit = discount.discount(edges[:-1] + half_lengths) * default_chances(curve, edges)
+        return unit, unit * half_lengths
     knots = np.concatenate((discount.times, curve.knots(float(edges[-1]))))
     times = np.sort(np.concatenate((edges, knots[(knots > edges[0]) & (knots < edges[-1])])))
     unit, accrual = period_integrals(discount.integral(times), curve.cumulative_hazard(times), times)
-    firsts = times.searchsorted(edges[:-1])
-    window = edges.searchsorted(times[:-1], "right") - 1
-    elapsed = accrual + unit * (times[:-1] - edges[window])
-    return np.add.reduceat(unit, firsts, axis=-1), np.add.reduceat(elapsed, firsts, axis=-1)
+    first_pieces = times.searchsorted(edges[:-1])
+    window_of_piece = edges.searchsorted(times[:-1], "right") - 1
+    elapsed = accrual + unit * (times[:-1] - edges[window_of_piece])
+    return np.add.reduceat(unit, first_pieces, axis=-1), np.add.reduceat(elapsed, first_pieces, axis=-1)

@@ -162,9 +162,8 @@ class Market(Node):
         for name, model in self.stocks.items():
             if model.spot_days is None:
                 continue
-            if not has_form_of_pair(name) or not any(
-                half in currencies or is_currency(half) for half in (name[:3], name[3:])
-            ):
+            names_a_currency = any(half in currencies or is_currency(half) for half in (name[:3], name[3:]))
+            if not (has_form_of_pair(name) and names_a_currency):
                 cause = f"spot_days is for a currency pair such as EURUSD, and {name} is a stock: delete the row"
                 raise InputError([Fault(cause, "models", subject=f"{name} spot_days", column="parameter")])
 

@@ -186,9 +186,8 @@ class _DailyProbabilities:
         if successor is not None:
             successor_hazards = successor.daily(days)[0] / DAYS_A_YEAR
             self.successor_survival = np.exp(-np.append(0.0, successor_hazards.cumsum()))
-            arrivals = (
-                self.alive[:-1] * handed_over(self.default, self.other, successor_hazards) / self.successor_survival[1:]
-            )
+            handovers = self.alive[:-1] * handed_over(self.default, self.other, successor_hazards)
+            arrivals = handovers / self.successor_survival[1:]
             self.succeeded = self.successor_survival * np.append(0.0, arrivals.cumsum())
 
     @property
