@@ -1,6 +1,7 @@
 """The base class of every adjustment, with the two integrals that turn an exposure profile into a charge."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import ClassVar
 
 import numpy as np
@@ -9,7 +10,7 @@ from attrs.converters import optional
 
 from credit_oo.adjustments.estimate import Estimate, Shares
 from credit_oo.adjustments.parties import PartySurvival, SurvivalCache
-from credit_oo.core import Floats, Real, Visitor, named
+from credit_oo.core import Floats, InputError, Node, Real, Visitor, named
 from credit_oo.dates import DAYS_A_YEAR
 from credit_oo.portfolio import Book, Counterparty, NettingSet, to_counterparty
 from credit_oo.simulation import BATCHES, Exposure, Figure, Party, Profile, Simulation
@@ -137,8 +138,23 @@ class Adjustment(Visitor[Estimate], ABC):
         Estimate
             The same sum is taken of each batch of paths and each trade's share, so it has its error and its shares.
         """
+        days = int(exposure.grid.days[-1])
+        if days and np.shape(daily) != (days,):
+            raise InputError(
+                f"daily has the shape {np.shape(daily)}: give a factor for each of the exposure's {days:,} days, "
+                "which is exposure.grid.days[-1]"
+            )
         weights = exposure.grid.weights(daily)
         return Estimate(weights @ profile.batches, Shares(exposure.labels, weights @ profile.shares))
+
+    def rule(self, node: Node) -> Callable[..., Estimate]:
+        """The rule that serves `node`, which must be a netting set or a book."""
+        if rule := self.rule_for(type(node)):
+            return rule
+        raise InputError(
+            f"{type(self).__name__} takes a NettingSet or a Book, and not {type(node).__name__}: "
+            "put a trade in one with NettingSet(id, counterparty, [trade])"
+        )
 
     def _survival(self, exposure: Exposure) -> PartySurvival:
         """The two parties' daily chances of survival and of default, over the exposure's life."""

@@ -1,18 +1,25 @@
-"""Default, migration and succession, and what they cost."""
+"""Credit events, and what they cost: default, rating migration and succession.
+
+An event happens now. It turns a book and its market into new ones, and `event_pnl` gives the change in their value.
+`migration_ladder` tabulates that for every name and rating, and `portfolio_loss` simulates a year's migrations and
+defaults on that table. All of it is before counterparty risk, apart from the close-out of a defaulted counterparty.
+"""
 
 from credit_oo.events.default import Default
 from credit_oo.events.ladder import Ladder, migration_ladder
 from credit_oo.events.loss import LossFigures, PortfolioLoss, portfolio_loss
 from credit_oo.events.migration import RatingMigration, shock_spreads
 from credit_oo.events.pnl import EventPnL, event_pnl
+from credit_oo.events.settlement import Settlement
 from credit_oo.events.succession import Succession
 from credit_oo.portfolio import Event, Outcome, Scenario
 
 # isort: split
 # For the other packages of credit_oo. These names are not public, and may change in any release.
 from credit_oo.events.ladder import after_default as after_default
+from credit_oo.events.netting import close_out as close_out
 from credit_oo.events.pnl import may_differ as may_differ
-from credit_oo.events.settlement import Remainder as Remainder, close_out as close_out
+from credit_oo.events.settlement import Remainder as Remainder
 
 __all__ = [
     "Default",
@@ -24,6 +31,7 @@ __all__ = [
     "PortfolioLoss",
     "RatingMigration",
     "Scenario",
+    "Settlement",
     "Succession",
     "event_pnl",
     "migration_ladder",

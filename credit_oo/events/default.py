@@ -1,13 +1,13 @@
 """A default: claims on the name are settled, and netting sets with it are closed out."""
 
-from collections.abc import Iterable
 from math import fsum
 
 from attrs import evolve, field, frozen
 from attrs.converters import optional
 
 from credit_oo.core import FrozenMap, named, to_recovery
-from credit_oo.events.settlement import Remainder, Settlement, close_out
+from credit_oo.events.netting import close_out
+from credit_oo.events.settlement import Remainder, Settlement
 from credit_oo.portfolio import Event, NettingSet, Outcome, Trade
 from credit_oo.pricing import Pricer
 from credit_oo.ratings import DEFAULT
@@ -15,32 +15,55 @@ from credit_oo.ratings import DEFAULT
 
 @frozen(field_transformer=named)
 class Default(Event):
-    """The name defaults, and `recovery` is realised. If that is absent, it is the rate that prices assume."""
+    """The event that a name defaults now.
+
+    Each leg that depends on the name is settled, as `Settlement` says, and the rest of its trade goes on. Each netting
+    set with the name is then closed out. If the name is our own, every netting set is.
+
+    Parameters
+    ----------
+    name : str or Counterparty
+        The name that defaults.
+    recovery : float or str, optional
+        The fraction that is recovered, such as 0.15 or ``"15%"``. If absent, it is the rate that prices assume.
+    """
 
     recovery: float | None = field(default=None, converter=optional(to_recovery))
 
     def effect(self, before: Outcome) -> Outcome:
-        book, pricer, name = before.book, Pricer.of(before.market), before.book.live_name(self.name)
-        recovery, payments = name.recovery if self.recovery is None else self.recovery, dict(before.payments)
-        left: dict[str, Trade | None] = {}
-        for label, trade in book.trades_on(name.name).items():
+        """The book and market without the name, and what its default makes due."""
+        name = before.book.live_name(self.name)
+        recovery = name.recovery if self.recovery is None else self.recovery
+        pricer = Pricer.of(before.market)
+        payments = dict(before.payments)
+
+        remainders: dict[str, Trade | None] = {}
+        for label, trade in before.book.trades_on(name.name).items():
             payments[label] = payments.get(label, 0.0) + Settlement(pricer, name).of(trade, recovery)
-            rest = Remainder(id=label, row=trade.row, trade=trade, settled=name)
-            left[label] = rest if rest.legs(pricer.market.date) else None
-        book = book.with_trades(left)
+            remainder = Remainder(id=label, row=trade.row, trade=trade, settled=name)
+            remainders[label] = remainder if remainder.legs(pricer.market.date) else None
+        book = before.book.with_trades(remainders)
+
+        # A payment stays a claim on the counterparty of its trade's netting set, even once the trade has gone.
+        holders = dict(before.holders)
+        for netting_set in before.book.netting_sets:
+            holders.update(dict.fromkeys(netting_set.labelled, netting_set.id))
+
         ours = book.settings.own is not None and book.settings.own.name == name.name
-        closed = [each for each in book.netting_sets if ours or each.counterparty.name == name.name]
         close_outs = dict(before.close_outs)
-        holders = {**before.holders, **{label: each.id for each in before.book.netting_sets for label in each.labelled}}
-        for each in closed:
-            for label, trade in each.labelled.items():  # one by one, as the PnL prices them, so that they cancel
+        still_open = []
+        for netting_set in book.netting_sets:
+            if not ours and netting_set.counterparty.name != name.name:
+                still_open.append(netting_set)
+                continue
+            # Trades are priced one by one, as the PnL prices them, so that the two cancel exactly.
+            for label, trade in netting_set.labelled.items():
                 payments[label] = payments.get(label, 0.0) + trade.accept(pricer).pv
-            owed = fsum(amount for label, amount in payments.items() if holders.get(label) == each.id)
-            first_book, first_market = before.origin or (before.book, before.market)
-            was = next((held for held in first_book.netting_sets if held.id == each.id), each)
-            called = was.accept(Pricer.of(first_market)).pv if each.csa else 0.0
-            close_outs[each.id] = close_out(each, called, owed, recovery, ours=ours)
-        book = evolve(book, netting_sets=_without(book.netting_sets, closed))
+            owed = fsum(amount for label, amount in payments.items() if holders.get(label) == netting_set.id)
+            margined_value = _value_at_last_call(netting_set, before) if netting_set.csa else 0.0
+            close_outs[netting_set.id] = close_out(netting_set, margined_value, owed, recovery, ours=ours)
+
+        book = evolve(book, netting_sets=still_open)
         return evolve(
             before,
             book=book.renamed(evolve(name, rating=DEFAULT)).requoted(name.name, ()),
@@ -51,6 +74,8 @@ class Default(Event):
         )
 
 
-def _without(sets: Iterable[NettingSet], closed: Iterable[NettingSet]) -> list[NettingSet]:
-    gone = {each.id for each in closed}
-    return [each for each in sets if each.id not in gone]
+def _value_at_last_call(netting_set: NettingSet, outcome: Outcome) -> float:
+    """A netting set's value before the scenario's first event, when its collateral was last called."""
+    book, market = outcome.origin or (outcome.book, outcome.market)
+    original = next((candidate for candidate in book.netting_sets if candidate.id == netting_set.id), netting_set)
+    return original.accept(Pricer.of(market)).pv

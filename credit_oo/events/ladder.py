@@ -1,4 +1,10 @@
-"""Trinh's ladder: the PnL of all our positions in each name, were it alone to take each rating or to default."""
+"""The migration ladder: the PnL of all our positions in each name, were it alone to take each rating or to default.
+
+Each rung equals the `event_pnl` of one `RatingMigration` or `Default`. But no new book is built, and all of a name's
+rungs are calibrated and priced at once.
+
+Reference: Trinh, *Bond and CDS Pricing with Credit Events* (2018), section 4.3.
+"""
 
 from collections.abc import Mapping, Sequence
 from math import fsum
@@ -7,7 +13,8 @@ from attrs import frozen
 
 from credit_oo.core import Fault, Faults, FrozenMap, InputError, Progress, silent
 from credit_oo.events.migration import migrated, missed_quote
-from credit_oo.events.settlement import Remainder, Settlement, close_out
+from credit_oo.events.netting import close_out
+from credit_oo.events.settlement import Remainder, Settlement
 from credit_oo.market import CreditQuote, Market, by_name
 from credit_oo.portfolio import Book, Counterparty, NettingSet, Trade, trades_by_name
 from credit_oo.pricing import Price, Pricer, values_on_curves
@@ -16,37 +23,64 @@ from credit_oo.ratings import DEFAULT
 
 @frozen(eq=False, repr=False)
 class Ladder:
-    """`pnl[name][rating]`, best rating first and `"D"` last. A name that cannot be moved has `"D"` alone."""
+    """The PnL of each name's migration to each rating, and of its default, as `migration_ladder` gives it."""
 
+    #: ``pnl[name][rating]``, in the reporting currency, best rating first and ``"D"`` last. A loss is negative. A name
+    #: whose spreads cannot be moved has ``"D"`` alone.
     pnl: Mapping[str, Mapping[str, float]]
+    #: The names, with their ratings and sectors.
     names: tuple[Counterparty, ...]
+    #: Why a name has default alone, and the shocked quotes that no curve fits.
     warnings: tuple[Fault, ...] = ()
 
 
 def migration_ladder(book: Book, market: Market, *, price: Price | None = None, progress: Progress = silent) -> Ladder:
-    """Every name but our own, against each rating in the market's `rating_spreads`, and default.
+    """The PnL of every name but our own, were it alone to migrate now to each rating, or to default.
 
-    `market` has the book's curves. Give the book's `price` if you have it, to save pricing it again.
+    A default is at the recovery that prices assume, and includes the close-out of the name's netting sets.
+
+    Parameters
+    ----------
+    book : Book
+        Gives the names, and our positions in them.
+    market : Market
+        Has the book's calibrated curves. Its `rating_spreads` give the ratings, and how spreads move between them.
+    price : Price, optional
+        The book's price on that market, if you have it, to save pricing it again.
+    progress : callable, optional
+        Is called with each fraction of the work as it is done.
+
+    Returns
+    -------
+    Ladder
     """
-    book, own = book.with_ids(), book.settings.own
-    values = {label: part.pv for label, part in (price or book.accept(Pricer.of(market))).parts.items()}
+    book = book.with_ids()
+    own = book.settings.own
     names = [name for name in book.names.values() if not name.state.defaulted and not (own and own.name == name.name)]
-    trades, quotes = trades_by_name(book.labelled), by_name(book.quotes)
-    pnl, warnings, faults, sets = {}, list[Fault](), Faults(), book.by_counterparty
+    price = price or book.accept(Pricer.of(market))
+    values = {label: part.pv for label, part in price.parts.items()}
+    trades_on = trades_by_name(book.labelled)
+    quotes_of = by_name(book.quotes)
+    sets_with = book.by_counterparty
+
+    pnl = {}
+    warnings: list[Fault] = []
+    faults = Faults()
     for name in names:
         with faults.gather():
-            held = trades.get(name.name, {})
-            rungs = _migrations(name, list(held.values()), quotes.get(name.name, []), market, warnings)
-            default = _default(name, held, sets.get(name.name, ()), values, Pricer.of(market))
-            pnl[name.name] = FrozenMap({**rungs, DEFAULT: default})
+            trades = trades_on.get(name.name, {})
+            migrations = _migration_pnls(name, list(trades.values()), quotes_of.get(name.name, []), market, warnings)
+            default = _default_pnl(name, trades, sets_with.get(name.name, ()), values, Pricer.of(market))
+            pnl[name.name] = FrozenMap({**migrations, DEFAULT: default})
         progress(1 / len(names))
     faults.raise_any()
     return Ladder(FrozenMap(pnl), tuple(names), tuple(warnings))
 
 
-def _migrations(
+def _migration_pnls(
     name: Counterparty, trades: Sequence[Trade], quotes: Sequence[CreditQuote], market: Market, warnings: list[Fault]
 ) -> dict[str, float]:
+    """By rating: the change in the value of the `trades` on a name. Any warnings are appended to `warnings`."""
     ratings = list(market.rating_spreads)
     if not trades or not ratings or name.name not in market.credit:
         return dict.fromkeys(ratings, 0.0)
@@ -55,35 +89,40 @@ def _migrations(
     except InputError as error:
         warnings.append(name.fault(f"its ladder has default alone, as {error}"))
         return {}
-    if misses := {rating: quote for rating, quote in zip(ratings, shocked.missed, strict=True) if quote}:
-        warnings.append(missed_quote(next(iter(misses.values())), f"after a move to {' or '.join(misses)}"))
-    today, *moved = values_on_curves(trades, market, name.name, [name.curve(market), *shocked.curves]).sum(axis=0)
-    stays = [curve is name.curve(market) for curve in shocked.curves]
+    missed = {rating: quote for rating, quote in zip(ratings, shocked.missed, strict=True) if quote}
+    if missed:
+        first_missed = next(iter(missed.values()))
+        warnings.append(missed_quote(first_missed, f"after a move to {' or '.join(missed)}"))
+
+    curve_today = name.curve(market)
+    value_today, *values = values_on_curves(trades, market, name.name, [curve_today, *shocked.curves]).sum(axis=0)
     return {
-        each: 0.0 if same else float(value - today) for each, value, same in zip(ratings, moved, stays, strict=True)
+        rating: 0.0 if curve is curve_today else float(value - value_today)
+        for rating, curve, value in zip(ratings, shocked.curves, values, strict=True)
     }
 
 
 def after_default(name: Counterparty, trades: Mapping[str, Trade], pricer: Pricer) -> dict[str, float]:
-    """What each trade pays at the name's default, and what is left of it."""
-    return {
-        label: Settlement(pricer, name).of(trade, name.recovery)
-        + Remainder(trade=trade, settled=name).accept(pricer).pv
-        for label, trade in trades.items()
-    }
+    """Each trade's value just after a name's default: what it pays then, plus the value of the legs that go on."""
+    values = {}
+    for label, trade in trades.items():
+        paid = Settlement(pricer, name).of(trade, name.recovery)
+        values[label] = paid + Remainder(trade=trade, settled=name).accept(pricer).pv
+    return values
 
 
-def _default(
+def _default_pnl(
     name: Counterparty,
     trades: Mapping[str, Trade],
-    sets: Sequence[NettingSet],
+    netting_sets: Sequence[NettingSet],
     values: Mapping[str, float],
     pricer: Pricer,
 ) -> float:
-    """As `Default` gives, without building a new book for each name."""
-    after = after_default(name, trades, pricer)
-    pnl = [after[label] - values[label] for label in after]
-    for each in sets:
-        before, owed = (fsum(moved.get(label, values[label]) for label in each.labelled) for moved in ({}, after))
-        pnl.append(close_out(each, before, owed, name.recovery))
-    return fsum(pnl)
+    """The PnL of a name's default, from the `trades` on it and the `netting_sets` with it. `values` are today's."""
+    values_after = after_default(name, trades, pricer)
+    pnls = [values_after[label] - values[label] for label in values_after]
+    for netting_set in netting_sets:
+        before = fsum(values[label] for label in netting_set.labelled)
+        owed = fsum(values_after.get(label, values[label]) for label in netting_set.labelled)
+        pnls.append(close_out(netting_set, before, owed, name.recovery))
+    return fsum(pnls)

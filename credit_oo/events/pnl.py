@@ -1,4 +1,4 @@
-"""What a scenario costs: the value after it, with any payment, less the value before."""
+"""The PnL of a scenario: the book's value after its events, with what they make due, less the value before."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -17,70 +17,119 @@ _NOT_PRICED = ("credit", "correlations", "default_correlations")
 
 @frozen(kw_only=True, eq=False)
 class EventPnL:
-    """A scenario's PnL before counterparty risk. A loss is negative."""
+    """A scenario's PnL before counterparty risk, as `event_pnl` gives it.
 
-    #: For each trade that it touches.
+    Amounts are in the reporting currency, and a loss is negative. `by_trade` and `by_netting_set` together add up to
+    `total`, and so does `by_name`.
+    """
+
+    #: For each trade that the scenario touches: the change in its value, with what it pays.
     by_trade: Mapping[str, float]
-    #: For each netting set that it closes out.
+    #: For each netting set that is closed out: what the defaulter leaves unpaid.
     by_netting_set: Mapping[str, float]
-    #: The same total, by the name whose event caused it.
+    #: For each name: the PnL that its events caused.
     by_name: Mapping[str, float]
+    #: The book and market after the last event.
     outcome: Outcome
 
     @property
     def total(self) -> float:
+        """The whole PnL."""
         return fsum(self.by_name.values())
 
 
-def _terms(trade: Trade) -> list[tuple[str, float, str]]:
+def _priced_terms(trade: Trade) -> list[tuple[str, float, str]]:
     """What a price takes from the trade's names. A rating is not among them."""
     return [(name.name, name.recovery, name.recovery_model) for name in trade.names]
 
 
 def may_differ(old: Trade, before: Market, new: Trade, after: Market) -> bool:
     """Whether a trade may be worth something else after an event. Objects are immutable, so identity tells."""
-    if any(
-        getattr(before, each.name) is not getattr(after, each.name)
-        for each in fields(Market)
-        if each.name not in _NOT_PRICED
-    ):
+    priced = (field.name for field in fields(Market) if field.name not in _NOT_PRICED)
+    if any(getattr(before, field) is not getattr(after, field) for field in priced):
         return True
     if any(before.credit.get(name.name) is not after.credit.get(name.name) for name in old.names):
         return True
     if new is old:
         return False
+    # A change of rating alone moves no price, so the old names are put back before the trades are compared.
     for name in old.names:
-        new = new.renamed(name) if _terms(new) == _terms(old) else new
+        if _priced_terms(new) == _priced_terms(old):
+            new = new.renamed(name)
     return new != old
 
 
 def event_pnl(scenario: Scenario | Event | Iterable[Event], book: Book, market: Market) -> EventPnL:
-    """Apply the events one by one, and reprice only the trades that each touches. `market` has the book's curves."""
+    """The PnL of some events that happen now, before counterparty risk.
+
+    The events are applied one by one, and only the trades that each touches are priced again.
+
+    Parameters
+    ----------
+    scenario : Scenario, Event or iterable of Event
+        The events, in order.
+    book : Book
+        The book before them. It is not changed.
+    market : Market
+        Has the book's calibrated curves.
+
+    Returns
+    -------
+    EventPnL
+        By trade, by netting set that is closed out, and by name.
+
+    Examples
+    --------
+    We hold a bond with a face of 100, due in 365 days. With no interest, a hazard rate of 2% and an assumed recovery of
+    40%, it is worth 98.81. Its issuer defaults, and only 15% is recovered.
+
+    >>> from credit_oo import Bond, Book, Counterparty, Market
+    >>> from credit_oo.curves import DiscountCurve, PiecewiseHazard
+    >>> from credit_oo.events import Default, event_pnl
+    >>> market = Market(
+    ...     date="2026-06-30",
+    ...     currency="EUR",
+    ...     curves={"EUR-ESTR": DiscountCurve.flat(0.0)},
+    ...     credit={"ACME": PiecewiseHazard.flat(0.02)},
+    ... )
+    >>> bond = Bond(side="buy", notional=100, rate=0, maturity="365D", reference=Counterparty("ACME", recovery=0.4))
+    >>> round(event_pnl(Default("ACME", recovery="15%"), Book(market=market, trades=[bond]), market).total, 2)
+    -83.81
+    """
+    if not isinstance(scenario, Scenario):
+        scenario = Scenario("events", scenario)
     by_trade: dict[str, float] = defaultdict(float)
     by_name: dict[str, float] = defaultdict(float)
-    before = Outcome(book.with_ids(), market)
-    for event in (scenario if isinstance(scenario, Scenario) else Scenario("events", scenario)).events:
-        after = event.follow(before)
-        moves = _moves(before, after)
-        for label, move in moves.items():
-            by_trade[label] += move
-        by_name[event.name] += fsum([*moves.values(), *after.close_outs.values()]) - fsum(before.close_outs.values())
-        before = after
+    outcome = Outcome(book.with_ids(), market)
+    for event in scenario.events:
+        after = event.follow(outcome)
+        trade_pnls = _trade_pnls(outcome, after)
+        for label, pnl in trade_pnls.items():
+            by_trade[label] += pnl
+        # Close-outs accumulate over a scenario, so those of earlier events are taken off.
+        earlier_close_outs = fsum(outcome.close_outs.values())
+        by_name[event.name] += fsum([*trade_pnls.values(), *after.close_outs.values()]) - earlier_close_outs
+        outcome = after
     return EventPnL(
-        by_trade=FrozenMap(by_trade), by_netting_set=before.close_outs, by_name=FrozenMap(by_name), outcome=before
+        by_trade=FrozenMap(by_trade), by_netting_set=outcome.close_outs, by_name=FrozenMap(by_name), outcome=outcome
     )
 
 
-def _moves(before: Outcome, after: Outcome) -> dict[str, float]:
-    olds, news, moves = before.book.labelled, after.book.labelled, {}
-    for label in {**olds, **news}:
-        old, new = olds.get(label), news.get(label)
+def _trade_pnls(before: Outcome, after: Outcome) -> dict[str, float]:
+    """For each trade that one event touches: its value after, with what it pays, less its value before."""
+    old_trades = before.book.labelled
+    new_trades = after.book.labelled
+    pnls = {}
+    for label in {**old_trades, **new_trades}:
+        old = old_trades.get(label)
+        new = new_trades.get(label)
         paid = after.payments.get(label, 0.0) - before.payments.get(label, 0.0)
         if old and new and not paid and not may_differ(old, before.market, new, after.market):
             continue
-        was = old.accept(Pricer.of(before.market)).pv if old else 0.0
-        move = (new.accept(Pricer.of(after.market)).pv if new else 0.0) + paid - was
-        # A close-out pays each trade its value, and the loss is the netting set's.
-        if move or after.holders.get(label) not in after.close_outs:
-            moves[label] = move
-    return moves
+        old_value = old.accept(Pricer.of(before.market)).pv if old else 0.0
+        new_value = new.accept(Pricer.of(after.market)).pv if new else 0.0
+        pnl = new_value + paid - old_value
+        # A close-out pays each trade its value, and the loss is the netting set's. Such a trade is not listed.
+        if pnl or after.holders.get(label) not in after.close_outs:
+            pnls[label] = pnl
+    return pnls

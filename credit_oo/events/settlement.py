@@ -1,7 +1,8 @@
-"""What a default pays: on claims against the name, and on a netting set that is closed out."""
+"""What a name's default does to a trade on it: the legs that depend on the name are settled, and the others go on."""
 
+from collections.abc import Callable
 from datetime import date
-from math import fsum, inf
+from math import fsum
 
 import numpy as np
 from attrs import evolve, frozen
@@ -10,58 +11,95 @@ from credit_oo.core import InputError, Node, Visitor
 from credit_oo.dates import DAY, EXTRA_DAYS_AT_DEFAULT
 from credit_oo.market import Market
 from credit_oo.models import RecoveryModel
-from credit_oo.portfolio import CSA, Bond, Contingent, Counterparty, DefaultPayment, InCurrency, Leg, NettingSet, Trade
+from credit_oo.portfolio import Bond, Contingent, Counterparty, DefaultPayment, InCurrency, Leg, Trade
 from credit_oo.pricing import Pricer
 from credit_oo.regulation import Position
 
 
 @frozen(eq=False)
 class Settlement(Visitor[float]):
-    """What a leg pays if its name defaults now. Register here any leg of your own that has `references`."""
+    """The visitor that says what a leg pays us if a name defaults now.
+
+    `Default`, `migration_ladder` and the jump-to-default risk use it on each leg that has the name among its
+    `references`, and then drop that leg. For such a leg of your own, register a function of ``(settlement, leg)`` with
+    ``@Settlement.register(YourLeg)``. It returns the amount in the leg's currency, negative if we pay it. The name in
+    the leg's own field has the recovery that is realised.
+
+    Parameters
+    ----------
+    pricer : Pricer
+        Prices on the market just before the default, in the leg's currency.
+    name : Counterparty
+        The name that defaults, with the recovery that prices assumed.
+    """
 
     pricer: Pricer
-    #: The name as it was priced. The leg's own reference has the recovery that is realised.
     name: Counterparty
 
     def of(self, trade: Trade, recovery: float) -> float:
+        """What a trade pays us at the default, in the reporting currency, if this fraction is recovered."""
         realised = trade if recovery == self.name.recovery else trade.renamed(evolve(self.name, recovery=recovery))
         try:
-            return self.converted(realised, trade.paid_in(self.pricer.market))
+            return _converted(self, realised, trade.paid_in(self.pricer.market))
         except InputError as error:
             raise trade.blame(error) from None
 
-    def converted(self, node: Node, currency: str) -> float:
-        local = evolve(self, pricer=self.pricer.in_currency(currency))
-        return self.pricer.market.fx_rate(currency) * node.accept(local)
+    def rule(self, node: Node) -> Callable[..., float]:
+        """The rule that serves `node`. If there is none, an `InputError` says what to write."""
+        if rule := self.rule_for(type(node)):
+            return rule
+        kind = type(node).__name__
+        if isinstance(node, Leg):
+            remedy = (
+                f"register a function of (settlement, leg) that returns the amount, with @Settlement.register({kind}) "
+                "from credit_oo.events"
+            )
+        else:
+            remedy = "define legs() in its own class"
+        raise InputError(f"nothing says what {kind} pays if {self.name.name} defaults: {remedy}")
+
+
+def _converted(settlement: Settlement, node: Node, currency: str) -> float:
+    """Settle a trade or a leg in its own `currency`, and convert that at today's exchange rate."""
+    in_currency = evolve(settlement, pricer=settlement.pricer.in_currency(currency))
+    return settlement.pricer.market.fx_rate(currency) * node.accept(in_currency)
+
+
+def _depends_on(leg: Leg, name: Counterparty) -> bool:
+    return any(reference.name == name.name for reference in leg.references)
 
 
 @Settlement.register(InCurrency)
-def _settle_abroad(settlement: Settlement, leg: InCurrency) -> float:
-    return settlement.converted(leg.leg, leg.currency)
+def _settle_in_currency(settlement: Settlement, leg: InCurrency) -> float:
+    return _converted(settlement, leg.leg, leg.currency)
 
 
 @Settlement.register(Trade)
 def _settle_legs(settlement: Settlement, trade: Trade) -> float:
+    """The sum over the legs that depend on the name."""
     legs = trade.legs(settlement.pricer.market.date)
-    return fsum(leg.accept(settlement) for leg in legs if _needs(leg, settlement.name))
+    return fsum(leg.accept(settlement) for leg in legs if _depends_on(leg, settlement.name))
 
 
 @Settlement.register(Bond)
 def _settle_bond(settlement: Settlement, bond: Bond) -> float:
-    """A new issue that is yet to start is a claim on its face, as it is under the other recovery models."""
-    today, issuer = settlement.pricer.market.date, bond.reference
-    if (
-        issuer
-        and bond.start
-        and bond.start > today
-        and (bond.recovery_model or issuer.recovery_model) is RecoveryModel.NOMINAL
-    ):
+    """A bond's legs, unless it is a new issue under recovery of nominal that is yet to start.
+
+    Its legs would then pay nothing, but it is a claim on its face, as it is under the other recovery models.
+    """
+    issuer = bond.reference
+    yet_to_start = bond.start is not None and bond.start > settlement.pricer.market.date
+    if issuer and yet_to_start and (bond.recovery_model or issuer.recovery_model) is RecoveryModel.NOMINAL:
         return bond.side.sign * bond.notional * issuer.recovery
     return _settle_legs(settlement, bond)
 
 
 @Settlement.register(Contingent)
-def _recover(settlement: Settlement, leg: Contingent) -> float:
+def _settle_contingent(settlement: Settlement, leg: Contingent) -> float:
+    """The recovery rate times the leg's risk-free value, or its value just before, as its recovery model says.
+
+    Under recovery of nominal, what is recovered is a `DefaultPayment` of its own, so this leg pays nothing.
+    """
     if leg.recovery_model is RecoveryModel.NOMINAL:
         return 0.0
     claim = leg.leg if leg.recovery_model is RecoveryModel.TREASURY else evolve(leg, reference=settlement.name)
@@ -69,30 +107,16 @@ def _recover(settlement: Settlement, leg: Contingent) -> float:
 
 
 @Settlement.register(DefaultPayment)
-def _pay(settlement: Settlement, leg: DefaultPayment) -> float:
+def _settle_default_payment(settlement: Settlement, leg: DefaultPayment) -> float:
+    """The amount for the window that today is in, with what has accrued in it. Outside every window, nothing."""
     today = np.datetime64(settlement.pricer.market.date)
     window = int(leg.dates.searchsorted(today, "right")) - 1
     if not 0 <= window < len(leg.amounts):
         return 0.0
     # The standard model's extra half day stands for the rest of the day of default, and today is counted whole.
-    days = (today - leg.dates[window]) / DAY - EXTRA_DAYS_AT_DEFAULT * leg.isda
+    extra_days = EXTRA_DAYS_AT_DEFAULT if leg.isda else 0.0
+    days = (today - leg.dates[window]) / DAY - extra_days
     return float(leg.amounts[window] + leg.daily[window] * days)
-
-
-def _needs(leg: Leg, name: Counterparty) -> bool:
-    return any(reference.name == name.name for reference in leg.references)
-
-
-def close_out(netting_set: NettingSet, before: float, owed: float, recovery: float, *, ours: bool = False) -> float:
-    """The PnL of closing out a set on which we are `owed` so much, with collateral called on its value `before`.
-
-    Initial margin is left out. It covers moves in the market over a margin period, and an event has none.
-    """
-    csa = netting_set.csa or CSA(threshold_them=inf, threshold_us=inf)
-    uncovered = owed - float(csa.due(before))
-    if ours:
-        return (1 - recovery) * max(-uncovered - csa.independent_us, 0.0)
-    return 0.0 - (1 - recovery) * max(uncovered - csa.independent_them, 0.0)
 
 
 @frozen(kw_only=True)
@@ -100,6 +124,7 @@ class Remainder(Trade):
     """What is left of a `trade` once the legs that depend on one name are settled."""
 
     trade: Trade
+    #: The name that has defaulted.
     settled: Counterparty
 
     @property
@@ -113,7 +138,7 @@ class Remainder(Trade):
         return self.trade.paid_in(market)
 
     def positions(self, market: Market) -> list[Position]:
-        return [each for each in self.trade.positions(market) if each.factor != self.settled.name]
+        return [position for position in self.trade.positions(market) if position.factor != self.settled.name]
 
     def legs(self, today: date) -> list[Leg]:
-        return [leg for leg in self.trade.legs(today) if not _needs(leg, self.settled)]
+        return [leg for leg in self.trade.legs(today) if not _depends_on(leg, self.settled)]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from attrs import evolve, field, frozen
 
-from credit_oo.core import Fault, Floats, FrozenMap, Table, read_only
+from credit_oo.core import Fault, Floats, FrozenMap, InputError, Table, read_only
 from credit_oo.portfolio import NettingSet
 from credit_oo.simulation.collateral.party import Party
 from credit_oo.simulation.draws.brownian import BATCHES
@@ -167,9 +167,34 @@ class Exposure:
         -------
         Profile
             E[D(t) w(t) X(t)], with D the bank-account discount factor and w the weight.
+
+        Raises
+        ------
+        InputError
+            If that profile was not recorded. The message says why.
         """
         unilateral = next((party for party in self.unilateral if survivors == {party}), None)
-        return self.profiles[figure, SurvivalWeighting(survivors & self.dependent, excess, unilateral)]
+        weighting = SurvivalWeighting(survivors & self.dependent, excess, unilateral)
+        if (figure, weighting) not in self.profiles:
+            raise self._not_recorded(figure, excess)
+        return self.profiles[figure, weighting]
+
+    def _not_recorded(self, figure: Figure, excess: Party | None) -> InputError:
+        """The error that says why there is no such profile, and what to ask for instead."""
+        if figure is Figure.EAD and self.undeclared:
+            return InputError(self.undeclared)
+        if (figure, SurvivalWeighting()) not in self.profiles:
+            cause = "it needs a CSA with a posted_spread" if figure is Figure.COLLATERAL_POSTED else "it was left out"
+        elif excess and excess not in self.dependent:
+            cause = f"the hazard rate of Party.{excess.name} is independent of the trades, so leave out excess"
+        else:
+            cause = (
+                "with wrong-way risk, a default is weighed against Figure.OWED_BY_THEM for Party.THEM and "
+                "Figure.OWED_BY_US for Party.US, so ask for one of those, or for both survivors and no excess"
+            )
+        return InputError(
+            [self.netting_set.fault(f"its exposure has no such profile of Figure.{figure.name}: {cause}")]
+        )
 
     def without_shares(self) -> "Exposure":
         """A copy with no shares, which are by date and trade and so take nearly all the memory."""
