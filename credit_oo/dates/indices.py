@@ -237,6 +237,7 @@ def _swap_schedule(
     roll: Roll | None,
     business_day: BusinessDay | None,
 ) -> Schedule:
+    """`Index.swap_schedule`, cached."""
     end, roll = index.unadjusted_maturity(start, term, roll, business_day)
     return roll_back(
         start,

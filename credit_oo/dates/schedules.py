@@ -73,29 +73,36 @@ def roll_back(
 ) -> Schedule:
     """Coupon periods, rolled back from `maturity`, with a short first one if `start` is not a roll date.
 
-        Parameters
-        ----------
-        start, maturity : date
-            The two ends, before any holiday moves them.
-        frequency : Tenor or str
-            The length of a regular period, in whole months.
-        day_count : DayCount or str
-            How a period's days become a fraction of a year.
-        calendar : Calendar, optional
-            The business days. Without one, no date is moved.
-        payment_lag : int
-            The business days from a period's end to its payment.
-        month_ends : bool
-            The same as ``roll="EOM"``.
-        whole_first_period : bool
-            Open the first period on the roll date on or before `start`.
-        roll : Roll, optional
-            The day of the month on which periods end, the last one too. If absent, that of `maturity`.
-        business_day : BusinessDay or str
-            How a date that is closed in `calendar` is moved.
+    Parameters
+    ----------
+    start, maturity : date
+        The two ends, before any holiday moves them.
+    frequency : Tenor or str
+        The length of a regular period, in whole months.
+    day_count : DayCount or str
+        How a period's days become a fraction of a year.
+    calendar : Calendar, optional
+        The business days. Without one, no date is moved.
+    payment_lag : int
+        The business days from a period's end to its payment.
+    month_ends : bool
+        The same as ``roll="EOM"``.
+    whole_first_period : bool
+        Open the first period on the roll date on or before `start`.
+    roll : Roll, optional
+        The day of the month on which periods end, the last one too. If absent, that of `maturity`.
+    business_day : BusinessDay or str
+        How a date that is closed in `calendar` is moved.
 
-        Returns
-    XX"""
+    Returns
+    -------
+    Schedule
+
+    Examples
+    --------
+    >>> roll_back(date(2026, 3, 15), date(2027, 6, 15), "6M", "30/360").fraction
+    array([0.25, 0.5 , 0.5 ])
+    """
     if not isinstance(roll, Roll):
         usual = END_OF_MONTH if month_ends else NO_ROLL
         roll = usual if roll is None else Roll(roll)

@@ -174,6 +174,7 @@ class FactorCorrelations:
             equations.write(matrix, inherited * involved)
 
         def meet_inputs(candidate: Floats) -> Floats:
+            """The matrix nearest to `candidate` that meets all the inputs, valid or not."""
             nearest = inputs.copy()
             for equations in (among_pairs, *with_others):
                 equations.write(nearest, equations.nearest_solution(candidate))

@@ -53,6 +53,7 @@ def _to_credit(curves: Mapping[str, SurvivalCurve]) -> Mapping[str, SurvivalCurv
 
 
 def _to_fixings(fixings: Mapping[Any, Mapping[Any, Any]]) -> Mapping[Index, Mapping[dt.date, float]]:
+    """A read-only copy of the past rates, by index and then by date."""
     return FrozenMap(
         (to_index(index), FrozenMap((to_date(day), to_rate(rate)) for day, rate in history.items()))
         for index, history in fixings.items()

@@ -24,6 +24,7 @@ class Verdict:
     Attributes
     ----------
     passed : bool
+        Whether the claim held.
     finding : str
         What was found, in a sentence or two.
     """
