@@ -3,7 +3,7 @@
 import gc
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -50,6 +50,7 @@ Bom = Annotated[
 
 
 def _show_version(asked: bool) -> None:
+    """Print the version and exit, if ``--version`` was given."""
     if asked:
         typer.echo(f"credit-oo {__version__}")
         raise typer.Exit
@@ -62,25 +63,28 @@ def main(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit."),
     ] = False,
 ) -> None:
-    pass
+    pass  # it only carries the options that come before any command
 
 
 def _job(
     book: Path,
     overrides: list[str] | None,
     plugins: list[str] | None,
-    *cluster: Any,
+    *,
+    scheduler: str | None = None,
+    workers: int | None = None,
     no_report: bool = False,
     strict: bool = False,
     bom: bool = False,
 ) -> "Job":
-    # Threads only slow products this small, and each core has a process. It must be said before numpy loads.
+    """Tune the process for a run, load the numerical code, and give the job that the flags describe."""
+    # Threads only slow matrix products this small, and each core has a process. This must be set before numpy loads.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     # Loading and reading make many objects that last, and the collector would keep going over them.
     gc.set_threshold(200_000, 20, 100)
     from credit_oo.cli.jobs import Job
 
-    return Job(book, overrides or [], plugins or [], *cluster, report=not no_report, strict=strict, bom=bom)
+    return Job(book, overrides or [], plugins or [], scheduler, workers, report=not no_report, strict=strict, bom=bom)
 
 
 @app.command()
@@ -92,7 +96,8 @@ def demo(
     bom: Bom = False,
 ) -> None:
     """Write the example book to DIR/book, and run it into DIR/results."""
-    _job(folder / "book", overrides, None, no_report=no_report, strict=strict, bom=bom).demo(folder / "results")
+    job = _job(folder / "book", overrides, None, no_report=no_report, strict=strict, bom=bom)
+    job.demo(folder / "results")
 
 
 @app.command()
@@ -102,7 +107,8 @@ def init(
     plugins: Plugins = None,
 ) -> None:
     """Write a workbook to fill in, with notes and drop-down lists."""
-    _job(workbook, None, plugins).init(example=example)
+    job = _job(workbook, None, plugins)
+    job.init(example=example)
 
 
 @app.command()
@@ -116,7 +122,8 @@ def check(
     strict: Strict = False,
 ) -> None:
     """List every fault in the book. Simulates and writes nothing."""
-    _job(book, overrides, plugins, strict=strict).check(assumed=assumed)
+    job = _job(book, overrides, plugins, strict=strict)
+    job.check(assumed=assumed)
 
 
 @app.command()
@@ -131,9 +138,8 @@ def price(
     bom: Bom = False,
 ) -> None:
     """Calibrate the curves, price the trades and apply the events, with no simulation."""
-    _job(book, overrides, plugins, no_report=no_report, strict=strict, bom=bom).compute(
-        out, simulate=False, flows=flows
-    )
+    job = _job(book, overrides, plugins, no_report=no_report, strict=strict, bom=bom)
+    job.compute(out, simulate=False, flows=flows)
 
 
 @app.command()
@@ -150,9 +156,10 @@ def run(
     bom: Bom = False,
 ) -> None:
     """All of price, then exposure, every adjustment, and the portfolio's credit loss."""
-    _job(book, overrides, plugins, scheduler, workers, no_report=no_report, strict=strict, bom=bom).compute(
-        out, simulate=True, flows=flows
+    job = _job(
+        book, overrides, plugins, scheduler=scheduler, workers=workers, no_report=no_report, strict=strict, bom=bom
     )
+    job.compute(out, simulate=True, flows=flows)
 
 
 @app.command()
@@ -173,9 +180,10 @@ def risk(
     bom: Bom = False,
 ) -> None:
     """Sensitivities of price, CVA, DVA and FVA to each quote, and the jump to default."""
-    _job(book, overrides, plugins, scheduler, workers, no_report=no_report, strict=strict, bom=bom).risk(
-        out, only or [], adjustments=not prices_only
+    job = _job(
+        book, overrides, plugins, scheduler=scheduler, workers=workers, no_report=no_report, strict=strict, bom=bom
     )
+    job.risk(out, only or [], adjustments=not prices_only)
 
 
 @app.command()
@@ -189,7 +197,8 @@ def measure(
     bom: Bom = False,
 ) -> None:
     """Show each name's credit as CDS, bonds, equity, accounts and ratings see it. Needs no trades."""
-    _job(book, overrides, plugins, no_report=no_report, strict=strict, bom=bom).measure(out)
+    job = _job(book, overrides, plugins, no_report=no_report, strict=strict, bom=bom)
+    job.measure(out)
 
 
 @app.command("what-if")
@@ -203,10 +212,12 @@ def what_if(
     bom: Bom = False,
 ) -> None:
     """Try each trade of the candidates table: what it adds to the adjustments, and its break-even rate."""
-    _job(book, overrides, plugins, no_report=no_report, strict=strict, bom=bom).what_if(out)
+    job = _job(book, overrides, plugins, no_report=no_report, strict=strict, bom=bom)
+    job.what_if(out)
 
 
 @app.command()
 def conform(book: BookPath, overrides: Overrides = None, plugins: Plugins = None, strict: Strict = False) -> None:
     """Run the conformance check on the first trade of each type in the book."""
-    _job(book, overrides, plugins, strict=strict).conform()
+    job = _job(book, overrides, plugins, strict=strict)
+    job.conform()

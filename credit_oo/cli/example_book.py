@@ -21,7 +21,7 @@ def fingerprint(book: Mapping[str, bytes]) -> str:
 
 
 def place_example(folder: Path) -> bool:
-    """Put the example book in `folder`, unless something else is there. Say whether it is now there.
+    """Put the example book in `folder`, unless something else is there, and return whether it is now there.
 
     The example of an earlier release is replaced, if nobody has changed it.
     """

@@ -1,22 +1,16 @@
-"""What each command does."""
+"""What each command does: read the book, analyse it, write the results and sum them up."""
 
-import io
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
-import typer
 from attrs import field, frozen
 from rich.console import Console
-from rich.progress import Progress, TaskID
 
 from credit_oo.analysis import (
     Cores,
     StageProgress,
-    WorkerError,
     calibrate,
     check_book,
     cluster,
@@ -26,110 +20,52 @@ from credit_oo.analysis import (
     what_if_book,
 )
 from credit_oo.cli.example_book import place_example
+from credit_oo.cli.terminal import (
+    StrictError,
+    analysing,
+    console,
+    exit_status,
+    list_faults,
+    list_warnings,
+    progress_bars,
+    say,
+)
 from credit_oo.conformance import check_trade
 from credit_oo.core import Fault, Faults, InputError
 from credit_oo.portfolio import Book
-from credit_oo.reading import read_book
+from credit_oo.reading import read_book, write_template
 from credit_oo.reporting import (
+    CommandResults,
     Contents,
-    Found,
     Invocation,
     Written,
     check_out,
     counted,
     create_file,
     is_ascii,
-    plain,
     print_measures,
     print_risk,
     print_summary,
     print_what_if,
-    shortlist,
     write_contents,
 )
 from credit_oo.risk import RiskKind, sensitivities
 
-Result = TypeVar("Result", bound=Found)
-#: The terminal lists so many errors or warnings. `check` lists them all.
-_MOST_FAULTS = 20
-
-
-def _console(*, stderr: bool = False) -> Console:
-    stream = sys.stderr if stderr else sys.stdout
-    if isinstance(stream, io.TextIOWrapper):  # a name that the terminal cannot show must not end the run
-        stream.reconfigure(errors="backslashreplace")
-    return Console(stderr=stderr, highlight=False, markup=False, emoji=False, soft_wrap=True)
-
-
-def _list(faults: Sequence[Fault], label: str, style: str, most: int | None) -> None:
-    console = _console(stderr=True)
-    for fault in faults[:most]:
-        console.print(plain(f"{label}: ", style) + plain(fault))
-    if most and len(faults) > most:
-        console.print(f"and {len(faults) - most:,} more: `credit-oo check` lists them all")
-
-
-def _list_warnings(warnings: Sequence[Fault], record: Path) -> None:
-    """List some warnings of every kind, and say where the rest are."""
-    listed = shortlist(warnings, _MOST_FAULTS)
-    _list(listed, "warning", "yellow", None)
-    if left_out := len(warnings) - len(listed):
-        _console(stderr=True).print(plain(f"and {left_out:,} more of the same kinds: {record} lists them all"))
-
-
-class _StrictError(Exception):
-    """There are warnings, and `--strict` allows none."""
-
-    def __init__(self, warnings: Sequence[Fault]) -> None:
-        self.warnings = tuple(dict.fromkeys(warnings))
-
-
-class _AnalysisError(InputError):
-    """The faults of a book that could be read. A warning from reading it is often their cause."""
-
-    def __init__(self, faults: Sequence[Fault], warnings: Sequence[Fault]) -> None:
-        super().__init__(faults)
-        self.warnings = warnings
-
-
-@contextmanager
-def _analysing(book: Book) -> Iterator[None]:
-    """Add the book's warnings to an `InputError` that the block raises."""
-    try:
-        yield
-    except InputError as error:
-        raise _AnalysisError(error.faults, book.warnings) from None
-
-
-@contextmanager
-def _exit_status(most: int | None = _MOST_FAULTS) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        if isinstance(error, _AnalysisError):
-            _list(error.warnings, "warning", "yellow", most)
-        _list(error.faults, "error", "bold red", most)
-        raise typer.Exit(2) from None
-    except _StrictError as error:
-        _list(error.warnings, "warning", "yellow", None)  # all of them, as no file will hold them
-        verdict = Fault(f"--strict stops at {counted(len(error.warnings), 'warning')}, and nothing is written")
-        _list([verdict], "error", "bold red", None)
-        raise typer.Exit(2) from None
-    except (OSError, MemoryError, WorkerError) as error:
-        cause = "out of memory: use fewer paths" if isinstance(error, MemoryError) else str(error)
-        _list([Fault(cause)], "error", "bold red", most)
-        raise typer.Exit(1) from None
+Result = TypeVar("Result", bound=CommandResults)
 
 
 @frozen
 class Job:
-    """A book, and how the command line asks for it to be read."""
+    """A book's path, and the flags that say how to read it and run it. Each public method is a command."""
 
     path: Path
+    #: The settings to override, each as KEY=VALUE.
     overrides: Sequence[str]
     plugins: Sequence[str]
+    #: The address of a Dask cluster to join, or else the number of workers of one to start.
     scheduler: str | None = None
     workers: int | None = None
+    #: Whether to write the HTML report and the workbook.
     report: bool = field(default=True, kw_only=True)
     #: Whether a warning stops the command.
     strict: bool = field(default=False, kw_only=True)
@@ -137,12 +73,14 @@ class Job:
     bom: bool = field(default=False, kw_only=True)
 
     def _stop_if_strict(self, warnings: Sequence[Fault]) -> None:
+        """End the command if there are warnings and ``--strict`` was given."""
         if self.strict and warnings:
-            raise _StrictError(warnings)
+            raise StrictError(warnings)
 
     def _read(self) -> Book:
-        if wrong := [text for text in self.overrides if "=" not in text]:
-            raise InputError(f"--set takes KEY=VALUE, not {wrong[0]!r}")
+        """Read the book, with the overrides and the plugins."""
+        if malformed := [text for text in self.overrides if "=" not in text]:
+            raise InputError(f"--set takes KEY=VALUE, not {malformed[0]!r}")
         return read_book(self.path, settings=dict(text.split("=", 1) for text in self.overrides), plugins=self.plugins)
 
     def _work(
@@ -153,39 +91,33 @@ class Job:
         show: Callable[[Result, Console], None],
         options: Sequence[str] = (),
     ) -> None:
-        """Read the book, analyse it and write the results, with a progress bar. Then sum them up."""
+        """Read the book, `analyse` it, write the results to `out`, and `show` their summary.
+
+        `options` are the command's own flags, for the run's record.
+        """
         flows = "--flows" in options
         check_out(out, command, self.path, flows=flows, report=self.report)
-        errors = _console(stderr=True)
-        bar = Progress(console=errors, transient=True, disable=not errors.is_terminal)
-        with nullcontext() if bar.disable else bar:  # some versions print an empty line even when disabled
-            stages: dict[str, TaskID] = {}
-
-            def advance(stage: str, fraction: float) -> None:
-                if stage not in stages:
-                    stages[stage] = bar.add_task(stage, total=1)
-                bar.advance(stages[stage], fraction)
-
+        with progress_bars() as advance:
             advance("Reading", 0)
             book = self._read()
             advance("Reading", 1)
             self._stop_if_strict(book.warnings)  # before the analysis, which takes most of the time
-            with _analysing(book):
-                found = analyse(book, progress=advance)
-            self._stop_if_strict(found.warnings)
+            with analysing(book):
+                results = analyse(book, progress=advance)
+            self._stop_if_strict(results.warnings)
             advance("Writing", 0)
-            invocation = Invocation(self.path, self.plugins, [*options, "--bom"] if self.bom else options)
-            try:
-                written = write_contents(
-                    Contents(found, flows), out, report=self.report, bom=self.bom, invocation=invocation
-                )
-            except OSError as error:
-                raise OSError(
-                    f"cannot write to {out}, so nothing there is replaced: {error.strerror or error}"
-                ) from None
-        _list_warnings(found.warnings, record=written.files[-1])
-        show(found, _console())
+            written = self._write(Contents(results, flows), out, options)
+        list_warnings(results.warnings, record=written.files[-1])
+        show(results, console())
         self._describe(written, out)
+
+    def _write(self, contents: Contents, out: Path, options: Sequence[str]) -> Written:
+        """Write the results, with a record of how the command line asked for them."""
+        invocation = Invocation(self.path, self.plugins, [*options, "--bom"] if self.bom else options)
+        try:
+            return write_contents(contents, out, report=self.report, bom=self.bom, invocation=invocation)
+        except OSError as error:
+            raise OSError(f"cannot write to {out}, so nothing there is replaced: {error.strerror or error}") from None
 
     def _describe(self, written: Written, out: Path) -> None:
         """Say what was written, and what to do with it."""
@@ -196,81 +128,93 @@ class Job:
             lines.append("Some names are not plain ASCII. To see them in Excel, open the workbook, or add --bom.")
         lines += (f"Open {file} for the report." for file in written.files if file.suffix == ".html")
         for line in lines:
-            _console().print(plain(line))
+            say(line)
 
-    def _shared_out(self, analyse: Callable[..., Result]) -> Callable[..., Result]:
+    def _on_workers(self, analyse: Callable[..., Result]) -> Callable[..., Result]:
+        """The analysis, made to run on the workers that the flags ask for: a Dask cluster, or else the cores."""
         if self.scheduler and self.workers:
             raise InputError("give --scheduler to join a cluster, or --workers to start one, and not both")
 
         def on_workers(book: Book, progress: StageProgress) -> Result:
-            distributed = self.scheduler or self.workers
-            with (
-                cluster(scheduler=self.scheduler, workers=self.workers)
-                if distributed
-                else nullcontext(Cores()) as found
-            ):
-                return analyse(book, progress=progress, workers=found)
+            if not (self.scheduler or self.workers):
+                return analyse(book, progress=progress, workers=Cores())
+            with cluster(scheduler=self.scheduler, workers=self.workers) as workers:
+                return analyse(book, progress=progress, workers=workers)
 
         return on_workers
 
     def check(self, *, assumed: bool) -> None:
-        with _exit_status(most=None):
+        """List every fault and warning of the book, and with `assumed` every default too."""
+        with exit_status(most=None):
             book = self._read()
-            with _analysing(book):
+            with analysing(book):
                 warnings = check_book(book)
-            _list(book.assumed if assumed else (), "assumed", "dim", None)
+            if assumed:
+                list_faults(book.assumed, "assumed")
             self._stop_if_strict(warnings)
-            _list(warnings, "warning", "yellow", None)
+            list_faults(warnings, "warning")
             sizes = {"quote": book.quotes, "netting set": book.netting_sets, "trade": book.labelled}
-            _console().print(f"No faults: {', '.join(counted(len(items), noun) for noun, items in sizes.items())}.")
+            say(f"No faults: {', '.join(counted(len(items), noun) for noun, items in sizes.items())}.")
 
     def conform(self) -> None:
-        with _exit_status(most=None):
-            book, faults = self._read(), Faults()
-            if not (firsts := {type(trade): trade for trade in reversed([*book.labelled.values()])}):
+        """Run the conformance check on the first trade of each type."""
+        with exit_status(most=None):
+            book = self._read()
+            # Backwards, so that each type's first trade is the one that stays.
+            first_of_type = {type(trade): trade for trade in reversed([*book.labelled.values()])}
+            if not first_of_type:
                 raise InputError([Fault("the book has no trade to check", "trades")])
-            with _analysing(book):
+            with analysing(book):
                 calibration = calibrate(book)
             market = calibration.market
             warnings = (*book.warnings, *calibration.warnings)
             self._stop_if_strict(warnings)
-            _list(warnings, "warning", "yellow", None)
-            for kind, trade in reversed(firsts.items()):
+            list_faults(warnings, "warning")
+            faults = Faults()
+            for kind, trade in reversed(first_of_type.items()):
                 with faults.gather():
-                    _console().print(plain(f"{kind.__name__} ({trade.id}): {'; '.join(check_trade(trade, market))}."))
+                    say(f"{kind.__name__} ({trade.id}): {'; '.join(check_trade(trade, market))}.")
             faults.raise_any()
 
     def compute(self, out: Path, *, simulate: bool, flows: bool = False) -> None:
-        with _exit_status():
-            command, analyse = ("run", run_book) if simulate else ("price", price_book)
-            self._work(command, out, self._shared_out(analyse), print_summary, ["--flows"] * flows)
+        """Price the book, and with `simulate` run all of it."""
+        with exit_status():
+            command = "run" if simulate else "price"
+            analyse = run_book if simulate else price_book
+            options = ["--flows"] if flows else []
+            self._work(command, out, self._on_workers(analyse), print_summary, options)
 
     def risk(self, out: Path, risks: Sequence[str], *, adjustments: bool) -> None:
-        with _exit_status():
+        """Compute the sensitivities to these kinds of risk, or to all if none is named."""
+        with exit_status():
             analyse = partial(sensitivities, risks=list(map(RiskKind, risks or RiskKind)), adjustments=adjustments)
-            options = [word for risk in risks for word in ("--only", risk)] + ["--prices-only"] * (not adjustments)
-            self._work("risk", out, self._shared_out(analyse), print_risk, options)
+            options = [word for risk in risks for word in ("--only", risk)]
+            if not adjustments:
+                options.append("--prices-only")
+            self._work("risk", out, self._on_workers(analyse), print_risk, options)
 
     def measure(self, out: Path) -> None:
-        with _exit_status():
+        """Take every view of each name's credit."""
+        with exit_status():
             self._work("measure", out, measure_book, print_measures)
 
     def what_if(self, out: Path) -> None:
-        with _exit_status():
+        """Try each of the book's candidate trades."""
+        with exit_status():
             self._work("what-if", out, what_if_book, print_what_if)
 
     def init(self, *, example: bool) -> None:
-        from credit_oo.reading import write_template
-
-        with _exit_status():
+        """Write a workbook to fill in, empty or with the `example` book."""
+        with exit_status():
             if self.path.suffix.lower() != ".xlsx":
                 raise InputError(f"{self.path} is not the name of a workbook: end it in .xlsx")
             create_file(self.path, partial(write_template, plugins=self.plugins, example=example))
-            _console().print(plain(f"Fill in {self.path}, then run: credit-oo run {self.path} --out results"))
+            say(f"Fill in {self.path}, then run: credit-oo run {self.path} --out results")
 
     def demo(self, out: Path) -> None:
+        """Write the example book, and run it."""
         book = self.path
-        with _exit_status():
+        with exit_status():
             check_out(out, "run", book, report=self.report)
             if not place_example(book):
                 raise InputError(
@@ -278,5 +222,5 @@ class Job:
                     f"give another folder, or run it with `credit-oo run {book} --out {out}`"
                 )
             note = f"The example book is in {book}. It is illustrative: every name and quote is invented."
-            _console().print(plain(note))
+            say(note)
         self.compute(out, simulate=True)

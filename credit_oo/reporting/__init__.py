@@ -1,4 +1,8 @@
-"""Results as tables, as files, and as a summary for the terminal."""
+"""Results as tables, as files, as an HTML report and as a summary for the terminal.
+
+`contents` turns the results of any command into tables. `files` writes those safely into a folder, `page` lays them
+out as the report, and `summary` prints them. Importing this package registers how results show themselves.
+"""
 
 from credit_oo._presentation import register_presenter
 from credit_oo.reporting.files import write_results
@@ -6,7 +10,7 @@ from credit_oo.reporting.presenter import ReportPresenter
 
 # isort: split
 # For the other packages of credit_oo. These names are not public, and may change in any release.
-from credit_oo.reporting.contents import Contents as Contents, Found as Found
+from credit_oo.reporting.contents import CommandResults as CommandResults, Contents as Contents
 from credit_oo.reporting.csv_file import is_ascii as is_ascii
 from credit_oo.reporting.files import Written as Written, check_out as check_out, write_contents as write_contents
 from credit_oo.reporting.folder import (

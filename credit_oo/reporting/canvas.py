@@ -13,9 +13,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-NAVY, RED, GREEN, GREY = "#1f3a5f", "#c0432f", "#2a7f62", "#7b8794"
-#: Okabe and Ito's, which colour-blind readers can tell apart, with navy for their black and grey for their yellow.
-PALETTE = (NAVY, "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7", "#0072b2", GREY)
+NAVY = "#1f3a5f"
+RED = "#c0432f"
+GREEN = "#2a7f62"
+GREY = "#7b8794"
+AMBER = "#e69f00"
+SKY_BLUE = "#56b4e9"
+#: Okabe and Ito's palette, which suits colour-blind readers, with navy for their black and grey for their yellow.
+PALETTE = (NAVY, AMBER, "#009e73", "#d55e00", SKY_BLUE, "#cc79a7", "#0072b2", GREY)
 _STYLE: dict[Any, Any] = {
     **{key: rcParamsDefault[key] for key in rcParamsDefault if key.startswith(("text.", "font.", "savefig."))},
     "axes.prop_cycle": cycler(color=PALETTE),
@@ -39,16 +44,18 @@ class Chart(Figure):
     """A matplotlib `Figure` that also shows itself in a notebook."""
 
     def svg(self) -> str:
-        """An element for a page. The same chart gives the same text."""
+        """The chart as an ``<svg>`` element for a page. The same chart always gives the same text."""
         text = io.StringIO()
         with rc_context(_STYLE | {"svg.hashsalt": self.get_label()}), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
             self.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-        start, body = text.getvalue().split("<svg", 1)[1].split(">", 1)
+        _, element = text.getvalue().split("<svg", 1)
+        attributes, body = element.split(">", 1)
+        body = re.sub(r"<style.*?</style>", "", body, count=1, flags=re.DOTALL)
         # Its groups are numbered anew in each chart, and a page's ids must differ.
-        body = re.sub(r'<g id="[^"]*"', "<g", re.sub(r"<style.*?</style>", "", body, count=1, flags=re.DOTALL))
+        body = re.sub(r'<g id="[^"]*"', "<g", body)
         style = "max-width:100%;height:auto;stroke-linejoin:round"
-        return f'<svg role="img" aria-label="{escape(str(self.get_label()))}" style="{style}"{start}>{body}'
+        return f'<svg role="img" aria-label="{escape(str(self.get_label()))}" style="{style}"{attributes}>{body}'
 
     def _repr_html_(self) -> str:
         return self.svg()
@@ -56,6 +63,7 @@ class Chart(Figure):
 
 @contextmanager
 def drawing(title: str, height: float = 3.1) -> Iterator[tuple[Chart, Axes]]:
+    """A new chart and its axes, with the report's style in force during the block. `height` is in inches."""
     with rc_context(_STYLE):
         chart = Chart(figsize=(5.2, height), layout="constrained")
         chart.set_label(title)

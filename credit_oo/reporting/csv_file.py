@@ -7,8 +7,10 @@ from pathlib import Path
 from credit_oo.core import Table
 from credit_oo.reporting.formats import escaped
 
-# Where commas are decimal marks, a spreadsheet starts a new cell at a semicolon.
+#: The start of a cell that a spreadsheet would run as a formula. Where commas are decimal marks, a semicolon starts a
+#: new cell too.
 _FORMULA = re.compile(r"(?:^|(?<=;))(?=[\s\"]*[-=+@\uff0b\uff0d\uff1d\uff20])")
+#: A signed number, which starts as a formula does but is harmless.
 _NUMERAL = re.compile(r"[-+][0-9]+(\.[0-9]+)?")
 
 
@@ -25,7 +27,8 @@ def write_csv(table: Table, path: Path, *, bom: bool = False) -> None:
     """
     rows = [table.columns, *table.rows]
     texts = {cell for row in rows for cell in row if isinstance(cell, str)}
-    if changed := {text: safe for text in texts if (safe := as_text(text)) != text}:
+    changed = {text: safe for text in texts if (safe := as_text(text)) != text}
+    if changed:
         rows = [[changed.get(cell, cell) for cell in row] for row in rows]
     with path.open("w", newline="", encoding="utf-8-sig" if bom else "utf-8") as file:
         csv.writer(file, lineterminator="\n").writerows(rows)

@@ -1,4 +1,7 @@
-"""The result tables of events, ratings and portfolio loss. One that has no inputs is `None`."""
+"""The result tables of events, ratings and portfolio loss. Each function makes the CSV file of its own name.
+
+A table is None if the book lacks its inputs. Adding ``0.0`` to a figure turns a negative zero into a plain one.
+"""
 
 from itertools import product
 
@@ -10,67 +13,82 @@ from credit_oo.events import LossFigures
 from credit_oo.ratings import Estimator
 from credit_oo.risk import TOTAL
 
+#: The quantiles at which the loss distribution is listed.
 _QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.9, 0.95, 0.975, 0.99, 0.995, 0.999, 0.9997)
 
 
 def event_pnl(results: Results) -> Table:
+    """Each scenario's PnL, by trade and by netting set."""
     rows = [
         (name, label, pnl + 0.0, kind)
-        for name, each in results.scenarios.items()
-        for kind, moves in (("trade", each.by_trade), ("netting_set", each.by_netting_set))
-        for label, pnl in moves.items()
+        for name, scenario in results.scenarios.items()
+        for kind, by_label in (("trade", scenario.by_trade), ("netting_set", scenario.by_netting_set))
+        for label, pnl in by_label.items()
     ]
     return Table(("scenario", "id", "pnl", "kind"), rows)
 
 
 def scenario_pnl(results: Results) -> Table | None:
+    """Each scenario's PnL, in total and by name."""
     rows = [
-        (scenario, name, pnl + 0.0)
-        for scenario, each in results.scenarios.items()
-        for name, pnl in ((TOTAL, each.total), *each.by_name.items())
+        (scenario_name, name, pnl + 0.0)
+        for scenario_name, scenario in results.scenarios.items()
+        for name, pnl in ((TOTAL, scenario.total), *scenario.by_name.items())
     ]
     return Table(("scenario", "name", "pnl"), rows) if rows else None
 
 
 def migration_pnl(results: Results) -> Table:
+    """The PnL of each name's migration to each rating."""
     rows = [(name, rating, pnl + 0.0) for name, rungs in results.ladder.pnl.items() for rating, pnl in rungs.items()]
     return Table(("name", "rating", "pnl"), rows)
 
 
 def rating_chain(results: Results) -> Table | None:
-    if (matrix := results.calibration.market.transitions) is None:
+    """For each pair of ratings: the one-year probability, the generator's rate, and the probabilities that follow."""
+    transitions = results.calibration.market.transitions
+    if transitions is None:
         return None
-    figures = (matrix.one_year, matrix.chain.generator, matrix.chain.probabilities(1), matrix.probabilities(5))
+    chain = transitions.chain
+    matrices = (transitions.one_year, chain.generator, chain.probabilities(1), transitions.probabilities(5))
     rows = [
-        (start, end, *(float(each[i, j]) + 0.0 for each in figures))
-        for (i, start), (j, end) in product(enumerate(matrix.ratings[:-1]), enumerate(matrix.ratings))
-        if start not in matrix.unobserved
+        (start, end, *(float(matrix[i, j]) + 0.0 for matrix in matrices))
+        for (i, start), (j, end) in product(enumerate(transitions.ratings[:-1]), enumerate(transitions.ratings))
+        if start not in transitions.unobserved
     ]
     return Table(("from", "to", "one_year", "rate", "one_year_from_rates", "five_years"), rows)
 
 
 def rating_estimates(results: Results) -> Table | None:
-    if (history := results.book.rating_history) is None:
+    """Each estimator's figure for each migration in the rating history, with its confidence interval."""
+    history = results.book.rating_history
+    if history is None:
         return None
     rows = []
     for estimator in Estimator:
-        found = history.estimate(estimator)
-        figures, ratings = (found.estimate, found.lower, found.upper), found.matrix.ratings
+        fit = history.estimate(estimator)
+        ratings = fit.matrix.ratings
+        matrices = (fit.estimate, fit.lower, fit.upper)
         for (i, start), (j, end) in product(enumerate(ratings[:-1]), enumerate(ratings)):
-            known = (float(each[i, j]) + 0.0 if found.exposure[i] else None for each in figures)
-            rows.append((estimator.value, start, end, int(found.moves[i, j]), float(found.exposure[i]), *known))
+            figures = (float(matrix[i, j]) + 0.0 if fit.exposure[i] else None for matrix in matrices)
+            rows.append((estimator.value, start, end, int(fit.moves[i, j]), float(fit.exposure[i]), *figures))
     return Table(("estimator", "from", "to", "moves", "exposure", "estimate", "lower", "upper"), rows)
 
 
 def portfolio_loss(results: Results) -> Table | None:
-    if (loss := results.loss) is None:
+    """The one-year expected loss, VaR and expected shortfall: in total, and each name's contribution."""
+    loss = results.loss
+    if loss is None:
         return None
-    rows = [(name, loss.quantile, *astuple(each)) for name, each in ((TOTAL, loss.total), *loss.by_name.items())]
-    return Table(("name", "quantile", *(each.name for each in fields(LossFigures))), rows)
+    rows = [(name, loss.quantile, *astuple(figures)) for name, figures in ((TOTAL, loss.total), *loss.by_name.items())]
+    return Table(("name", "quantile", *(field.name for field in fields(LossFigures))), rows)
 
 
 def loss_distribution(results: Results) -> Table | None:
-    if (loss := results.loss) is None:
+    """The one-year loss at each quantile that has at least one scenario of every batch beyond it."""
+    loss = results.loss
+    if loss is None:
         return None
-    reached = (each for each in _QUANTILES if (1 - each) * loss.losses.shape[1] >= 1)
-    return Table(("quantile", "loss", "stderr"), [(each, *loss.var(each)) for each in reached])
+    batch_size = loss.losses.shape[1]
+    rows = [(quantile, *loss.var(quantile)) for quantile in _QUANTILES if (1 - quantile) * batch_size >= 1]
+    return Table(("quantile", "loss", "stderr"), rows)

@@ -1,4 +1,9 @@
-"""Writing the results: which files, under which names, and in the place of which others."""
+"""Writing results into a folder: which files, under which names, and in the place of which earlier ones.
+
+Besides its tables, every command writes three *companion* files: the report, the workbook and the record. ``price``
+and ``run`` always give those their plain names. The other commands are *guests*: if the plain names are taken, they
+put their own name first, as in ``risk-report.html``.
+"""
 
 import os
 import shutil
@@ -11,7 +16,7 @@ from attrs import frozen
 
 from credit_oo.analysis import Results
 from credit_oo.core import Fault, InputError
-from credit_oo.reporting.contents import TABLE_NAMES, Contents, Found
+from credit_oo.reporting.contents import TABLE_NAMES, CommandResults, Contents
 from credit_oo.reporting.csv_file import write_csv
 from credit_oo.reporting.folder import Writer, check_folder, staged, uninterrupted, write_durably
 from credit_oo.reporting.locks import folder_lock
@@ -36,7 +41,7 @@ class Written:
 
 
 def write_results(
-    results: Found, folder: str | PathLike[str], *, flows: bool = False, report: bool = True, bom: bool = False
+    results: CommandResults, folder: str | PathLike[str], *, flows: bool = False, report: bool = True, bom: bool = False
 ) -> list[Path]:
     """Write each table as a CSV file, then `report.html`, `results.xlsx` and `run.json`.
 
@@ -78,11 +83,11 @@ class _Naming:
     def __init__(self, out: Path, command: str) -> None:
         self.command = command
         self.earlier = EarlierRuns(out)
-        holder = self.earlier.plain_named
-        taken = holder != command and any(os.path.lexists(out / name) for name in COMPANIONS)
-        self.prefix = f"{command}-" if command in GUESTS and taken else ""
-        #: A guest that has the plain names gives them up to `price` or `run`.
-        self.displaced = holder if holder in GUESTS and command not in GUESTS else None
+        owner = self.earlier.plain_named
+        is_taken = owner != command and any(os.path.lexists(out / name) for name in COMPANIONS)
+        self.prefix = f"{command}-" if command in GUESTS and is_taken else ""
+        #: The guest that has the plain names, if it must give them up to `price` or `run`.
+        self.displaced = owner if owner in GUESTS and command not in GUESTS else None
 
     def in_folder(self, name: str) -> str:
         """The name that one of the command's files has in the folder."""
@@ -113,7 +118,7 @@ def _possible_files(command: str, *, flows: bool, report: bool) -> list[str]:
 
 
 def check_out(out: Path, command: str, book: Path | None = None, *, flows: bool = False, report: bool = True) -> None:
-    """Raise an `InputError` if the command's files would harm a book, or replace a file that is not a run's own.
+    """Raise an `InputError` if the command's files in `out` would harm a book, or replace a file that no run wrote.
 
     What a killed run left in the folder is put right first.
     """
@@ -140,11 +145,11 @@ def check_out(out: Path, command: str, book: Path | None = None, *, flows: bool 
 def write_contents(
     contents: Contents, out: Path, *, report: bool, bom: bool = False, invocation: Invocation | None = None
 ) -> Written:
-    """Write the files, or else leave `out` as it was. Call `check_out` before the work that finds the contents."""
+    """Write the files, or else leave `out` as it was. Call `check_out` before the work that computes the contents."""
     writers: dict[str, Writer] = {
         f"{name}.csv": partial(write_csv, table, bom=bom) for name, table in contents.tables.items()
     }
-    if report:
+    if report:  # only these need matplotlib, Jinja and XlsxWriter, which are slow to load
         from credit_oo.reporting.page import write_page
         from credit_oo.reporting.workbook import write_workbook
 
@@ -169,7 +174,8 @@ def _put_in_place(scratch: Scratch, names: Sequence[str], naming: _Naming) -> Wr
     for name, new_name in renames.items():
         write_durably(partial(_copy_with_time, out / name), scratch.new / new_name)
     incoming = [*renames.values(), *own_files]
-    replaced, kept = [], []
+    replaced = []
+    kept = []
     for name in naming.superseded():
         origin = naming.earlier.origin(name)
         if origin is Origin.OURS:

@@ -20,6 +20,7 @@ _BOOK_TABLES = {"settings", "rates", "credit", "trades", "counterparties", "nett
 
 
 def _is_book(path: Path) -> bool:
+    """Whether a folder or a workbook holds a book's tables."""
     if path.is_dir():
         names = [file.stem for file in path.iterdir() if file.suffix.lower() == ".csv"]
     elif path.suffix == ".xlsx":
@@ -36,25 +37,31 @@ def check_folder(out: Path, book: Path | None, names: Collection[str] = ()) -> N
         if not nearest.is_dir():
             raise NotADirectoryError(f"cannot write to {out}, as {nearest} is not a folder")
         return
-    read = [] if not book or not book.exists() else [book, *(book.iterdir() if book.is_dir() else ())]
-    if not out.is_dir() or (read and out.samefile(read[0])):
+    book_paths = []
+    if book and book.exists():
+        book_paths = [book, *book.iterdir()] if book.is_dir() else [book]
+    if not out.is_dir() or (book_paths and out.samefile(book_paths[0])):
         raise InputError(f"the results need a folder other than the book, and {out} is not one")
     if _is_book(out):
         raise InputError(f"{out} holds a book's tables: give the results a folder of their own")
     for path in (out / name for name in names if (out / name).is_file()):
-        if any(source.exists() and path.samefile(source) for source in read) or _is_book(path):
+        if any(source.exists() and path.samefile(source) for source in book_paths) or _is_book(path):
             raise InputError(f"the results would replace the book in {path}: rename it, or give another folder")
 
 
 @contextmanager
 def _on_signals(handler: Callable[[int, object], object], *numbers: int) -> Iterator[None]:
+    """Handle these signals with `handler` during the block."""
     # Only the main thread may set handlers, and only it is interrupted.
-    main = threading.current_thread() is threading.main_thread()
-    before = {n: signal.signal(n, handler) for n in numbers if main and signal.getsignal(n) is not None}
+    is_main_thread = threading.current_thread() is threading.main_thread()
+    previous_handlers = {}
+    for number in numbers:
+        if is_main_thread and signal.getsignal(number) is not None:
+            previous_handlers[number] = signal.signal(number, handler)
     try:
         yield
     finally:
-        for number, previous in before.items():
+        for number, previous in previous_handlers.items():
             signal.signal(number, previous)
 
 
@@ -85,7 +92,7 @@ def staged(writers: Mapping[str, Writer], parent: Path) -> Iterator[Scratch]:
     """
     is_fresh = not parent.exists()
     parent.mkdir(parents=True, exist_ok=True)
-    # By default a termination skips the clearing up.
+    # By default a termination skips the clearing up. An exit does not, and a shell reads 128 + n as signal n.
     fatal = [signal.SIGTERM] if signal.getsignal(signal.SIGTERM) is signal.SIG_DFL else []
     try:
         with _on_signals(lambda number, _: sys.exit(128 + number), *fatal), scratch_in(parent) as scratch:

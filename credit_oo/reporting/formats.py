@@ -1,4 +1,4 @@
-"""How each column reads, in the page and in the workbook alike."""
+"""The format of each column's figures and the text of its heading, for the page and the workbook alike."""
 
 import re
 from collections.abc import Iterable
@@ -8,23 +8,32 @@ from attrs import frozen
 
 from credit_oo.core import Table, printable
 
+#: The most characters of text that a cell shows.
+WIDEST_CELL = 120
+
 
 @frozen
 class Format:
-    """A number's format in Python's terms and in a spreadsheet's."""
+    """A number format, in Python's terms and in a spreadsheet's. Call it on a cell for the cell's text."""
 
+    #: Python's format specification.
     spec: str
+    #: The spreadsheet's number format.
     excel: str
+    #: In text only, a figure is multiplied by `scale` and followed by `unit`.
     scale: float = 1.0
     unit: str = ""
 
     def __call__(self, cell: object) -> str:
         if isinstance(cell, float):
             return f"{cell * self.scale:z{self.spec}}{self.unit}"
-        return "" if cell is None else f"{cell:,}" if isinstance(cell, int) else clipped(cell, 120)
+        if isinstance(cell, int):
+            return f"{cell:,}"
+        return "" if cell is None else clipped(cell, WIDEST_CELL)
 
 
 PERCENT = Format(".3%", "0.000%")
+#: The format of each column that is not an amount of money.
 _BY_COLUMN = {
     column: form
     for form, columns in {
@@ -46,6 +55,7 @@ _BY_COLUMN = {
 _PARAMETER = Format(".6g", "General")
 #: Control codes, line separators, the marks that reverse the direction of text, and what no file may hold.
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufeff\ufffe\uffff]")
+#: How a heading spells the words of a column's name that are not plain lower case.
 _WORDS = {
     **{word: word.upper() for word in ("pv", "cva", "dva", "fca", "fba", "fva", "mva", "kva", "nva", "cds", "pd")},
     **{"1y": "1Y", "5y": "5Y", "raroc": "RAROC", "colva": "ColVA", "var": "VaR", "stderr": "std. error", "id": "ID"},
@@ -59,39 +69,51 @@ def escaped(text: str) -> str:
 
 
 def clipped(text: object, most: int) -> str:
-    """Users' text on one line. A long one loses its middle, as ids often differ only at the end."""
+    """Users' text on one line of at `most` so many characters. It loses its middle, as ids often differ at the end."""
     line = printable(text)
-    return line if len(line) <= most else f"{line[: most - most // 3 - 1]}…{line[-(most // 3) :]}"
+    if len(line) <= most:
+        return line
+    tail = most // 3
+    head = most - tail - 1
+    return f"{line[:head]}…{line[-tail:]}"
 
 
 def heading(column: str) -> str:
+    """A column's name as a heading: ``cva_stderr`` gives "CVA std. error"."""
     words = " ".join(_WORDS.get(word, word) for word in column.split("_"))
     return words[:1].upper() + words[1:]
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun, such as "1 trade" or "1,200 trades"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def amounts(figures: Iterable[object]) -> Format:
-    """Whole units, unless even the largest figure is small."""
-    largest = max((abs(each) for each in figures if isinstance(each, float) and isfinite(each)), default=0.0)
-    places = 0 if largest >= 10_000 or not largest else 2 if largest >= 100 else 4
-    return Format(f",.{places}f", f"#,##0.{'0' * places}".rstrip("."))
+    """The format for some amounts of money: whole units, unless even the largest is small."""
+    sizes = (abs(figure) for figure in figures if isinstance(figure, float) and isfinite(figure))
+    largest = max(sizes, default=0.0)
+    if largest >= 10_000 or not largest:
+        return Format(",.0f", "#,##0")
+    if largest >= 100:
+        return Format(",.2f", "#,##0.00")
+    return Format(",.4f", "#,##0.0000")
 
 
 def compact(figure: float, digits: int = 3) -> str:
-    """Such as 1.25m, for a chart."""
+    """A figure to so many significant digits, in short form for a chart, such as 1.25m."""
     rounded = float(f"{figure:.{digits}g}")
-    size, suffix = next(((s, x) for s, x in ((1e9, "bn"), (1e6, "m"), (1e3, "k")) if abs(rounded) >= s), (1, ""))
-    return f"{round(rounded / size, 6):zg}{suffix}"
+    for size, suffix in ((1e9, "bn"), (1e6, "m"), (1e3, "k")):
+        if abs(rounded) >= size:
+            return f"{round(rounded / size, 6):zg}{suffix}"
+    return f"{round(rounded, 6):zg}"
 
 
 def formats_of(table: Table) -> list[Format]:
-    """One for each column. Any that is not known to be something else is an amount."""
-    known = [PERCENT if "pd" in column.split("_") else _BY_COLUMN.get(column) for column in table.columns]
+    """The format of each column of a table. One that is not known to be something else is an amount of money."""
     if "parameter" in table.columns:
-        return [_PARAMETER] * len(known)
-    places = [place for place, form in enumerate(known) if not form]
-    amount = amounts(row[place] for row in table.rows for place in places)
-    return [form or amount for form in known]
+        return [_PARAMETER] * len(table.columns)
+    known = [PERCENT if "pd" in column.split("_") else _BY_COLUMN.get(column) for column in table.columns]
+    money_columns = [index for index, form in enumerate(known) if not form]
+    money = amounts(row[index] for row in table.rows for index in money_columns)
+    return [form or money for form in known]

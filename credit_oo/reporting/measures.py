@@ -11,7 +11,7 @@ from credit_oo.core import Table
 from credit_oo.dates import Tenor
 from credit_oo.market import CurveBond
 
-#: Those that the format fixes, and then the rest by view.
+#: The columns of ``measures.csv``: first those whose place the format fixes, and then the rest by view.
 COLUMNS = (
     *("cds_spread_5y", "actuarial_spread_5y", "immediate_intensity", "expected_time_to_default", "asset_value"),
     *("asset_volatility", "distance_to_default", "merton_pd", "rating_pd_1y", "rating_pd_5y"),
@@ -22,47 +22,69 @@ COLUMNS = (
     *("ar_r_squared", "spread_by_mean", "spread_by_ar", "log_ratio_std", "log_ratio_skewness"),
     *("log_ratio_excess_kurtosis", "merton_pd_first_passage", "actuarial_own_pd_1y", "actuarial_own_pd_5y"),
 )
+#: The name of every table that `measure` can write.
 MEASURE_NAMES = ("measures", "view_curves", "bond_fits", "view_parameters", "rank_correlations", "spread_regressions")
+#: The tenors at which each view's curve is listed, in months.
 _MONTHS = (1, 3, 6, 9, 18, *range(12, 121, 12), 144, 180, 240, 300, 360)
 
 
-def _records(kind: Any, records: Sequence[Any]) -> Table:
-    return Table(tuple(each.name for each in fields(kind)), [astuple(each) for each in records])
+def _records(record_class: Any, records: Sequence[Any]) -> Table:
+    """Instances of an attrs class as a table, with a column for each field."""
+    return Table(tuple(field.name for field in fields(record_class)), [astuple(record) for record in records])
 
 
 def _curves(measures: Measures) -> Table:
-    market, rows = measures.rates.market, []
+    """Each view's survival probability, hazard rate and default density (`intensity`), by name and date."""
+    market = measures.rates.market
     dates = [Tenor(months=months).after(market.date) for months in sorted(_MONTHS)]
     times = [market.time(day) for day in dates]
+    rows = []
     for name in measures.figures:
         for label, views in measures.views.items():
             if view := views.get(name):
-                survivals, hazards = view.curve.survival(times), view.curve.hazard(times)
-                figures = zip(dates, survivals.tolist(), hazards.tolist(), (survivals * hazards).tolist(), strict=True)
-                rows += [(name, label, *each, "physical" if view.physical else "risk_neutral") for each in figures]
+                survivals = view.curve.survival(times)
+                hazards = view.curve.hazard(times)
+                densities = survivals * hazards
+                measure = "physical" if view.physical else "risk_neutral"
+                points = zip(dates, survivals.tolist(), hazards.tolist(), densities.tolist(), strict=True)
+                rows += [(name, label, *point, measure) for point in points]
     return Table(("name", "view", "date", "survival", "hazard", "intensity", "measure"), rows)
 
 
+def _bond_fits(measures: Measures) -> Table:
+    """The quoted and the fitted price of each bond: the government's, and then each name's."""
+    residuals = [residual for residual in measures.rates.residuals if isinstance(residual.quote, CurveBond)]
+    for view in measures.views["bonds"].values():
+        residuals += view.residuals
+    rows = [
+        (fit.quote.owner, fit.pillar, getattr(fit.quote, "coupon", None), fit.quote.quote, fit.fitted, fit.error)
+        for fit in residuals
+    ]
+    return Table(("name", "maturity", "coupon", "quote", "fitted", "error"), rows)
+
+
+def _parameters(measures: Measures) -> Table:
+    """The fitted parameters of the rate curves, and then of every view."""
+    parameters = list(measures.rates.parameters)
+    for views in measures.views.values():
+        for view in views.values():
+            parameters += view.parameters
+    return _records(Parameter, parameters)
+
+
 def side_by_side(measures: Measures) -> Table:
-    return Table(("name", *COLUMNS), [(name, *map(each.get, COLUMNS)) for name, each in measures.figures.items()])
+    """Every view's figures, with a row for each name."""
+    rows = [(name, *map(figures.get, COLUMNS)) for name, figures in measures.figures.items()]
+    return Table(("name", *COLUMNS), rows)
 
 
 def measure_tables(measures: Measures) -> dict[str, Table]:
     """The tables, each under its file's name. Any but the first is left out if it has no rows."""
-    seen = [view for views in measures.views.values() for view in views.values()]
-    government = [each for each in measures.rates.residuals if isinstance(each.quote, CurveBond)]
-    bonds = [*government, *(each for view in measures.views["bonds"].values() for each in view.residuals)]
     tables = [
         side_by_side(measures),
         _curves(measures),
-        Table(
-            ("name", "maturity", "coupon", "quote", "fitted", "error"),
-            [
-                (b.quote.owner, b.pillar, getattr(b.quote, "coupon", None), b.quote.quote, b.fitted, b.error)
-                for b in bonds
-            ],
-        ),
-        _records(Parameter, [*measures.rates.parameters, *(each for view in seen for each in view.parameters)]),
+        _bond_fits(measures),
+        _parameters(measures),
         _records(RankCorrelation, measures.correlations),
         _records(Regression, measures.regressions),
     ]

@@ -14,8 +14,12 @@ from credit_oo.reporting.contents import TABLE_NAMES
 from credit_oo.reporting.record import checksum, file_digest, read_record
 from credit_oo.reporting.tables import PRICED_NAMES
 
-COMPANIONS = PAGE, WORKBOOK, RECORD = "report.html", "results.xlsx", "run.json"
-#: These commands use those names while no other has them, and otherwise put their own name first.
+PAGE = "report.html"
+WORKBOOK = "results.xlsx"
+RECORD = "run.json"
+#: The files that every command writes beside its tables.
+COMPANIONS = (PAGE, WORKBOOK, RECORD)
+#: The commands that use the companions' plain names while no other has them, and otherwise put their own name first.
 GUESTS = ("measure", "risk", "what-if")
 
 #: How each table of 0.1.0 begins. A plugin's adjustments may add columns after these.
@@ -49,6 +53,7 @@ _RELEASED_HEADERS = {
     "rank_correlations": "first,second,names,correlation",
     "spread_regressions": "probability,names,intercept,slope,r_squared,intercept_stderr,slope_stderr,risk_premium",
 }
+#: How the report of 0.1.0 ends.
 _RELEASED_FOOTER = b"run.json has what it takes to repeat this run.</footer>"
 
 

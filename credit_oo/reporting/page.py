@@ -1,4 +1,4 @@
-"""The report: one page that needs no network and runs no script."""
+"""The HTML report: one page that needs no network and runs no script. Its template is ``page.html``."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -14,7 +14,7 @@ from credit_oo.analysis import Measures, Results, WhatIf
 from credit_oo.core import Fault, printable
 from credit_oo.reporting.blocks import OPEN_ROWS, Section
 from credit_oo.reporting.canvas import Chart
-from credit_oo.reporting.contents import Contents, Found
+from credit_oo.reporting.contents import CommandResults, Contents
 from credit_oo.reporting.formats import clipped, counted
 from credit_oo.reporting.other_sections import measure_sections, risk_sections, what_if_sections
 from credit_oo.reporting.run_sections import run_sections
@@ -27,19 +27,22 @@ _TITLES = {
     "risk": "Sensitivities",
     "what-if": "One more trade",
 }
+#: The most warnings or assumptions that the page lists.
 _MOST_NOTES = 500
+#: So many warnings are in plain sight, and the rest are folded away.
 _OPEN_WARNINGS = 10
 
 
 def _findings(contents: Contents) -> Iterator[Section]:
-    match found := contents.found:
+    """The sections with a command's figures, in their order."""
+    match results := contents.results:
         case Results():
-            return run_sections(found, contents)
+            return run_sections(results, contents)
         case Measures():
-            return measure_sections(found, contents.tables)
+            return measure_sections(results, contents.tables)
         case WhatIf():
-            return what_if_sections(found, contents.tables["what_if"])
-    return risk_sections(found)
+            return what_if_sections(results, contents.tables["what_if"])
+    return risk_sections(results)
 
 
 def _sections(contents: Contents) -> Iterator[Section]:
@@ -50,13 +53,14 @@ def _sections(contents: Contents) -> Iterator[Section]:
 
 
 def _facts(contents: Contents) -> list[str]:
+    """The phrases under the title: the date, the currency, and the size of the book and of its simulation."""
     book = contents.book
     facts = [
         f"Valued on {book.market.date}",
         f"amounts in {book.market.currency}",
         counted(len(book.labelled), "trade"),
     ]
-    if isinstance(contents.found, Results) and (simulation := contents.found.simulation):
+    if isinstance(contents.results, Results) and (simulation := contents.results.simulation):
         facts += [counted(len(book.netting_sets), "netting set"), f"{simulation.paths:,} paths, seed {simulation.seed}"]
     return facts
 
@@ -66,13 +70,14 @@ class _Warnings:
     """A run's warnings, as the head of the page lists them."""
 
     count: int
-    #: Those in plain sight, which include one of each kind.
+    #: The warnings in plain sight, which include one of each kind.
     open: Sequence[Fault]
-    #: Those that a click unfolds.
+    #: The warnings that a click unfolds.
     folded: Sequence[Fault]
 
     @classmethod
     def of(cls, warnings: Sequence[Fault]) -> Self:
+        """Split a run's warnings into those in sight and those folded away."""
         in_sight = dict.fromkeys(shortlist(warnings, _OPEN_WARNINGS))
         folded = [warning for warning in shortlist(warnings, _MOST_NOTES) if warning not in in_sight]
         return cls(len(warnings), list(in_sight), folded)
@@ -85,26 +90,31 @@ def _without_controls(value: object) -> object:
 
 @cache
 def _macros() -> Any:
+    """The template's macros, compiled once."""
     environment = Environment(
         finalize=_without_controls, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {"clipped": clipped, "counted": counted}
-    texts = {each: files(__package__).joinpath(f"page.{each}").read_text(encoding="utf-8") for each in ("html", "css")}
-    known = {"style": texts["css"], "open_rows": OPEN_ROWS, "most_notes": _MOST_NOTES, "version": __version__}
-    return environment.from_string(texts["html"], known).module
+    template = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
+    variables = {"style": style, "open_rows": OPEN_ROWS, "most_notes": _MOST_NOTES, "version": __version__}
+    return environment.from_string(template, variables).module
 
 
 def write_page(contents: Contents, path: Path) -> None:
-    sections, warnings = list(_sections(contents)), _Warnings.of(contents.found.warnings)
+    """Write the whole report to a file."""
+    sections = list(_sections(contents))
+    warnings = _Warnings.of(contents.results.warnings)
     page = _macros().page(_TITLES[contents.command], _facts(contents), sections, warnings)
     path.write_text(page, encoding="utf-8", errors="replace")
 
 
-def fragment(found: Found) -> str:
-    """The first section, for a notebook."""
-    contents = Contents(found)
-    return str(_macros().fragment(_facts(contents), next(_findings(contents)), _Warnings.of(found.warnings)))
+def fragment(results: CommandResults) -> str:
+    """The report's first section as HTML, for a notebook."""
+    contents = Contents(results)
+    return str(_macros().fragment(_facts(contents), next(_findings(contents)), _Warnings.of(results.warnings)))
 
 
-def charts_of(found: Found) -> dict[str, Chart]:
-    return {name: draw() for section in _findings(Contents(found)) for name, draw in section.charts.items()}
+def charts_of(results: CommandResults) -> dict[str, Chart]:
+    """Draw every chart of the report, by name."""
+    return {name: draw() for section in _findings(Contents(results)) for name, draw in section.charts.items()}

@@ -1,4 +1,4 @@
-"""The record of a run: what it takes to repeat it, and which files it wrote."""
+"""The record of a run, ``run.json``: what it takes to repeat the run, and which files it wrote."""
 
 import hashlib
 import json
@@ -17,6 +17,7 @@ from credit_oo._version import __version__
 from credit_oo.portfolio import Book
 from credit_oo.reporting.contents import TABLE_NAMES, Contents
 
+#: A JSON file with all these keys is taken for the record of a run.
 _KEYS_OF_EVERY_VERSION = {"command", "arguments", "version", "libraries", "settings", "sources", "warnings"}
 
 
@@ -32,34 +33,37 @@ class Invocation:
 
 def settings_of(book: Book) -> dict[str, Any]:
     """The settings in force, each under its key in the book."""
-    market, settings = book.market, book.settings
-    found = {"valuation_date": market.date, "currency": market.currency, **asdict(settings, recurse=False)}
-    found |= asdict(found.pop("copula"), recurse=False) | {"default_timing": market.default_timing}
-    for key in ("own", "funder"):
-        found[f"{key}_name"] = (name := found.pop(key)) and name.name
-    for word, make in found.pop("adjustments").items():
-        found |= {f"{word}_{key}": term for key, term in (make.keywords if isinstance(make, partial) else {}).items()}
-    found["pricer"] = market.pricer
-    return {key: _plain(value) for key, value in found.items()}
+    market = book.market
+    by_key = {"valuation_date": market.date, "currency": market.currency, **asdict(book.settings, recurse=False)}
+    by_key |= asdict(by_key.pop("copula"), recurse=False)
+    by_key["default_timing"] = market.default_timing
+    for role in ("own", "funder"):
+        party = by_key.pop(role)
+        by_key[f"{role}_name"] = party.name if party else None
+    for adjustment, make in by_key.pop("adjustments").items():
+        if isinstance(make, partial):
+            by_key |= {f"{adjustment}_{key}": term for key, term in make.keywords.items()}
+    by_key["pricer"] = market.pricer
+    return {key: _for_json(value) for key, value in by_key.items()}
 
 
-def _plain(value: object) -> object:
+def _for_json(value: object) -> object:
+    """A setting's value as JSON can hold it. A class is given by its full name."""
     if isinstance(value, type):
         return f"{value.__module__}.{value.__qualname__}"
     return value if value is None or isinstance(value, int | float) else str(value)
 
 
-def _plugins(given: Sequence[str]) -> list[Mapping[str, str | None]]:
+def _plugins(requested: Sequence[str]) -> list[Mapping[str, str | None]]:
+    """The installed plugins with their versions, and then the `requested` ones with the digests of their files."""
     installed = sorted(entry_points(group="credit_oo.plugins"), key=lambda entry: entry.name)
-    found: list[Mapping[str, str | None]] = [
-        {"name": each.value, "version": each.dist.version if each.dist else None} for each in installed
+    plugins: list[Mapping[str, str | None]] = [
+        {"name": entry.value, "version": entry.dist.version if entry.dist else None} for entry in installed
     ]
-    for name in given:
+    for name in requested:
         file = Path(name if name.endswith(".py") else f"{name}.py")
-        found.append(
-            {"name": name, "sha256": hashlib.sha256(file.read_bytes()).hexdigest() if file.is_file() else None}
-        )
-    return found
+        plugins.append({"name": name, "sha256": file_digest(file) if file.is_file() else None})
+    return plugins
 
 
 def write_record(contents: Contents, invocation: Invocation | None, files: Sequence[str], path: Path) -> None:
@@ -67,11 +71,14 @@ def write_record(contents: Contents, invocation: Invocation | None, files: Seque
 
     It has no clock time and no output folder, so a repeated run gives the same bytes.
     """
-    book, arguments = contents.book, None
+    book = contents.book
+    arguments = None
     if invocation:
         arguments = [contents.command, str(invocation.book), *invocation.options]
-        arguments += (word for key, value in book.overrides.items() for word in ("--set", f"{key}={value}"))
-        arguments += (word for plugin in invocation.plugins for word in ("--plugin", plugin))
+        for key, value in book.overrides.items():
+            arguments += ["--set", f"{key}={value}"]
+        for plugin in invocation.plugins:
+            arguments += ["--plugin", plugin]
     record = {
         "command": contents.command,
         "arguments": arguments,
@@ -83,7 +90,7 @@ def write_record(contents: Contents, invocation: Invocation | None, files: Seque
         "overrides": dict(book.overrides),
         "sources": dict(book.sources),
         "assumed": list(map(str, contents.assumed)),
-        "warnings": list(map(str, contents.found.warnings)),
+        "warnings": list(map(str, contents.results.warnings)),
         "files": {name: file_digest(path.with_name(name)) for name in files},
     }
     record["checksum"] = checksum(record)

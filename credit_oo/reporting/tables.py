@@ -1,4 +1,7 @@
-"""Each result file, as a table."""
+"""The result tables of `price` and `run`: those of prices and curves, and the list of them all.
+
+Adding ``0.0`` to a figure turns a negative zero into a plain one.
+"""
 
 from collections.abc import Callable, Iterable
 from datetime import date
@@ -15,14 +18,16 @@ from credit_oo.pricing import FLOW_COLUMNS
 from credit_oo.reporting import adjustment_tables, event_tables
 
 #: How far survival is shown for a curve that has no pillars.
-_UNQUOTED = Tenor(months=120)
+_DEFAULT_HORIZON = Tenor(months=120)
 
 
 def _in_book_order(results: Results) -> list[tuple[str, Trade]]:
+    """Each trade with its label, in the order of the book's rows."""
     return sorted(results.book.labelled.items(), key=lambda item: item[1].row or 0)
 
 
 def _prices(results: Results) -> Table:
+    """Each trade's price."""
     prices = ((label, results.price.parts[label]) for label, _ in _in_book_order(results))
     rows = [
         (label, price.pv + 0.0, price.accrued + 0.0, price.par_rate, price.upfront, price.credit_spread)
@@ -32,36 +37,41 @@ def _prices(results: Results) -> Table:
 
 
 def _flows(results: Results) -> Table:
+    """Every flow of every trade."""
     rows = [(label, *row) for label, _ in _in_book_order(results) for row in results.price.parts[label].flows.rows]
     return Table(("id", *FLOW_COLUMNS), rows)
 
 
 def _with_anniversaries(today: date, pillars: Iterable[date]) -> list[date]:
+    """The pillars, and each anniversary of today up to the last of them, in order."""
     dates = set(pillars)
+    last = max(dates)
     anniversaries = (Tenor(months=12).after(today, years) for years in count(1))
-    return sorted(dates.union(takewhile(max(dates).__ge__, anniversaries)))
+    return sorted(dates.union(takewhile(lambda day: day <= last, anniversaries)))
 
 
 def _survival(results: Results) -> Table:
-    market, names = results.calibration.market, results.book.names
+    """Each name's survival probability and hazard rate, at its curve's pillars and at each anniversary."""
+    market = results.calibration.market
+    views = results.calibration.views
+    names = results.book.names
     pillars: dict[str, list[date]] = {}
     for fit in results.calibration.residuals:
         if isinstance(fit.quote, CreditQuote):
             pillars.setdefault(fit.quote.name, []).append(fit.pillar)
     rows = []
     for name, curve in market.credit.items():
-        physical = name in (views := results.calibration.views) and views[name].physical
-        measure = (
-            "risk_neutral" if not physical else "physical_with_premium" if names[name].risk_premium else "physical"
-        )
-        for day in _with_anniversaries(market.date, pillars.get(name, [_UNQUOTED.after(market.date)])):
-            rows.append(
-                (name, day, float(curve.survival(market.time(day))), float(curve.hazard(market.time(day))), measure)
-            )
+        measure = "risk_neutral"
+        if name in views and views[name].physical:
+            measure = "physical_with_premium" if names[name].risk_premium else "physical"
+        for day in _with_anniversaries(market.date, pillars.get(name, [_DEFAULT_HORIZON.after(market.date)])):
+            time = market.time(day)
+            rows.append((name, day, float(curve.survival(time)), float(curve.hazard(time)), measure))
     return Table(("name", "date", "survival", "hazard", "measure"), rows)
 
 
 def _curves(results: Results) -> Table:
+    """Each rate curve at its pillars: the discount factor, and the continuous zero and forward rates."""
     market = results.calibration.market
     rows = [
         (
@@ -78,6 +88,7 @@ def _curves(results: Results) -> Table:
 
 
 def _residuals(results: Results) -> Table:
+    """Each quote beside the figure that the fitted curve gives for it."""
     rows = [
         (
             fit.quote.owner,
@@ -94,10 +105,12 @@ def _residuals(results: Results) -> Table:
 
 
 def _parameters(results: Results) -> Table | None:
-    rows = [astuple(each) for each in results.calibration.parameters]
+    """The fitted parameters of every model, or None if nothing was fitted."""
+    rows = [astuple(parameter) for parameter in results.calibration.parameters]
     return Table(("model", "name", "parameter", "value"), rows) if rows else None
 
 
+#: The function that makes each table: first those of `price`, and then those that `run` adds.
 _PRICED: dict[str, Callable[[Results], Table | None]] = {
     "prices": _prices,
     "survival": _survival,
@@ -128,5 +141,10 @@ NAMES = (*_PRICED, *_SIMULATED, "flows")
 
 def result_tables(results: Results, *, flows: bool = False) -> dict[str, Table]:
     """The tables, each under its file's name. `flows` adds one with every flow of every trade."""
-    makers = _PRICED | (_SIMULATED if results.netting_sets is not None else {}) | ({"flows": _flows} if flows else {})
-    return {name: table for name, make in makers.items() if (table := make(results)) is not None}
+    makers = dict(_PRICED)
+    if results.netting_sets is not None:
+        makers |= _SIMULATED
+    if flows:
+        makers["flows"] = _flows
+    tables = {name: make(results) for name, make in makers.items()}
+    return {name: table for name, table in tables.items() if table is not None}

@@ -7,42 +7,56 @@ from typing import Any
 from credit_oo.analysis import ADJUSTMENTS, Results
 from credit_oo.core import Table
 from credit_oo.portfolio import Settings
-from credit_oo.reporting.adjustment_tables import values_of
+from credit_oo.reporting.adjustment_tables import adjustment_values
 from credit_oo.risk import TOTAL, Sensitivities
 
+#: The label of the row for the trades that are in no netting set.
 NOT_NETTED = "(not netted)"
+#: The built-in adjustments that are added to the price. The others are taken from it.
+_BENEFITS = ("dva", "fba", "colva", "treasury")
 
 
 def signs(settings: Settings) -> dict[str, int]:
-    """Each adjustment's sign in the value."""
-    ours = {name: 1 if name in ("dva", "fba", "colva", "treasury") else -1 for name in ADJUSTMENTS}
-    return ours | {
-        name: getattr(getattr(make, "func", make), "sign", -1) for name, make in settings.adjustments.items()
-    }
+    """Each adjustment's sign in the value, by name: 1 for a benefit and -1 for a cost."""
+    by_name = {name: 1 if name in _BENEFITS else -1 for name in ADJUSTMENTS}
+    for name, make in settings.adjustments.items():
+        adjustment_class = getattr(make, "func", make)  # one with settings of its own is a `partial`
+        by_name[name] = getattr(adjustment_class, "sign", -1)
+    return by_name
 
 
 def sets_by_cva(results: Results) -> list[str]:
+    """The ids of the netting sets, the largest CVA first."""
     sets = results.netting_sets or {}
-    return sorted(sets, key=lambda name: -sets[name].adjustments["cva"].value)
+    return sorted(sets, key=lambda set_id: -sets[set_id].adjustments["cva"].value)
 
 
-def summed(rows: list[tuple[Any, ...]], label: str) -> tuple[Any, ...]:
-    """A sum that lacks a term is absent."""
-    columns = list(zip(*rows, strict=True))[1:]
+def _total_row(rows: list[tuple[Any, ...]], label: str) -> tuple[Any, ...]:
+    """A row with the label and the sum of each column after the first. A sum that lacks a term is None."""
+    _, *columns = zip(*rows, strict=True)
     return (label, *(None if None in column else fsum(column) for column in columns))
 
 
 def values(results: Results) -> Table:
-    """From price to value: the book, then each netting set by its CVA, then the trades in none."""
-    columns, sets = tuple(signs(results.book.settings)), results.netting_sets or {}
+    """Price, adjustments and value: of the book, then of each netting set by its CVA, then of the trades in none."""
+    columns = tuple(signs(results.book.settings))
+    sets = results.netting_sets or {}
     rows: list[tuple[Any, ...]] = [
-        (name, sets[name].pv, *values_of(sets[name].adjustments, columns), sets[name].value)
-        for name in sets_by_cva(results)
+        (set_id, sets[set_id].pv, *adjustment_values(sets[set_id].adjustments, columns), sets[set_id].value)
+        for set_id in sets_by_cva(results)
     ]
     if results.book.trades:
-        loose = results.price.pv - fsum(each.pv for each in sets.values())
-        rows.append((NOT_NETTED, loose, *(0.0 for _ in columns), loose))
-    return Table(("netting_set", "pv", *columns, "value"), [summed(rows, TOTAL), *rows])
+        unnetted_pv = results.price.pv - fsum(set_results.pv for set_results in sets.values())
+        rows.append((NOT_NETTED, unnetted_pv, *(0.0 for _ in columns), unnetted_pv))
+    return Table(("netting_set", "pv", *columns, "value"), [_total_row(rows, TOTAL), *rows])
+
+
+def net_changes_by_scenario(results: Results) -> dict[str, float]:
+    """Each scenario's net change in the adjustments, summed over the netting sets."""
+    return {
+        scenario: fsum(changes["net"].value for changes in by_set.values())
+        for scenario, by_set in results.adjustment_moves.items()
+    }
 
 
 def names_by_loss(results: Results) -> list[str]:
@@ -53,27 +67,32 @@ def names_by_loss(results: Results) -> list[str]:
 
 def cva_drivers(results: Results, most: int) -> Table:
     """The trades with the largest shares of CVA, of either sign."""
-    by_set = {name: each.adjustments["cva"] for name, each in (results.netting_sets or {}).items()}
+    by_set = {set_id: set_results.adjustments["cva"] for set_id, set_results in (results.netting_sets or {}).items()}
     shares = (
-        (label, name, share)
-        for name, cva in by_set.items()
+        (label, set_id, share)
+        for set_id, cva in by_set.items()
         for label, share in zip(cva.shares.labels, cva.shares.figures.tolist(), strict=True)
     )
-    total = fsum(each.value for each in by_set.values())
+    total = fsum(cva.value for cva in by_set.values())
     rows = [
-        (label, name, results.price.parts[label].pv, share, share / total if total else None)
-        for label, name, share in nlargest(most, shares, key=lambda row: abs(row[2]))
+        (label, set_id, results.price.parts[label].pv, share, share / total if total else None)
+        for label, set_id, share in nlargest(most, shares, key=lambda row: abs(row[2]))
     ]
     return Table(("id", "netting_set", "pv", "cva", "share"), rows)
 
 
-def risk_by_curve(found: Sensitivities) -> Table:
-    """The whole book's, with each curve's quotes added up. The largest come first, and jumps to default last."""
+def risk_by_curve(results: Sensitivities) -> Table:
+    """The book's sensitivities, with each curve's quotes added up: the largest first, and jumps to default last."""
     groups: dict[tuple[bool, str], list[tuple[Any, ...]]] = {}
-    for holder, risk, name, *_, pv, cva, dva, fva in found.by_netting_set.rows:
-        if holder == TOTAL:
-            key = risk == "jump_to_default", f"{name} {risk.replace('_', ' ')}"
-            groups.setdefault(key, []).append((holder, pv, cva, dva, fva))
-    sums = [(jump, summed(rows, label)) for (jump, label), rows in groups.items()]
-    sums.sort(key=lambda item: (item[0], -abs(item[1][2] or item[1][1] or 0)))
-    return Table(("risk", "pv", "cva", "dva", "fva"), [row for _, row in sums])
+    for set_id, risk, name, *_, pv, cva, dva, fva in results.by_netting_set.rows:
+        if set_id == TOTAL:
+            is_jump = risk == "jump_to_default"
+            label = f"{name} {risk.replace('_', ' ')}"
+            groups.setdefault((is_jump, label), []).append((label, pv, cva, dva, fva))
+
+    def rank(group: tuple[bool, tuple[Any, ...]]) -> tuple[bool, float]:
+        is_jump, (_, pv, cva, *_) = group
+        return is_jump, -abs(cva or pv or 0)
+
+    sums = [(is_jump, _total_row(rows, label)) for (is_jump, label), rows in groups.items()]
+    return Table(("risk", "pv", "cva", "dva", "fva"), [row for _, row in sorted(sums, key=rank)])

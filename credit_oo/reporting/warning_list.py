@@ -15,11 +15,11 @@ def shortlist(warnings: Sequence[Fault], most: int) -> list[Fault]:
 
     There are `most` of them at most, unless there are more kinds than that: the first of each kind is always there.
     """
-    seen = Counter[tuple[str | None, str | None, str]]()
+    count_by_kind = Counter[tuple[str | None, str | None, str]]()
     rank_in_kind = []
     for warning in warnings:
         kind = (warning.table, warning.column, _PARTICULARS.sub("", warning.cause))
-        rank_in_kind.append(seen[kind])
-        seen[kind] += 1
+        rank_in_kind.append(count_by_kind[kind])
+        count_by_kind[kind] += 1
     by_rank = sorted(range(len(warnings)), key=rank_in_kind.__getitem__)
-    return [warnings[index] for index in sorted(by_rank[: max(most, len(seen))])]
+    return [warnings[index] for index in sorted(by_rank[: max(most, len(count_by_kind))])]
