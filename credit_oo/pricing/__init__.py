@@ -13,10 +13,10 @@ from credit_oo.pricing.pricer import Pricer
 
 # isort: split
 # For the other packages of credit_oo. These names are not public, and may change in any release.
-from credit_oo.pricing.books import CHUNK as CHUNK, is_plain as is_plain, price_trades as price_trades
+from credit_oo.pricing.books import CHUNK as CHUNK, price_trades as price_trades
 from credit_oo.pricing.cds import HIGHEST_HAZARD as HIGHEST_HAZARD, UnitCDS as UnitCDS, UnitValue as UnitValue
 from credit_oo.pricing.claims import Claims as Claims, Owners as Owners
-from credit_oo.pricing.coupons.batch import LegBatch as LegBatch
+from credit_oo.pricing.coupons.batch import LegBatch as LegBatch, raise_in_order as raise_in_order
 from credit_oo.pricing.coupons.bonds import promised_flows as promised_flows, spread_over as spread_over
 from credit_oo.pricing.market_state import (
     Formula as Formula,

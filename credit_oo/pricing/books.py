@@ -1,49 +1,117 @@
-"""The prices of a netting set's trades, or a book's: together where that is quicker, and else one by one."""
+"""The prices of the trades of a netting set or a book.
 
-from collections.abc import Callable, Sequence
+Standard CDS are valued together, and so are the trades that are made only of payments and coupons. The rest go to the
+pricer one by one. The errors of all the trades are raised as one.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from math import isfinite
-from typing import Any
+from typing import NamedTuple, cast
 
-import numpy as np
-
-from credit_oo.core import Faults, Floats, InputError, replaced, silent
+from credit_oo.core import Fault, Floats, InputError, replaced, silent
 from credit_oo.market import Market
-from credit_oo.portfolio import Book, FixedLeg, ModelLeg, NettingSet, Trade
-from credit_oo.pricing.coupons.batch import LegBatch
-from credit_oo.pricing.coupons.swaps import price_swap
+from credit_oo.portfolio import IRS, Book, ModelLeg, NettingSet, Trade
+from credit_oo.pricing.coupons.batch import LegBatch, raise_in_order
+from credit_oo.pricing.coupons.swaps import par_rate, price_swap
 from credit_oo.pricing.price import Flows, LazyFlows, Price
 from credit_oo.pricing.pricer import Pricer
 from credit_oo.pricing.strips import Contracts
-from credit_oo.pricing.sums_of_legs import SUMS_OF_LEGS
 
-#: So many trades' flows are in memory at once.
+#: The most trades in one batch, which bounds the flows that are in memory at once.
 CHUNK = 2000
+#: Progress is reported once for so many trades.
+_PROGRESS_STEP = 100
+#: Works out a trade's flows when they are asked for.
 FlowsOf = Callable[[Trade], Sequence[Flows]]
+
+
+@Pricer.register(NettingSet, Book)
+def _price_holder(pricer: Pricer, holder: NettingSet | Book) -> Price:
+    """The rule for a netting set or a book: the sum of its trades' prices, which it keeps as its parts."""
+    labelled = holder.labelled
+    return Price.total(price_trades(pricer, list(labelled.values())), list(labelled))
+
+
+def price_trades(pricer: Pricer, trades: Sequence[Trade]) -> list[Price]:
+    """The price of each trade, as ``trade.accept(pricer)`` would give it."""
+    quiet_pricer = replaced(pricer, progress=silent, mapper=None)  # it is sent to other processes, and kept in prices
+    flows_of = partial(_flows_of, quiet_pricer)
+    prices = _protection(pricer, trades, flows_of)
+    unpriced = [position for position, price in enumerate(prices) if price is None]
+    chunks = [[trades[position] for position in unpriced[i : i + CHUNK]] for i in range(0, len(unpriced), CHUNK)]
+    if pricer.mapper and len(chunks) > 1:
+        batches = pricer.mapper(_value_batch, quiet_pricer, chunks)
+    else:
+        batches = (_value_batch(pricer, chunk) for chunk in chunks)
+    outcomes = (
+        outcome
+        for chunk, figures in zip(chunks, batches, strict=True)
+        for outcome in _outcomes(pricer, chunk, figures, flows_of)
+    )
+
+    errors: dict[int, InputError] = {}
+    unbatched: list[Trade] = []
+    for position, outcome in zip(unpriced, outcomes, strict=True):
+        if isinstance(outcome, Price):
+            prices[position] = outcome
+        elif outcome is not None:
+            errors[position] = outcome
+        else:
+            unbatched.append(trades[position])
+            try:
+                prices[position] = trades[position].accept(pricer)
+            except InputError as error:
+                errors[position] = error
+        if position % _PROGRESS_STEP == 0:
+            pricer.progress(_PROGRESS_STEP / len(trades))
+    raise_in_order(errors)
+    _check_stocks(unbatched, pricer.market)
+    return cast("list[Price]", prices)
 
 
 def _flows_of(pricer: Pricer, trade: Trade) -> Sequence[Flows]:
     return trade.accept(pricer).legs
 
 
-def is_plain(pricer: Pricer, trade: Trade) -> bool:
-    """Whether a trade may be the sum of legs that need no name."""
-    return pricer.rule(trade) in SUMS_OF_LEGS and not trade.names
+class _BatchFigures(NamedTuple):
+    """What prices need of a `LegBatch` and its values, by trade. It is small enough to send between processes."""
+
+    pv: Floats
+    accrued: Floats
+    fixed_annuity: Floats
+    others: set[int]
+    errors: dict[int, InputError]
+    warnings: dict[int, tuple[Fault, ...]]
 
 
-def _plain(pricer: Pricer, trades: Sequence[Trade]) -> Floats:
-    """By trade: the value, the accrued, and the annuity of its fixed legs. One to be priced alone has NaN."""
-    joined, figures = LegBatch(trades, pricer, partial(is_plain, pricer)), np.zeros((3, len(trades)))
-    try:
-        for each, flows, fx in joined.flows(pricer):
-            figures[0] += fx * joined.by_trade(each, flows.pv)
-            figures[1] += fx * joined.by_trade(each, flows.accrued)
-            if isinstance(leg := each.leg, FixedLeg):
-                figures[2] += fx * joined.by_trade(each, leg.notional * leg.schedule.fraction * flows.discount)
-    except InputError:  # one by one, each fault gets its trade
-        figures[0] = np.nan
-    figures[0, joined.others] = np.nan
-    return figures.T
+def _value_batch(pricer: Pricer, trades: Sequence[Trade]) -> _BatchFigures:
+    """Value together those of the trades that are made only of payments and coupons."""
+    batch = LegBatch(trades, pricer)
+    values = batch.value(pricer)
+    return _BatchFigures(
+        values.pv, values.accrued(), values.fixed_annuity(), set(batch.others), values.errors, values.warnings
+    )
+
+
+def _outcomes(
+    pricer: Pricer, trades: Sequence[Trade], figures: _BatchFigures, flows_of: FlowsOf
+) -> Iterator[Price | InputError | None]:
+    """For each trade: its price, its error, or `None` if it was left out of the batch."""
+    rows = zip(trades, figures.pv.tolist(), figures.accrued.tolist(), figures.fixed_annuity.tolist(), strict=True)
+    for position, (trade, pv, accrued, annuity) in enumerate(rows):
+        if position in figures.others:
+            yield None
+        elif position in figures.errors:
+            yield figures.errors[position]
+        else:
+            is_swap = pricer.rule_for(type(trade)) is price_swap
+            yield Price(
+                pv=pv,
+                accrued=accrued,
+                par_rate=par_rate(cast(IRS, trade).rate, pv, annuity) if is_swap else None,
+                warnings=figures.warnings.get(position, ()),
+                legs=LazyFlows(flows_of, trade),
+            )
 
 
 def _protection(pricer: Pricer, trades: Sequence[Trade], flows_of: FlowsOf) -> list[Price | None]:
@@ -59,42 +127,15 @@ def _protection(pricer: Pricer, trades: Sequence[Trade], flows_of: FlowsOf) -> l
 
 
 def _check_stocks(trades: Sequence[Trade], market: Market) -> None:
-    """A stock has one spot, so all trades on it must pay in one currency."""
+    """Refuse trades that price one stock in two currencies, since a stock has one spot."""
     if len({trade.paid_in(market) for trade in trades}) < 2:
         return
-    first: dict[str, Trade] = {}
+    currency_of: dict[str, str] = {}
     for trade in trades:
-        for leg in trade.legs(market.date) if trade.visited_as() is Trade else ():
+        if trade.visited_as() is not Trade:  # it has a rule of its own, and need not define legs
+            continue
+        for leg in trade.legs(market.date):
             if isinstance(leg, ModelLeg) and leg.stock:
-                other = first.setdefault(leg.stock, trade).paid_in(market)
-                if other != trade.paid_in(market):
-                    raise InputError([trade.fault(f"another trade has {leg.stock} priced in {other}", "currency")])
-
-
-def price_trades(pricer: Pricer, trades: Sequence[Trade]) -> list[Price]:
-    flows_of, faults, alone = partial(_flows_of, replaced(pricer, progress=silent, mapper=None)), Faults(), []
-    prices = _protection(pricer, trades, flows_of)
-    left = [place for place, price in enumerate(prices) if price is None]
-    chunks = [[trades[place] for place in left[first : first + CHUNK]] for first in range(0, len(left), CHUNK)]
-    shared_out = pricer.mapper if len(chunks) > 1 else None
-    found = shared_out(_plain, flows_of.args[0], chunks) if shared_out else (_plain(pricer, each) for each in chunks)
-    for place, (pv, accrued, annuity) in zip(left, (row for each in found for row in each.tolist()), strict=True):
-        if isfinite(pv):
-            trade: Any = trades[place]
-            par = trade.rate - pv / annuity if annuity and pricer.rule(trade) is price_swap else None
-            prices[place] = Price(pv=pv, accrued=accrued, par_rate=par, legs=LazyFlows(flows_of, trade))
-        else:
-            alone.append(trades[place])
-            with faults.gather():
-                prices[place] = trades[place].accept(pricer)
-        if not place % 100:
-            pricer.progress(100 / len(trades))
-    faults.raise_any()
-    _check_stocks(alone, pricer.market)
-    return [price for price in prices if price]
-
-
-@Pricer.register(NettingSet, Book)
-def _price_holder(pricer: Pricer, holder: NettingSet | Book) -> Price:
-    labelled = holder.labelled
-    return Price.total(price_trades(pricer, list(labelled.values())), list(labelled))
+                currency = currency_of.setdefault(leg.stock, trade.paid_in(market))
+                if currency != trade.paid_in(market):
+                    raise InputError([trade.fault(f"another trade has {leg.stock} priced in {currency}", "currency")])

@@ -15,6 +15,8 @@ from credit_oo.market import Market
 from credit_oo.portfolio import InCurrency, Trade
 from credit_oo.pricing.price import Price
 
+NOT_FINITE = "its value is not a finite number: check its terms, and the curves that it uses"
+
 
 @frozen(eq=False)
 class Pricer(Visitor[Price]):
@@ -61,7 +63,7 @@ class Pricer(Visitor[Price]):
         try:
             price = self._converted(node, node.paid_in(self.market))
             if not isfinite(price.pv):
-                raise InputError("its value is not a finite number: check its terms, and the curves that it uses")
+                raise InputError(NOT_FINITE)
         except InputError as error:
             raise node.blame(error) from None
         if price.warnings:  # a leg does not know its trade

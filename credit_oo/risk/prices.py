@@ -1,7 +1,6 @@
 """Each trade's change in price."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import partial
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from credit_oo.core import Floats
 from credit_oo.events import after_default
 from credit_oo.market import Market
 from credit_oo.portfolio import Counterparty, Trade, trades_by_name
-from credit_oo.pricing import CHUNK, Contracts, LegBatch, Pricer, is_plain, price_trades, values_on_curves
+from credit_oo.pricing import CHUNK, Contracts, LegBatch, Pricer, price_trades, raise_in_order, values_on_curves
 from credit_oo.risk.factors import Bump, Changes, Factor, RiskKind
 from credit_oo.risk.names import NameBumps
 
@@ -20,9 +19,11 @@ def under_market_moves(trades: Sequence[Trade], market: Market, moves: Sequence[
     values = np.zeros((len(pricers), len(trades)))
     for first in range(0, len(trades) if moves else 0, CHUNK):
         chunk, cells = trades[first : first + CHUNK], values[:, first : first + CHUNK]
-        joined = LegBatch(chunk, pricers[0], partial(is_plain, pricers[0]))
+        joined = LegBatch(chunk, pricers[0])
         for row, pricer in zip(cells, pricers, strict=True):
-            row[:] = joined.values(pricer)
+            batch_values = joined.value(pricer)
+            raise_in_order(batch_values.errors)
+            row[:] = batch_values.pv
             row[joined.others] = [each.pv for each in price_trades(pricer, [chunk[place] for place in joined.others])]
     changes: Floats = values[1:] - values[0]
     return changes

@@ -5,7 +5,6 @@ was complete for it may lack a fixing that the market's conventions need. Such a
 rate stands in, and a warning says so.
 """
 
-from collections.abc import Mapping
 from datetime import date
 
 import numpy as np
@@ -19,7 +18,7 @@ _WEEK = Tenor(days=7)
 
 
 def overnight_days(calendar: Calendar, start: np.datetime64, end: np.datetime64) -> tuple[Dates, Dates]:
-    """The days from `start`, and before `end`, on which a new overnight rate begins to accrue, and its fixing dates.
+    """The days on which a new overnight rate begins to accrue, from `start` and before `end`, and their fixing dates.
 
     The two differ only for a period that opens on a day with no fixing, which takes the last one before it.
     """
@@ -29,47 +28,60 @@ def overnight_days(calendar: Calendar, start: np.datetime64, end: np.datetime64)
     return accrues_from, np.append(first_fixing, accrues_from[1:])
 
 
-def _lacking(index: Index, days: list[date]) -> str:
-    """The start of a message about fixings that are missing on rising `days`."""
-    more = f", and {len(days) - 1} more up to {days[-1]}" if len(days) > 1 else ""
-    return f"the fixings table lacks {index} on {days[0]}{more}"
+class FixingHistory:
+    """The published rates of one index, with the nearest known rate standing in for any that is missing.
 
+    Whoever asks for `rates` must also ask which are `missing`, and put those to `warn_or_refuse`.
+    """
 
-def fixings_for(leg: FloatingLeg, market: Market) -> tuple[Mapping[date, float], tuple[Fault, ...]]:
-    """The history of the leg's index, with any rates that stand in for missing ones, and the warning of those."""
-    index = leg.index
-    history = market.fixings.get(index, {})
-    if not (missing := newly_missing(leg, market)):
-        return history, ()
-    known = {market.date: _rate_today(index, market), **history}
-    stand_ins = {day: _nearest_rate(known, day) for day in missing}
-    cause = (
-        f"{_lacking(index, missing)}, which the trade needs under its market's conventions. "
-        f"The nearest known rate, {stand_ins[missing[0]]:.3%}, stands in: add the fixing to make the value exact"
-    )
-    return {**history, **stand_ins}, (Fault(cause, column="index"),)
+    def __init__(self, index: Index, market: Market) -> None:
+        self._index = index
+        self._market = market
+        self._published = market.fixings.get(index, {})
+        self._stand_ins: dict[date, float] = {}
 
+    def __contains__(self, day: date) -> bool:
+        return day in self._published
 
-def newly_missing(leg: FloatingLeg, market: Market) -> list[date]:
-    """The days whose fixings the leg needs and lacks, provided that it has all those that release 0.1.0 needed."""
-    index = leg.index
-    if leg.former_schedule is None and not _fixes_differently(index):
-        return []
-    history = market.fixings.get(index, {})
-    missing = [day for day in _fixing_dates(index, leg.schedule, market.date) if day not in history]
-    if not missing:
-        return []
-    former_schedule = leg.schedule if leg.former_schedule is None else leg.former_schedule
-    was_complete = all(day in history for day in _fixing_dates(index, former_schedule, market.date, former=True))
-    return missing if was_complete else []
+    def rates(self, days: list[date]) -> Floats:
+        """The fixing of each day, or its stand-in."""
+        published = self._published
+        return np.array([published[day] if day in published else self._stand_in(day) for day in days])
 
+    def missing(self, days: list[date]) -> list[date]:
+        """Those of the days that have no published fixing."""
+        return [day for day in days if day not in self._published]
 
-def known_rates(index: Index, history: Mapping[date, float], days: Dates) -> Floats:
-    """The fixings of some days, or an error that names those that are missing."""
-    dates: list[date] = days.tolist()
-    if missing := [day for day in dates if day not in history]:
-        raise InputError(_lacking(index, missing), column="index")
-    return np.array([history[day] for day in dates])
+    def warn_or_refuse(self, leg: FloatingLeg, missing: list[date]) -> Fault:
+        """The warning for a leg that lacks these fixings, if it may use stand-ins. If not, raise an `InputError`."""
+        if not self._was_complete(leg):
+            raise InputError(self._lacks(missing), column="index")
+        all_missing = self.missing(_past_fixing_dates(self._index, leg.schedule, self._market.date))
+        cause = (
+            f"{self._lacks(all_missing)}, which the trade needs under its market's conventions. The nearest known "
+            f"rate, {self._stand_in(all_missing[0]):.3%}, stands in: add the fixing to make the value exact"
+        )
+        return Fault(cause, column="index")
+
+    def _was_complete(self, leg: FloatingLeg) -> bool:
+        """Whether release 0.1.0 needed other fixings for the leg, and all of those are published."""
+        if leg.former_schedule is None and not _fixes_differently(self._index):
+            return False
+        schedule = leg.schedule if leg.former_schedule is None else leg.former_schedule
+        return not self.missing(_past_fixing_dates(self._index, schedule, self._market.date, former=True))
+
+    def _lacks(self, days: list[date]) -> str:
+        """The start of a message about the missing fixings of some days, which are in order."""
+        more = f", and {len(days) - 1} more up to {days[-1]}" if len(days) > 1 else ""
+        return f"the fixings table lacks {self._index} on {days[0]}{more}"
+
+    def _stand_in(self, day: date) -> float:
+        """The known rate nearest to `day`, or the earlier of two that are as near. Today's may be the curve's."""
+        if day not in self._stand_ins:
+            known = {self._market.date: _rate_today(self._index, self._market), **self._published}
+            nearest_day = min(known, key=lambda other: (abs(other - day), other))
+            self._stand_ins[day] = known[nearest_day]
+        return self._stand_ins[day]
 
 
 def _fixes_differently(index: Index) -> bool:
@@ -79,9 +91,10 @@ def _fixes_differently(index: Index) -> bool:
     return index.spot_lag == 0
 
 
-def _fixing_dates(index: Index, schedule: Schedule, today: date, *, former: bool = False) -> list[date]:
-    """The fixing dates before `today` of the periods that are still to be paid: today's rule, or the `former` one."""
-    periods, now = schedule[schedule.unpaid(today)], to_day(today)
+def _past_fixing_dates(index: Index, schedule: Schedule, today: date, *, former: bool = False) -> list[date]:
+    """The fixing dates before `today` of the unpaid periods. With `former`, by the rule of release 0.1.0."""
+    periods = schedule[schedule.unpaid(today)]
+    now = to_day(today)
     if index.role is not Role.OVERNIGHT:
         starts = periods.start
         fixes = index.fixing_calendar.shift(starts, -index.spot_lag) if former else index.fixing_dates(starts)
@@ -93,11 +106,6 @@ def _fixing_dates(index: Index, schedule: Schedule, today: date, *, former: bool
         _, fixes = overnight_days(calendar, periods.start[period], min(periods.end[period], now))
         days.update(fixes.tolist())
     return sorted(days)
-
-
-def _nearest_rate(known: Mapping[date, float], day: date) -> float:
-    """The rate of the nearest day, or of the earlier of two that are as near."""
-    return known[min(known, key=lambda other: (abs(other - day), other))]
 
 
 def _rate_today(index: Index, market: Market) -> float:

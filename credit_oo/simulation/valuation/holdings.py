@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from attrs import evolve
 
-from credit_oo.core import Faults, InputError
+from credit_oo.core import InputError
 from credit_oo.dates import DAYS_A_YEAR
 from credit_oo.market import Market
 from credit_oo.portfolio import ModelLeg, RateOption, Trade
@@ -19,8 +19,8 @@ from credit_oo.pricing import (
     Pricer,
     base_currency,
     delivered,
-    is_plain,
     path_parts,
+    raise_in_order,
     value_today,
 )
 from credit_oo.simulation.factors.currencies import check_simulated
@@ -61,7 +61,7 @@ class Option(NamedTuple):
 class Holdings:
     """Each of `claims` comes with the place of its trade."""
 
-    def __init__(self, trades: Sequence[Trade], pricer: Pricer, joined: LegBatch | None = None) -> None:
+    def __init__(self, trades: Sequence[Trade], pricer: Pricer, batch: LegBatch | None = None) -> None:
         self._pricer, self.market, self.trades = pricer, pricer.market, len(trades)
         self.claims: dict[Group, list[tuple[Owners, Claims]]] = {}
         self.options: list[Option] = []
@@ -69,33 +69,36 @@ class Holdings:
         self._currencies = {self.market.currency}
         self._premiums: list[tuple[int, float]] = []
         self.horizon = 0
-        faults = Faults()
         self._trades = trades
-        self._joined = joined or LegBatch(trades, pricer, lambda trade: is_plain(pricer, trade))
-        for owner in self._add_joined():
-            with faults.gather():
-                try:
-                    for part in path_parts(trades[owner], pricer):
-                        self._need(part.currency)
-                        self._add_claims(owner, part) if isinstance(part, Claims) else self._add_option(owner, part)
-                except InputError as error:
-                    raise trades[owner].blame(error) from None
-        faults.raise_any()
+        self._batch = batch or LegBatch(trades, pricer)
+        errors = self._add_batch()
+        for owner in self._batch.others:
+            try:
+                for part in path_parts(trades[owner], pricer):
+                    self._need(part.currency)
+                    self._add_claims(owner, part) if isinstance(part, Claims) else self._add_option(owner, part)
+            except InputError as error:
+                errors[owner] = trades[owner].blame(error)
+        raise_in_order(errors)
 
-    def _add_joined(self) -> Sequence[int]:
-        """Add the plain trades together, and give the places of the rest. If any has a fault, that is all of them."""
-        try:
-            for owners, claims in self._joined.claims(self._pricer):
-                self._need(claims.currency)
+    def _add_batch(self) -> dict[int, InputError]:
+        """Add the claims of the trades in the batch, and give the errors of those at fault, by position."""
+        values = self._batch.value(self._pricer)
+        for currency, positions in self._batch.by_currency.items():
+            try:
+                self._need(currency)
+            except InputError as error:
+                values.blame(positions, error)
+        for owners, claims in values.claims():
+            try:
                 self._add_claims(owners, claims)
-        except InputError:
-            self.claims.clear()
-            return range(self.trades)
-        return self._joined.others
+            except InputError as error:  # some are beyond the simulation's reach
+                values.blame(owners[claims.days.max(axis=0) > _LONGEST_YEARS * DAYS_A_YEAR].tolist(), error)
+        return values.errors
 
     def on(self, market: Market) -> "Holdings":
         """The same claims in the same order, with their values on another market of the same date."""
-        return Holdings(self._trades, Pricer.of(market), self._joined)
+        return Holdings(self._trades, Pricer.of(market), self._batch)
 
     def plus(self, other: "Holdings") -> "Holdings":
         """Both, for their cast and their sketch."""
