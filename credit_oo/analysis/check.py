@@ -1,4 +1,4 @@
-"""Every fault of a book, found without simulating."""
+"""The check of a book: every fault that a run would meet, found without simulating."""
 
 from attrs import evolve
 
@@ -8,18 +8,39 @@ from credit_oo.analysis.run import adjustment_warnings, price_book
 from credit_oo.core import Fault, Faults
 from credit_oo.curves import DiscountCurve, PiecewiseHazard
 from credit_oo.market import CreditQuote, Market, RateQuote, SwaptionVolatility
-from credit_oo.models import HullWhite
+from credit_oo.models import CERTAIN_RATES
 from credit_oo.portfolio import Book
 from credit_oo.pricing import Pricer
 
+#: The flat interest rate and hazard rate of a placeholder curve. Any valid level would serve.
+_PLACEHOLDER_RATE = 0.01
+
 
 def check_book(book: Book) -> tuple[Fault, ...]:
-    """Raise every fault that `run_book` would, without simulating. Give the warnings if there is none."""
-    faults, warnings = Faults(), book.warnings
-    market = _placeholders(book)
+    """Check a book for every fault that `run_book` would meet, without simulating.
+
+    Parameters
+    ----------
+    book : Book
+        The quotes, trades and settings.
+
+    Returns
+    -------
+    tuple of Fault
+        The warnings, if there is no fault.
+
+    Raises
+    ------
+    InputError
+        With all the faults together.
+    """
+    faults = Faults()
+    warnings = book.warnings
+    market = _placeholder_market(book)
     with faults.gather():
         results = price_book(book)
-        market, warnings = results.calibration.market, results.warnings
+        market = results.calibration.market
+        warnings = results.warnings
     if faults.found:  # quotes that cannot be fitted must not hide the trades' own faults
         with faults.gather():
             book.accept(Pricer.of(market))
@@ -35,16 +56,18 @@ def check_book(book: Book) -> tuple[Fault, ...]:
     return (*warnings, *adjustment_warnings(book, market, candidates=True))
 
 
-def _placeholders(book: Book) -> Market:
-    """The book's market, with a flat curve and a still model for each that is quoted."""
-    modelled = (name for name, each in book.names.items() if each.curve_source)
-    names = [*book.intensities, *modelled, *(quote.owner for quote in book.quotes if isinstance(quote, CreditQuote))]
-    market = evolve(book.market, correlations={}, default_correlations={}).with_credit(
-        dict.fromkeys(names, PiecewiseHazard.flat(0.01))
-    )
-    fitted = {*book.rate_fits, *(q.index.currency for q in book.quotes if isinstance(q, SwaptionVolatility))}
-    model = HullWhite(mean_reversion=0, volatility=0)
-    market = evolve(market, rate_models={**dict.fromkeys(fitted, model), **market.rate_models})
+def _placeholder_market(book: Book) -> Market:
+    """The book's market with a stand-in for all that is to be fitted: flat curves, and rates that do not move."""
+    names = [
+        *book.intensities,
+        *(key for key, name in book.names.items() if name.curve_source),
+        *(quote.owner for quote in book.quotes if isinstance(quote, CreditQuote)),
+    ]
+    market = evolve(book.market, correlations={}, default_correlations={})
+    market = market.with_credit(dict.fromkeys(names, PiecewiseHazard.flat(_PLACEHOLDER_RATE)))
+    swaption_currencies = {quote.index.currency for quote in book.quotes if isinstance(quote, SwaptionVolatility)}
+    stand_ins = dict.fromkeys({*book.rate_fits, *swaption_currencies}, CERTAIN_RATES)
+    market = evolve(market, rate_models={**stand_ins, **market.rate_models})
     for index in {quote.curve for quote in book.quotes if isinstance(quote, RateQuote)}:
-        market = market.with_curve(index, DiscountCurve.flat(0.01))
+        market = market.with_curve(index, DiscountCurve.flat(_PLACEHOLDER_RATE))
     return market

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
+import numpy as np
 from attrs import asdict
 
 from credit_oo.analysis.dependencies import Dependencies
@@ -18,7 +19,7 @@ from credit_oo.calibration import bonds_among, enough_maturities
 from credit_oo.core import Fault, InputError
 from credit_oo.curves import DefaultTiming
 from credit_oo.market import CreditQuote, Pair, RateQuote, by_name, to_correlations
-from credit_oo.models import CIR, CirFit, RecoveryModel
+from credit_oo.models import IntensityModel, ModelFit, RecoveryModel
 from credit_oo.portfolio import CSA, Book, Counterparty, CurveSource, HazardModel, NettingSet, Settings
 
 #: The settings that bear on netting sets alone.
@@ -47,6 +48,8 @@ _SIMULATION_SETTINGS = (
 _LOSS_SETTINGS = ("loss_quantile", "loss_scenarios", "asset_correlation", "sector_correlation", "copula_degrees")
 #: The tables, the setting and the column that only the views of names read.
 _MEASURE_INPUTS = frozenset({"default_history", "spread_history", "life_horizon", "successor"})
+#: The rises from today's hazard rate at which a model's volatility is tried. It may be 0 only at a hazard rate of 0.
+_HAZARD_RISES = (0.0, 0.01, 0.1, 1.0)
 _NO_LOSS = "the portfolio loss needs a transitions table or a rating_history"
 
 
@@ -228,37 +231,39 @@ def _models(dependencies: Dependencies) -> Iterator[Unused]:
     modelled = frozenset[str]().union(*dependencies.simulated, *dependencies.priced)
     if not book.netting_sets:  # `run` says that nothing is simulated, and `price` is not expected to
         modelled |= dependencies.underlying
-    for currency in market.rate_models:
+    for currency, model in market.rate_models.items():
         if currency not in modelled:
-            reason = "hull_white is for netted trades, swaptions and FX options, and there is none in that currency"
+            reason = (
+                f"{model.word()} is for netted trades, swaptions and FX options, and there is none in that currency"
+            )
             yield Unused(reason, "models", subject=currency)
     for stock in market.stocks:
         if stock not in dependencies.underlying:
             yield Unused("no trade depends on that stock or exchange rate", "models", subject=stock)
-    for name in _idle_intensities(dependencies):
+    for name, intensity in _idle_intensities(dependencies).items():
         reason = (
-            "cir leaves a name's curve as it is, and moves exposure only if a netted trade is on that name, "
-            "or if a row of correlations links it to a risk factor of its netting set"
+            f"{intensity.word()} leaves a name's curve as it is, and moves exposure only if a netted trade is on that "
+            "name, or if a row of correlations links it to a risk factor of its netting set"
         )
         yield Unused(reason, "models", subject=name)
 
 
-def _idle_intensities(dependencies: Dependencies) -> list[str]:
-    """The names whose stochastic hazard rate is shifted to their curve, and whose moves then meet nothing."""
+def _idle_intensities(dependencies: Dependencies) -> dict[str, IntensityModel]:
+    """By name: the stated intensity models that are shifted to a curve, and whose moves then meet nothing."""
     book = dependencies.book
     if not book.intensities:
-        return []
+        return {}
     used = set[str]().union(*dependencies.references.values())
     if book.settings.nonlinear:
         used.update(*dependencies.simulated)
     used.update(*_together(book.market.correlations, dependencies.simulated))
-    used.update(name for name, model in book.intensities.items() if isinstance(model, CirFit))
     # Under recovery of market value, a bond's price depends on the variance of the hazard rate.
     used.update(name for name, models in dependencies.bond_recovery_models.items() if RecoveryModel.MARKET in models)
     for name in book.names.values():
         if name.hazard_model is HazardModel.CIR or name.recovery_model is RecoveryModel.MARKET:
             used.add(name.name)
-    return [name for name in book.intensities if name not in used]
+    stated = {name: model for name, model in book.intensities.items() if isinstance(model, IntensityModel)}
+    return {name: model for name, model in stated.items() if name not in used}
 
 
 def _correlations(dependencies: Dependencies) -> Iterator[Unused]:
@@ -280,9 +285,17 @@ def _without_volatility(book: Book) -> set[str]:
     """The currencies, stocks and names whose model leaves nothing to a Brownian motion."""
     return {
         *(currency for currency, model in book.market.rate_models.items() if not model.random),
-        *(stock for stock, model in book.market.stocks.items() if not model.volatility),
-        *(name for name, model in book.intensities.items() if isinstance(model, CIR) and not model.sigma),
+        *(stock for stock, model in book.market.stocks.items() if model.constant_volatility == 0),
+        *(name for name, model in book.intensities.items() if _has_no_diffusion(model)),
     }
+
+
+def _has_no_diffusion(model: IntensityModel | ModelFit) -> bool:
+    """Whether a stated intensity model has no volatility, today or at any of some higher hazard rates."""
+    if not isinstance(model, IntensityModel):
+        return False
+    volatility, _ = model.diffusion(model.initial + np.array(_HAZARD_RISES))
+    return not np.any(volatility)
 
 
 def _together(pairs: Iterable[Pair], groups: Iterable[frozenset[str]]) -> set[Pair]:

@@ -1,4 +1,8 @@
-"""Sensitivities to the quotes, through the calibration, and the jump to default."""
+"""Sensitivities of price, CVA, DVA and FVA to each market input, and the jump to default.
+
+Each is a one-sided finite difference, ``V(input + bump) - V(input)``, with all that depends on the input calibrated
+again. `markets` and `names` make the bumps, `prices` and `netting_sets` revalue under them, and `report` runs it all.
+"""
 
 from credit_oo.risk.factors import Factor, RiskKind
 from credit_oo.risk.report import Sensitivities, sensitivities

@@ -1,4 +1,13 @@
-"""Bumps that any trade may feel: of rate quotes, spots and volatilities."""
+"""The bumps that any trade may feel: of rate quotes, of spot prices and of volatilities.
+
+A rate sensitivity holds the swaptions' quotes fixed, so a fitted rate model should be fitted again after each rate
+bump. The chain rule spares that fit::
+
+    dV(rate i, quotes held) = dV(rate i, model held) - sum over j of dV(swaption j) * ds_ij / 1bp
+
+where dV(swaption j) is the change for a 1bp bump of swaption quote j, and ds_ij is the change in that swaption's
+implied volatility under rate bump i with the model held.
+"""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 
@@ -7,139 +16,121 @@ from attrs import evolve
 
 from credit_oo.calibration import Calibration, Calibrator, bumped_curves, fit_rate_models, implied_volatility
 from credit_oo.core import Fault, Floats, FrozenMap, InputError, replaced
-from credit_oo.curves import SurvivalCurve
-from credit_oo.market import CreditQuote, Hazard, Market, Quote, RateQuote, SwaptionVolatility
-from credit_oo.models import HullWhiteFit, IntensityCurve
-from credit_oo.portfolio import Book, HazardModel
-from credit_oo.risk.factors import BASIS_POINT, PERCENT, Bump, Factor, RiskKind, factor_of
+from credit_oo.market import Market, RateQuote, SwaptionVolatility
+from credit_oo.models import Model
+from credit_oo.risk.factors import BASIS_POINT, PERCENT, Bump, Factor, RiskKind, factor_of, with_bumped_quote
+from credit_oo.risk.recalibration import Recalibration
 
 
-class Recalibration:
-    """A book's calibration, ready to be done again in part. `warnings` name the bumps that it could not follow."""
+def market_bumps(recalibration: Recalibration, kinds: Collection[RiskKind]) -> tuple[list[Bump], Floats]:
+    """The bumps for these kinds of risk, and the chain rule's matrix, of shape (bumps, bumps).
 
-    def __init__(self, book: Book, calibration: Calibration) -> None:
-        self.book, self.calibration, self.market = book, calibration, calibration.market
-        self.names = book.names
-        self.warnings: list[Fault] = []
-        # A model that is shifted to the name's curve keeps its parameters, and the shift takes the bump.
-        shifted = (key for key in book.intensities if self.names[key].hazard_model is not HazardModel.CIR)
-        curves = ((key, self.market.credit.get(key)) for key in shifted)
-        fitted = {key: curve.model for key, curve in curves if isinstance(curve, IntensityCurve)}
-        engine: type[Calibrator] = book.settings.calibrator or Calibrator
-        self.calibrator = engine(
-            self.bare(self.market),
-            [quote for quote in book.quotes if isinstance(quote, CreditQuote)],
-            intensities={**book.intensities, **fitted},
-            government_curve=book.settings.government_curve,
-        )
-
-    def bare(self, market: Market) -> Market:
-        """With only the survival curves that were given, and not fitted."""
-        return replaced(market, credit=self.book.market.credit)
-
-    def used(self, kind: type[Quote]) -> list[Quote]:
-        return [each.quote for each in self.calibration.residuals if isinstance(each.quote, kind)]
-
-    def give_up(self, factor: Factor, error: InputError) -> None:
-        subject = " ".join(filter(None, (factor.name, factor.instrument, factor.tenor)))
-        self.warnings.append(Fault(f"its {factor.risk} risk is not computed, as once bumped, {error}", subject=subject))
-
-
-def market_moves(refit: Recalibration, kinds: Collection[RiskKind]) -> tuple[list[Bump], Floats]:
-    """The moves, and a matrix that turns changes under them into those that are reported.
-
-    A rate move holds a fitted Hull-White model still, which moves the swaptions' volatilities. The matrix takes them
-    back to their quotes.
+    The matrix times the changes under the bumps gives the changes to report. The swaptions' bumps are there whenever
+    rate bumps are, as the chain rule needs them.
     """
-    rates = list(_rate_moves(refit)) if RiskKind.RATE in kinds else []
-    quotes = [each for each in refit.used(SwaptionVolatility) if isinstance(each, SwaptionVolatility)]
-    swaptions = list(_swaption_moves(refit, quotes)) if rates or RiskKind.VOLATILITY in kinds else []
-    moves = [*rates, *swaptions, *(each for each in _model_moves(refit.market, quotes) if each.factor.risk in kinds)]
-    chain, today = np.eye(len(moves)), [implied_volatility(each, refit.market) for each in quotes] if rates else []
-    for row, move in enumerate(rates):
-        market = move.market(refit.market)
-        for column, (quote, level) in enumerate(zip(quotes, today, strict=True), len(rates)):
-            if quote.index.currency == move.moves:
-                chain[row, column] = (level - implied_volatility(quote, market)) / BASIS_POINT
-    return moves, chain
+    market = recalibration.market
+    swaptions = recalibration.fitted_quotes(SwaptionVolatility)
+    rate_bumps = list(_rate_bumps(recalibration)) if RiskKind.RATE in kinds else []
+    bumps = list(rate_bumps)
+    if rate_bumps or RiskKind.VOLATILITY in kinds:
+        bumps += _swaption_bumps(market, swaptions)
+    bumps += _model_bumps(recalibration, swaptions, kinds)
+
+    chain_rule = np.eye(len(bumps))
+    volatilities_today = [implied_volatility(quote, market) for quote in swaptions] if rate_bumps else []
+    for row, bump in enumerate(rate_bumps):
+        bumped_market = bump.market(market)
+        for column, (quote, today) in enumerate(zip(swaptions, volatilities_today, strict=True), len(rate_bumps)):
+            if quote.index.currency == bump.underlying:
+                chain_rule[row, column] = (today - implied_volatility(quote, bumped_market)) / BASIS_POINT
+    return bumps, chain_rule
 
 
-def _rate_moves(refit: Recalibration) -> Iterator[Bump]:
-    market, quotes = refit.market, [each for each in refit.used(RateQuote) if isinstance(each, RateQuote)]
+def _rate_bumps(recalibration: Recalibration) -> Iterator[Bump]:
+    """A bump of each rate quote, with the survival curves fitted again on the bumped rate curves.
+
+    The rate curves move by the calibration's Jacobian. Where that gives none, or a user's calibrator fits rates in
+    its own way, they are fitted again.
+    """
+    market = recalibration.market
+    book = recalibration.book
+    quotes = recalibration.fitted_quotes(RateQuote)  # type: ignore[type-abstract]
     factors = {quote: factor_of(quote, RiskKind.RATE) for quote in quotes}
-    bumps = {quote: factor.bump or 0.0 for quote, factor in factors.items()}
-    by_jacobian = bumped_curves(market, bumps) if type(refit.calibrator).rates is Calibrator.rates else {}
+    sizes = {quote: factor.bump or 0.0 for quote, factor in factors.items()}
+    has_jacobian = type(recalibration.calibrator).rates is Calibrator.rates
+    by_jacobian = bumped_curves(market, sizes) if has_jacobian else {}
     for quote, factor in factors.items():
         try:
-            if (curves := by_jacobian.get(quote)) is None:
-                bumped = [
-                    replaced(each, quote=each.quote + bumps[quote]) if each is quote else each
-                    for each in refit.book.quotes
-                ]
-                again = evolve(refit.calibrator, market=refit.book.market, quotes=bumped)
-                curves = again.rates(refit.names.values()).market.curves
+            curves = by_jacobian.get(quote)
+            if curves is None:
+                bumped_quotes = with_bumped_quote(book.quotes, quote, sizes[quote])
+                calibrator = evolve(recalibration.calibrator, market=book.market, quotes=bumped_quotes)
+                curves = calibrator.rates(recalibration.names.values()).market.curves
             fields = {"curves": FrozenMap(market.curves) | curves}
-            credit = _refitted(refit, replaced(market, **fields))
+            credit = recalibration.survival_curves_on(replaced(market, **fields))
         except InputError as error:
-            refit.give_up(factor, error)
+            recalibration.give_up(factor, error)
         else:
-            yield Bump(factor, fields=fields, credit=credit, moves=quote.curve.currency)
+            yield Bump(factor, fields=fields, credit=credit, underlying=quote.curve.currency)
 
 
-def _refitted(refit: Recalibration, market: Market) -> Mapping[str, SurvivalCurve]:
-    """The survival curves that are not the same on these rate curves."""
-    views = refit.calibration.views
-    stated = {key for key, view in views.items() if view.residuals and type(view.residuals[0].quote) is Hazard}
-    names = [name for key, name in refit.names.items() if key in views and key not in stated]
-    intensities = {
-        name.name: refit.calibrator.intensities[name.name]
-        for name in names
-        if name.name in refit.calibrator.intensities
-    }
-    again = (
-        replaced(refit.calibrator, market=refit.bare(market), intensities=intensities).fit(names).views if names else {}
-    )
-    return {key: view.curve for key, view in again.items() if view.curve != views[key].curve}
-
-
-def _swaption_moves(refit: Recalibration, quotes: Sequence[SwaptionVolatility]) -> Iterator[Bump]:
-    """The mean reversion stays as it was fitted."""
-    market = refit.market
-    for quote in quotes:
+def _swaption_bumps(market: Market, swaptions: Sequence[SwaptionVolatility]) -> Iterator[Bump]:
+    """A bump of each swaption quote. The rate model's volatility is fitted again, and its other parameters stay."""
+    for quote in swaptions:
         currency = quote.index.currency
-        own = (each for each in quotes if each.index.currency == currency)
-        bumped = [replaced(each, quote=each.quote + BASIS_POINT) if each is quote else each for each in own]
-        wanted = {currency: HullWhiteFit(mean_reversion=market.rate_model(currency).mean_reversion)}
-        models = fit_rate_models(Calibration(market, ()), bumped, wanted).market.rate_models
-        yield Bump(factor_of(quote, RiskKind.VOLATILITY), fields={"rate_models": models}, moves=currency)
+        in_currency = [swaption for swaption in swaptions if swaption.index.currency == currency]
+        bumped_quotes = with_bumped_quote(in_currency, quote, BASIS_POINT)
+        requests = {currency: market.rate_model(currency).fit_request(["volatility"])}
+        models = fit_rate_models(Calibration(market, ()), bumped_quotes, requests).market.rate_models
+        yield Bump(factor_of(quote, RiskKind.VOLATILITY), fields={"rate_models": models}, underlying=currency)
 
 
-def _model_moves(market: Market, swaptions: Sequence[SwaptionVolatility]) -> Iterator[Bump]:
+def _model_bumps(
+    recalibration: Recalibration, swaptions: Sequence[SwaptionVolatility], kinds: Collection[RiskKind]
+) -> Iterator[Bump]:
+    """Bumps of the stated models: a rate model's volatility by 1bp, a spot by 1%, and its volatility by one point."""
+    market = recalibration.market
     fitted = {quote.index.currency for quote in swaptions}
-    for currency, model in market.rate_models.items():
-        if currency not in fitted:
-            steps = [(time, volatility + BASIS_POINT) for time, volatility in model.steps]
-            bumped = evolve(model, volatility=model.volatility + BASIS_POINT, steps=steps)
-            factor = Factor(RiskKind.VOLATILITY, currency, "hull_white", bump=BASIS_POINT)
-            yield Bump(
-                factor, fields={"rate_models": FrozenMap(market.rate_models) | {currency: bumped}}, moves=currency
-            )
-    for name, stock in market.stocks.items():
-        for risk, bump in ((RiskKind.SPOT, PERCENT * stock.spot), (RiskKind.VOLATILITY, PERCENT)):
-            stocks = FrozenMap(market.stocks) | {name: replaced(stock, **{risk.value: getattr(stock, risk) + bump})}
-            yield Bump(Factor(risk, name, "black_scholes", bump=bump), fields={"stocks": stocks}, moves=name)
+    for currency in market.rate_models:
+        if RiskKind.VOLATILITY in kinds and currency not in fitted:
+            yield from _volatility_bump(recalibration, "rate_models", currency, BASIS_POINT)
+    for name, model in market.stocks.items():
+        if RiskKind.SPOT in kinds:
+            size = PERCENT * model.spot
+            factor = Factor(RiskKind.SPOT, name, model.word(), bump=size)
+            stocks = FrozenMap(market.stocks) | {name: replaced(model, spot=model.spot + size)}
+            yield Bump(factor, fields={"stocks": stocks}, underlying=name)
+        if RiskKind.VOLATILITY in kinds:
+            yield from _volatility_bump(recalibration, "stocks", name, PERCENT)
 
 
-def strained_crosses(market: Market, moves: Sequence[Bump]) -> Iterator[Fault]:
-    """Warnings of the bumps of a pair's volatility after which a cross cannot have its own."""
-    already = market.factor_correlations.unmet_volatilities
-    for move in moves:
-        if move.factor.risk is RiskKind.VOLATILITY and move.moves in market.stocks:
-            bumped = move.market(market).factor_correlations
+def _volatility_bump(recalibration: Recalibration, market_field: str, name: str, size: float) -> list[Bump]:
+    """The bump of the volatility of one model in a field of the market, or else no bump and a warning."""
+    models: Mapping[str, Model] = getattr(recalibration.market, market_field)
+    model = models[name]
+    factor = Factor(RiskKind.VOLATILITY, name, model.word(), bump=size)
+    try:
+        bumped = model.with_more_volatility(size)
+    except InputError as error:
+        recalibration.give_up(factor, error)
+        return []
+    if bumped is None:
+        advice = f"give {type(model).__name__} a field named volatility, or define its with_more_volatility"
+        recalibration.skip(factor, f"the model has no volatility to bump: {advice}")
+        return []
+    return [Bump(factor, fields={market_field: FrozenMap(models) | {name: bumped}}, underlying=name)]
+
+
+def cross_volatility_warnings(market: Market, bumps: Sequence[Bump]) -> Iterator[Fault]:
+    """A warning for each bump of a pair's volatility after which no correlation gives a cross its stated one."""
+    unmet_today = market.factor_correlations.unmet_volatilities
+    for bump in bumps:
+        if bump.factor.risk is RiskKind.VOLATILITY and bump.underlying in market.stocks:
+            bumped = bump.market(market).factor_correlations
             for cross in bumped.unmet_volatilities:
-                if cross not in already:
+                if cross not in unmet_today:
                     cause = (
                         f"once its volatility is bumped, no correlation gives {cross} its own, "
                         f"so the adjustments' change is for {cross} at {bumped.volatility(cross):.2%}"
                     )
-                    yield Fault(cause, subject=move.factor.name)
+                    yield Fault(cause, subject=bump.factor.name)

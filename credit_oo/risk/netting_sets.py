@@ -1,10 +1,13 @@
-"""Each netting set's change in CVA, DVA and FVA, always on the same draws and dates.
+"""Each netting set's change in CVA, DVA and FVA under each bump, by common random numbers on today's exposure dates.
 
-A bump takes the cheapest way that is right. One that moves only the two parties weighs today's exposure again. Rate
-bumps go through the paths together, as derivatives. Any other simulates again, and only the sets that it touches.
+A bump takes the cheapest of three ways that is right for the netting set:
+
+1. If it moves only the parties' survival or recovery, today's exposure is reweighted.
+2. Rate bumps go through the paths together, as pathwise derivatives (tangents), where the netting set has them.
+3. Otherwise the netting set is simulated again, if the bump touches it at all.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from attrs import evolve, frozen
@@ -12,7 +15,7 @@ from attrs import evolve, frozen
 from credit_oo.adjustments import CVA, DVA, FVA, Adjustment, Estimate
 from credit_oo.core import Fault, Floats, InputError, replaced
 from credit_oo.events import Remainder
-from credit_oo.market import Market, inverse_of
+from credit_oo.market import Market, inverse_of, pair_tree
 from credit_oo.portfolio import Counterparty, NettingSet, Settings
 from credit_oo.risk.factors import Bump, Factor, RiskKind
 from credit_oo.risk.names import NameBumps
@@ -29,136 +32,204 @@ from credit_oo.simulation import (
 
 COLUMNS = ("cva", "dva", "fva")
 #: By netting set and factor: the change in each of `COLUMNS`.
-Found = dict[str, dict[Factor, Floats]]
+AdjustmentChanges = dict[str, dict[Factor, Floats]]
+#: Two models of the exchange rates that are this close differ only by rounding.
+_ROUNDING = 1e-12
 
 
 @frozen(kw_only=True, eq=False)
-class Job:
-    """What every block of netting sets needs."""
+class BumpJob:
+    """What a worker needs to bump any block of netting sets."""
 
     simulation: Simulation
     settings: Settings
-    moves: Sequence[Bump]
-    bumps: Mapping[str, NameBumps]
+    market_bumps: Sequence[Bump]
+    name_bumps: Mapping[str, NameBumps]
+    #: Whether to compute jumps to default.
     jumps: bool
 
 
-class _Block:
-    def __init__(self, job: Job, sets: Sequence[NettingSet]) -> None:
-        self._job, self._simulation, self._settings = job, job.simulation, job.settings
-        self._ledgers = {each.id: job.simulation.account(each, job.settings.own) for each in sets}
-        self.found: Found = {key: {} for key in self._ledgers}
-        self.warnings: list[Fault] = []
-        self._today: dict[str, tuple[Exposure, Floats]] = {}
-        self._tangents = {key: self._by_tangent(account) for key, account in self._ledgers.items()}
-        aggregators = [self._recorder(key, account) for key, account in self._ledgers.items()]
-        for exposure in aggregate_all(aggregators, job.simulation.day):
-            key, charges = exposure.netting_set.id, _charges(job.simulation, job.settings, exposure)
-            self._today[key] = exposure.without_shares(), np.array([each.value for each in charges])
-            slopes = np.array([each.shares.figures for each in charges]).T
-            self.found[key] = {move.factor: row for move, row in zip(self._tangents[key], slopes, strict=True)}
+def bump_block(job: BumpJob, sets: Sequence[NettingSet]) -> tuple[AdjustmentChanges, list[Fault]]:
+    """A worker's task: the changes in a block's adjustments, and warnings. One that cannot be computed is NaN."""
+    block = _Block(job, sets)
+    block.apply_bumps()
+    if job.jumps:
+        block.apply_defaults()
+    return block.changes, block.warnings
 
-    def _by_tangent(self, account: CollateralAccount) -> list[Bump]:
-        rates = (move for move in self._job.moves if move.factor.risk is RiskKind.RATE)
-        usable = has_tangents(account)
+
+class _Block:
+    """Netting sets that are simulated together, and the `changes` in their adjustments so far.
+
+    Making one simulates today's exposures, and with them the rate bumps that go by tangents.
+    """
+
+    def __init__(self, job: BumpJob, sets: Sequence[NettingSet]) -> None:
+        self._job = job
+        self._simulation = job.simulation
+        self._settings = job.settings
+        self._accounts = {netting_set.id: job.simulation.account(netting_set, job.settings.own) for netting_set in sets}
+        self._tangent_bumps = {set_id: self._bumps_by_tangent(account) for set_id, account in self._accounts.items()}
+        self._exposures_today: dict[str, Exposure] = {}
+        self._adjustments_today: dict[str, Floats] = {}
+        self.changes: AdjustmentChanges = {set_id: {} for set_id in self._accounts}
+        self.warnings: list[Fault] = []
+        self._simulate_today()
+
+    def _simulate_today(self) -> None:
+        """Record today's exposures and adjustments, and the changes under the bumps that go by tangents."""
+        aggregators = [self._aggregator(set_id) for set_id in self._accounts]
+        for exposure in aggregate_all(aggregators, self._simulation.day):
+            set_id = exposure.netting_set.id
+            charges = _charges(self._simulation, self._settings, exposure)
+            self._exposures_today[set_id] = exposure.without_shares()
+            self._adjustments_today[set_id] = np.array([charge.value for charge in charges])
+            # A tangent aggregator reports each bump's derivative where another reports each trade's share.
+            derivatives = np.array([charge.shares.figures for charge in charges]).T
+            for bump, change in zip(self._tangent_bumps[set_id], derivatives, strict=True):
+                self.changes[set_id][bump.factor] = change
+
+    def _bumps_by_tangent(self, account: CollateralAccount) -> list[Bump]:
+        """The rate bumps that move a netting set's paths, and whose effect its tangents can give."""
+        if not has_tangents(account):
+            return []
         return [
-            move for move in rates if usable and self._moves_paths(move, account) and not self._remodels(move, account)
+            bump
+            for bump in self._job.market_bumps
+            if bump.factor.risk is RiskKind.RATE
+            and self._moves_paths(bump, account)
+            and not self._changes_intensity_model(bump, account)
         ]
 
-    def _recorder(self, key: str, account: CollateralAccount) -> ExposureAggregator:
-        markets = [move.market(self._simulation.market) for move in self._tangents[key]]
-        return (
-            tangent_aggregator(self._simulation, account, self._settings.own, markets) if markets else _light(account)
-        )
+    def _aggregator(self, set_id: str) -> ExposureAggregator:
+        """The aggregator of a netting set's exposure today, which also carries its tangents if it has any."""
+        account = self._accounts[set_id]
+        markets = [bump.market(self._simulation.market) for bump in self._tangent_bumps[set_id]]
+        if not markets:
+            return _bare_aggregator(account)
+        return tangent_aggregator(self._simulation, account, self._settings.own, markets)
 
-    def _remodels(self, move: Bump, account: CollateralAccount) -> bool:
+    def _changes_intensity_model(self, bump: Bump, account: CollateralAccount) -> bool:
+        """Whether a bump changes the parameters of a hazard rate that the netting set simulates."""
         today = self._simulation.market.credit
-        changed = (key for key in account.revaluation.risk_factors.hazards if key in move.credit)
-        return any(getattr(move.credit[key], "model", None) != getattr(today[key], "model", None) for key in changed)
+        names = (name for name in account.revaluation.risk_factors.hazards if name in bump.credit)
+        return any(getattr(bump.credit[name], "model", None) != getattr(today[name], "model", None) for name in names)
 
-    def _moves_paths(self, move: Bump, account: CollateralAccount) -> bool:
+    def _moves_paths(self, bump: Bump, account: CollateralAccount) -> bool:
+        """Whether a bump changes a netting set's simulated values, so that reweighting today's exposure is wrong."""
         revaluation = account.revaluation
         risk_factors = revaluation.risk_factors
-        if move.moves in (revaluation.market.currency, *risk_factors.currencies, *risk_factors.stocks):
+        if bump.underlying in (revaluation.market.currency, *risk_factors.currencies, *risk_factors.stocks):
             return True
-        if risk_factors.currencies and move.fields and self._moves_exchange_rates(move, account):
+        if risk_factors.currencies and bump.fields and self._moves_exchange_rates(bump, account):
             return True
-        return any(
-            key in move.credit for key in (*risk_factors.references, *account.contagious.values())
-        ) or self._remodels(move, account)
+        if any(name in bump.credit for name in (*risk_factors.references, *account.contagious.values())):
+            return True
+        return self._changes_intensity_model(bump, account)
 
-    def _moves_exchange_rates(self, move: Bump, account: CollateralAccount) -> bool:
+    def _moves_exchange_rates(self, bump: Bump, account: CollateralAccount) -> bool:
         """Whether a bump reaches the set's exchange rates, which it may do through a cross or a third currency."""
-        today, risk_factors = self._simulation.market, account.revaluation.risk_factors
+        today = self._simulation.market
+        risk_factors = account.revaluation.risk_factors
         optioned = {option.base + option.currency for option in account.revaluation.holdings.options if option.base}
-        if move.moves in (*optioned, *map(inverse_of, optioned)):
+        if bump.underlying in (*optioned, *map(inverse_of, optioned)):
             return True
-        bumped = replaced(today, **move.fields)
+        if bump.underlying in _pairs_with_changing_volatility(today, risk_factors):
+            return True
+        bumped = replaced(today, **bump.fields)
         return not np.allclose(
-            _exchange_model(bumped, risk_factors), _exchange_model(today, risk_factors), rtol=1e-12, atol=1e-12
+            _fx_parameters(bumped, risk_factors), _fx_parameters(today, risk_factors), rtol=_ROUNDING, atol=_ROUNDING
         )
 
     def _names(self, account: CollateralAccount) -> list[str]:
+        """The names whose survival a netting set's adjustments depend on: its parties and its references."""
         parties = (account.netting_set.counterparty, self._settings.own, self._settings.funder)
-        return list(
-            dict.fromkeys([*(name.name for name in parties if name), *account.revaluation.risk_factors.references])
-        )
+        party_names = [party.name for party in parties if party]
+        return list(dict.fromkeys([*party_names, *account.revaluation.risk_factors.references]))
 
-    def bump_all(self) -> None:
-        for move in self._job.moves:
-            self._bump(move, list(self._ledgers))
-        holders: dict[str, list[str]] = {}
-        for key, account in self._ledgers.items():
+    def apply_bumps(self) -> None:
+        """Record the changes under every market bump, and under the bumps of each name that a netting set has."""
+        for bump in self._job.market_bumps:
+            self._apply(bump, list(self._accounts))
+        sets_by_name: dict[str, list[str]] = {}
+        for set_id, account in self._accounts.items():
             for name in self._names(account):
-                holders.setdefault(name, []).append(key)
-        for name, keys in holders.items():
-            for move in self._job.bumps[name].moves if name in self._job.bumps else ():
-                self._bump(move, keys)
+                sets_by_name.setdefault(name, []).append(set_id)
+        for name, set_ids in sets_by_name.items():
+            if name in self._job.name_bumps:
+                for bump in self._job.name_bumps[name].bumps:
+                    self._apply(bump, set_ids)
 
-    def _bump(self, move: Bump, keys: Sequence[str]) -> None:
-        again = [key for key in keys if move not in self._tangents[key] and self._moves_paths(move, self._ledgers[key])]
-        weighed = [
-            key for key in keys if key not in again and any(n in move.credit for n in self._names(self._ledgers[key]))
-        ]
-        if not (again or weighed):
+    def _apply(self, bump: Bump, set_ids: Sequence[str]) -> None:
+        """Record one bump's changes in some netting sets.
+
+        Tangents hold the parties' survival fixed, so a rate bump that goes by them may be reweighted as well.
+        """
+        to_simulate = []
+        to_reweight = []
+        for set_id in set_ids:
+            account = self._accounts[set_id]
+            if bump not in self._tangent_bumps[set_id] and self._moves_paths(bump, account):
+                to_simulate.append(set_id)
+            elif any(name in bump.credit for name in self._names(account)):
+                to_reweight.append(set_id)
+        if not (to_simulate or to_reweight):
             return
-        simulation, settings = self._simulation.on(move.market(self._simulation.market)), self._settings
-        if name := move.name:
-            settings = replaced(settings, own=_swap(settings.own, name), funder=_swap(settings.funder, name))
-        sets = {key: _renamed(self._ledgers[key].netting_set, move.name) for key in (*again, *weighed)}
+
+        simulation = self._simulation.on(bump.market(self._simulation.market))
+        settings = self._settings
+        sets = {set_id: self._accounts[set_id].netting_set for set_id in (*to_simulate, *to_reweight)}
+        if new := bump.counterparty:
+            settings = replaced(settings, own=_updated(settings.own, new), funder=_updated(settings.funder, new))
+            sets = {set_id: _with_updated_name(netting_set, new) for set_id, netting_set in sets.items()}
         try:
-            exposures = self._simulate(simulation, settings, [sets[key] for key in again])
+            exposures = self._simulate(simulation, settings, [sets[set_id] for set_id in to_simulate])
         except InputError as error:
-            cause = f"its {move.factor.risk} risk is not computed for {', '.join(again)}, as once bumped, {error}"
-            self.warnings.append(Fault(cause, subject=move.factor.name))
-            for key in again:
-                self.found[key][move.factor] = np.full(len(COLUMNS), np.nan)
+            cause = f"its {bump.factor.risk} risk is not computed for {', '.join(to_simulate)}, as once bumped, {error}"
+            self.warnings.append(Fault(cause, subject=bump.factor.name))
+            for set_id in to_simulate:
+                self.changes[set_id][bump.factor] = np.full(len(COLUMNS), np.nan)
             exposures = []
-        for exposure in (*exposures, *(replaced(self._today[key][0], netting_set=sets[key]) for key in weighed)):
-            self._add(move.factor, simulation, settings, exposure)
+        exposures += [replaced(self._exposures_today[set_id], netting_set=sets[set_id]) for set_id in to_reweight]
+        for exposure in exposures:
+            self._record(bump.factor, simulation, settings, exposure)
 
     def _simulate(self, simulation: Simulation, settings: Settings, sets: Sequence[NettingSet]) -> list[Exposure]:
-        accounts = (simulation.account(each, settings.own, self._today[each.id][0]) for each in sets)
-        return aggregate_all([_light(each) for each in accounts], simulation.day)
+        """The exposures of some netting sets, on the dates and with the sampling of their exposures today."""
+        accounts = (
+            simulation.account(netting_set, settings.own, self._exposures_today[netting_set.id]) for netting_set in sets
+        )
+        return aggregate_all([_bare_aggregator(account) for account in accounts], simulation.day)
 
-    def _add(self, factor: Factor, simulation: Simulation, settings: Settings, exposure: Exposure) -> None:
-        key, values = exposure.netting_set.id, [each.value for each in _charges(simulation, settings, exposure)]
-        self.found[key][factor] = self.found[key].get(factor, 0.0) + np.array(values) - self._today[key][1]
+    def _record(self, factor: Factor, simulation: Simulation, settings: Settings, exposure: Exposure) -> None:
+        """Add the adjustments on a bumped exposure, less today's, to any change that the factor already has."""
+        set_id = exposure.netting_set.id
+        bumped = np.array([charge.value for charge in _charges(simulation, settings, exposure)])
+        by_tangent = self.changes[set_id].get(factor, 0.0)
+        self.changes[set_id][factor] = by_tangent + bumped - self._adjustments_today[set_id]
 
-    def default_all(self) -> None:
-        """A counterparty's default releases the adjustments. A reference's takes its legs out of the set."""
-        for key, account in self._ledgers.items():
-            held, own = account.netting_set, self._settings.own
-            for name in {name.name: name for trade in held.trades for name in trade.names}.values():
-                if name.name != held.counterparty.name and not (own and name.name == own.name):
-                    left = [Remainder(id=each.id, trade=each, settled=name) for each in held.trades]
-                    [exposure] = self._simulate(self._simulation, self._settings, [evolve(held, trades=left)])
-                    self._add(Factor(RiskKind.JUMP_TO_DEFAULT, name.name), self._simulation, self._settings, exposure)
-            self.found[key][Factor(RiskKind.JUMP_TO_DEFAULT, held.counterparty.name)] = -self._today[key][1]
+    def apply_defaults(self) -> None:
+        """Record each jump to default.
+
+        The counterparty's default releases the adjustments. A reference's takes its legs out of the netting set.
+        """
+        own = self._settings.own
+        for set_id, account in self._accounts.items():
+            netting_set = account.netting_set
+            counterparty = netting_set.counterparty
+            references = {name.name: name for trade in netting_set.trades for name in trade.names}
+            for reference in references.values():
+                if reference.name == counterparty.name or (own and reference.name == own.name):
+                    continue
+                remainders = [Remainder(id=trade.id, trade=trade, settled=reference) for trade in netting_set.trades]
+                [exposure] = self._simulate(self._simulation, self._settings, [evolve(netting_set, trades=remainders)])
+                factor = Factor(RiskKind.JUMP_TO_DEFAULT, reference.name)
+                self._record(factor, self._simulation, self._settings, exposure)
+            self.changes[set_id][Factor(RiskKind.JUMP_TO_DEFAULT, counterparty.name)] = -self._adjustments_today[set_id]
 
 
-def _exchange_model(market: Market, risk_factors: RiskFactors) -> Floats:
-    """All that decides the paths of a netting set's exchange rates: their levels, volatilities and correlations."""
+def _fx_parameters(market: Market, risk_factors: RiskFactors) -> Floats:
+    """All that decides the paths of lognormal exchange rates: their log levels, volatilities and correlations."""
     pairs = [currency + market.currency for currency in risk_factors.currencies]
     model = market.factor_correlations
     levels = np.log([market.fx_rate(currency) for currency in risk_factors.currencies])
@@ -168,42 +239,44 @@ def _exchange_model(market: Market, risk_factors: RiskFactors) -> Floats:
     return np.concatenate([levels, [model.volatility(pair) for pair in pairs], correlations.ravel()])
 
 
-def _light(account: CollateralAccount) -> ExposureAggregator:
+def _pairs_with_changing_volatility(market: Market, risk_factors: RiskFactors) -> set[str]:
+    """The quoted pairs behind a netting set's exchange rates whose models `_fx_parameters` cannot describe."""
+    changing = {name for name, model in market.stocks.items() if model.constant_volatility is None}
+    if not changing:
+        return changing
+    tree = pair_tree(market.currency, market.stocks)
+    links = (link for currency in risk_factors.currencies for link in tree.links(currency + market.currency) or ())
+    return changing.intersection(link.pair for link in links)
+
+
+def _bare_aggregator(account: CollateralAccount) -> ExposureAggregator:
+    """An aggregator without the trades' shares or capital, which no sensitivity needs."""
     return ExposureAggregator(account, (), capital=False)
 
 
-def _swap(name: Counterparty | None, new: Counterparty) -> Counterparty | None:
-    return new if name and name.name == new.name else name
+def _updated(party: Counterparty | None, new: Counterparty) -> Counterparty | None:
+    """The party, or `new` in its place if that is the same name."""
+    return new if party and party.name == new.name else party
 
 
-def _renamed(held: NettingSet, new: Counterparty | None) -> NettingSet:
-    if new is None:
-        return held
-    trades = tuple(each.renamed(new) if each.names else each for each in held.trades)
-    return replaced(held, counterparty=_swap(held.counterparty, new), trades=trades)
-
-
-def _adjustments(simulation: Simulation, settings: Settings) -> Iterator[Adjustment]:
-    own = settings.own
-    yield from (kind(simulation, own=own, first_to_default=settings.first_to_default) for kind in (CVA, DVA))
-    yield FVA(
-        simulation,
-        own=own,
-        policy=settings.funding_policy,
-        funder=settings.funder,
-        borrow_spread=settings.borrow_spread,
-        lend_spread=settings.lend_spread,
-    )
+def _with_updated_name(netting_set: NettingSet, new: Counterparty) -> NettingSet:
+    """The netting set with a name's new terms, wherever that name is its counterparty or a trade's reference."""
+    trades = tuple(trade.renamed(new) if trade.names else trade for trade in netting_set.trades)
+    return replaced(netting_set, counterparty=_updated(netting_set.counterparty, new), trades=trades)
 
 
 def _charges(simulation: Simulation, settings: Settings, exposure: Exposure) -> list[Estimate]:
-    return [each.charge(exposure) for each in _adjustments(simulation, settings)]
-
-
-def bump_block(job: Job, sets: Sequence[NettingSet]) -> tuple[Found, list[Fault]]:
-    """A change that could not be computed is NaN here, and absent in the results."""
-    block = _Block(job, sets)
-    block.bump_all()
-    if job.jumps:
-        block.default_all()
-    return block.found, block.warnings
+    """The CVA, DVA and FVA on an exposure."""
+    adjustments: list[Adjustment] = [
+        CVA(simulation, own=settings.own, first_to_default=settings.first_to_default),
+        DVA(simulation, own=settings.own, first_to_default=settings.first_to_default),
+        FVA(
+            simulation,
+            own=settings.own,
+            policy=settings.funding_policy,
+            funder=settings.funder,
+            borrow_spread=settings.borrow_spread,
+            lend_spread=settings.lend_spread,
+        ),
+    ]
+    return [adjustment.charge(exposure) for adjustment in adjustments]
