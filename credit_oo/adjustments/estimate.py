@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from attrs import field, frozen
@@ -38,6 +39,10 @@ class Shares(Mapping[str, float]):
 
     def __repr__(self) -> str:
         return repr(dict(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is made by the constructor, so that it is read-only too."""
+        return Shares, (self.labels, self.figures)
 
     def on(self, labels: Sequence[str]) -> Floats:
         """The shares of these labels, in their order."""
@@ -139,6 +144,10 @@ class Estimate:
     def total(cls, parts: Mapping[str, "Estimate"]) -> "Estimate":
         """The sum of some named estimates, which it keeps as its `parts`."""
         return cls.combine(((1, part) for part in parts.values()), parts)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy is made by the constructor, so that it is read-only too."""
+        return type(self), (self.batches, self.shares, self.parts)
 
     def __repr__(self) -> str:
         return f"Estimate(value={self.value:,.2f}, stderr={self.stderr:,.2f})"

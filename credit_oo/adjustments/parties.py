@@ -81,7 +81,8 @@ class PartySurvival:
         if party is None and self._correlation:
             # One less the chance of a first default by midday.
             first_defaults = self.defaults(Party.THEM, first=True) + self.defaults(Party.US, first=True)
-            return np.maximum(1 - np.cumsum(first_defaults) + first_defaults / 2, 0.0)
+            both_alive: Floats = np.maximum(1 - np.cumsum(first_defaults) + first_defaults / 2, 0.0)
+            return both_alive
         hazard = self._hazards[party] if party else self._hazards[Party.THEM] + self._hazards[Party.US]
         survivals: Floats = mean_survival(hazard[:-1], hazard[1:])
         return survivals

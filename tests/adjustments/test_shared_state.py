@@ -1,5 +1,6 @@
 """What adjustments share: arrays that none of them can change, and the cache of the parties' survival."""
 
+import copy
 import gc
 import weakref
 
@@ -42,6 +43,13 @@ def test_every_array_that_an_adjustment_is_handed_is_read_only(csa):
     expected = {"batches", "days", "ead", "ene", "epe", "figures", "flat", "maturity", "mean", "pfe", "shares"}
     assert {name for name, _ in handed} >= expected
     assert not {name for name, array in handed if array.flags.writeable}
+
+
+def test_a_copy_is_read_only_too():
+    simulation = small_simulation()
+    exposure, estimate = copy.deepcopy((simulation.exposure(MIXED), MIXED.accept(CVA(simulation))))
+    for thing in (exposure, exposure.grid, exposure.positive, estimate, estimate.shares):
+        assert not any(array.flags.writeable for array in arrays_of(thing).values())
 
 
 def test_an_estimate_is_not_changed_through_what_it_was_made_from():

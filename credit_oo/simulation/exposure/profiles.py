@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from attrs import evolve, field, frozen
 
-from credit_oo.core import Fault, Floats, FrozenMap, InputError, Table, read_only
+from credit_oo.core import Fault, Floats, FrozenMap, InputError, ReadOnlyArrays, Table, read_only
 from credit_oo.portfolio import NettingSet
 from credit_oo.simulation.collateral.party import Party
 from credit_oo.simulation.draws.brownian import BATCHES
@@ -78,7 +78,7 @@ class SurvivalWeighting(NamedTuple):
 
 
 @frozen(eq=False)
-class Profile:
+class Profile(ReadOnlyArrays):
     """The discounted expectation of one `Figure` on each exposure date, with its error and the trades' shares.
 
     For a figure X, the bank-account discount factor D and a survival weight w, it is::
@@ -113,7 +113,7 @@ class Profile:
 
 
 @frozen(kw_only=True, eq=False, repr=False)
-class Exposure:
+class Exposure(ReadOnlyArrays):
     """A netting set's simulated exposure over time, after collateral: one `Profile` for each `Figure`.
 
     `Simulation.exposure` makes it, and an `Adjustment` turns it into a charge. A flow paid on a date is not in that

@@ -4,11 +4,11 @@ import numpy as np
 from attrs import field, frozen
 from numpy.typing import NDArray
 
-from credit_oo.core import Floats, Ints, read_only
+from credit_oo.core import Floats, Ints, ReadOnlyArrays, read_only
 
 
 @frozen(eq=False)
-class Grid:
+class Grid(ReadOnlyArrays):
     """A netting set's exposure dates. Its arrays are read-only."""
 
     #: The dates, as rising days from the valuation date. The first is 0.
