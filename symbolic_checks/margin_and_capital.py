@@ -8,7 +8,7 @@ from credit_oo.curves import DiscountCurve
 from credit_oo.models import BlackScholes
 from credit_oo.models.credit.affine_steps import quadratic
 from credit_oo.models.credit.default_copula import hazard_given
-from credit_oo.portfolio.positions import carry_of
+from credit_oo.portfolio.legs.positions import carry_of
 from credit_oo.proofs import Proof, SpotCheck, on_symbols
 from credit_oo.regulation import exposure_at_default, irb_risk_weight
 from credit_oo.regulation.irb import stressed_default_rate

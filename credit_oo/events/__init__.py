@@ -10,9 +10,9 @@ from credit_oo.events.ladder import Ladder, migration_ladder
 from credit_oo.events.loss import LossFigures, PortfolioLoss, portfolio_loss
 from credit_oo.events.migration import RatingMigration, shock_spreads
 from credit_oo.events.pnl import EventPnL, event_pnl
+from credit_oo.events.scenario import Event, Outcome, Scenario
 from credit_oo.events.settlement import Settlement
 from credit_oo.events.succession import Succession
-from credit_oo.portfolio import Event, Outcome, Scenario
 
 # isort: split
 # For the other packages of credit_oo. These names are not public, and may change in any release.

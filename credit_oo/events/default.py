@@ -7,8 +7,9 @@ from attrs.converters import optional
 
 from credit_oo.core import FrozenMap, named, to_recovery
 from credit_oo.events.netting import close_out
+from credit_oo.events.scenario import Event, Outcome
 from credit_oo.events.settlement import Remainder, Settlement
-from credit_oo.portfolio import Event, NettingSet, Outcome, Trade
+from credit_oo.portfolio import NettingSet, Trade
 from credit_oo.pricing import Pricer
 from credit_oo.ratings import DEFAULT
 

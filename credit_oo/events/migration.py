@@ -18,8 +18,9 @@ from attrs import evolve, field, frozen
 from credit_oo.calibration import Shocked, Shocks, for_pricing, like, shock_curve
 from credit_oo.core import Fault, InputError, named, to_not_negative, to_number
 from credit_oo.events.default import Default
+from credit_oo.events.scenario import Event, Outcome
 from credit_oo.market import CreditQuote, Market, Quote, by_name
-from credit_oo.portfolio import Counterparty, CurveSource, Event, Kind, Outcome, Shock
+from credit_oo.portfolio import Counterparty, CurveSource, Kind, Shock
 from credit_oo.ratings import DEFAULT, row_for, to_rating
 
 

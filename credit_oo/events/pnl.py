@@ -7,8 +7,9 @@ from math import fsum
 from attrs import fields, frozen
 
 from credit_oo.core import FrozenMap
+from credit_oo.events.scenario import Event, Outcome, Scenario
 from credit_oo.market import Market
-from credit_oo.portfolio import Book, Event, Outcome, Scenario, Trade
+from credit_oo.portfolio import Book, Trade
 from credit_oo.pricing import Pricer
 
 #: Fields of the market that no price today depends on, apart from the curves of a trade's own names.

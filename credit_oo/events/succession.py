@@ -3,7 +3,8 @@
 from attrs import evolve, field, frozen
 
 from credit_oo.core import InputError, named
-from credit_oo.portfolio import Counterparty, DefaultPayment, Event, Leg, Outcome, to_name
+from credit_oo.events.scenario import Event, Outcome, to_name
+from credit_oo.portfolio import Counterparty, DefaultPayment, Leg
 
 
 def _protects(leg: Leg, name: Counterparty) -> bool:

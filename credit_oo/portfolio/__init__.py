@@ -1,42 +1,32 @@
 """Trades, their legs, and the counterparties, netting sets and books that hold them."""
 
-from credit_oo.portfolio.bond import Bond
-from credit_oo.portfolio.book import Book
-from credit_oo.portfolio.call import Call
-from credit_oo.portfolio.cds import CDS
-from credit_oo.portfolio.counterparty import Counterparty
-from credit_oo.portfolio.credit_state import CreditState
-from credit_oo.portfolio.csa import CSA
-from credit_oo.portfolio.funding import FundingPolicy
-from credit_oo.portfolio.irs import IRS, SwapSide
-from credit_oo.portfolio.legs import Contingent, DefaultPayment, FixedLeg, FloatingLeg, InCurrency, Leg, Payments
-from credit_oo.portfolio.model_legs import ModelLeg, OptionLeg, RateOption
-from credit_oo.portfolio.netting_set import NettingSet
-from credit_oo.portfolio.positions import fx_position
-from credit_oo.portfolio.settings import Settings
-from credit_oo.portfolio.terms import Currency, Positive, ProtectionSide, Rate, Term, terms
-from credit_oo.portfolio.trade import Side, Trade
+from credit_oo.portfolio.books.book import Book
+from credit_oo.portfolio.books.funding import FundingPolicy
+from credit_oo.portfolio.books.netting_set import NettingSet
+from credit_oo.portfolio.books.settings import Settings
+from credit_oo.portfolio.legs.linear import Contingent, DefaultPayment, FixedLeg, FloatingLeg, InCurrency, Leg, Payments
+from credit_oo.portfolio.legs.model_legs import ModelLeg, OptionLeg, RateOption
+from credit_oo.portfolio.legs.positions import fx_position
+from credit_oo.portfolio.parties.counterparty import Counterparty
+from credit_oo.portfolio.parties.credit_state import CreditState
+from credit_oo.portfolio.parties.csa import CSA
+from credit_oo.portfolio.trades.bond import Bond
+from credit_oo.portfolio.trades.call import Call
+from credit_oo.portfolio.trades.cds import CDS
+from credit_oo.portfolio.trades.irs import IRS, SwapSide
+from credit_oo.portfolio.trades.terms import Currency, Positive, ProtectionSide, Rate, Term, terms
+from credit_oo.portfolio.trades.trade import Side, Trade
 
 # isort: split
 # For the other packages of credit_oo. These names are not public, and may change in any release.
-from credit_oo.portfolio.book import to_intensities as to_intensities
-from credit_oo.portfolio.counterparty import (
-    CurveSource as CurveSource,
-    HazardModel as HazardModel,
-    Kind as Kind,
-    Shock as Shock,
-    to_counterparty as to_counterparty,
-)
-from credit_oo.portfolio.csa import MporFlows as MporFlows
-from credit_oo.portfolio.funding import (
+from credit_oo.portfolio.books.book import to_intensities as to_intensities
+from credit_oo.portfolio.books.funding import (
     CloseOut as CloseOut,
     HedgeFunding as HedgeFunding,
     Solver as Solver,
     check_funder as check_funder,
 )
-from credit_oo.portfolio.model_legs import Right as Right
-from credit_oo.portfolio.scenario import Event as Event, Outcome as Outcome, Scenario as Scenario, to_name as to_name
-from credit_oo.portfolio.settings import (
+from credit_oo.portfolio.books.settings import (
     DEFAULT_CAPITAL_RATIO as DEFAULT_CAPITAL_RATIO,
     DEFAULT_HURDLE_RATE as DEFAULT_HURDLE_RATE,
     DEFAULT_LOSS_QUANTILE as DEFAULT_LOSS_QUANTILE,
@@ -48,8 +38,17 @@ from credit_oo.portfolio.settings import (
     to_paths as to_paths,
     to_scenarios as to_scenarios,
 )
-from credit_oo.portfolio.terms import choices_of as choices_of, converter_for as converter_for
-from credit_oo.portfolio.trade import trades_by_name as trades_by_name
+from credit_oo.portfolio.legs.model_legs import Right as Right
+from credit_oo.portfolio.parties.counterparty import (
+    CurveSource as CurveSource,
+    HazardModel as HazardModel,
+    Kind as Kind,
+    Shock as Shock,
+    to_counterparty as to_counterparty,
+)
+from credit_oo.portfolio.parties.csa import MporFlows as MporFlows
+from credit_oo.portfolio.trades.terms import choices_of as choices_of, converter_for as converter_for
+from credit_oo.portfolio.trades.trade import trades_by_name as trades_by_name
 
 __all__ = [
     "CDS",

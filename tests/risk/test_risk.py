@@ -10,10 +10,10 @@ from credit_oo import CDS, CSA, IRS, Bond, Book, Call, Counterparty, Market, Net
 from credit_oo.analysis import price_book, run_book
 from credit_oo.cli import app
 from credit_oo.events import Default
+from credit_oo.events.scenario import Scenario
 from credit_oo.market import CdsPar, CdsQuoted, CdsUpfront, Hazard, IssuerBond, Swap, SwaptionVolatility, Zero
 from credit_oo.models import CIR, BlackScholes, HullWhite, HullWhiteFit
 from credit_oo.portfolio import Settings
-from credit_oo.portfolio.scenario import Scenario
 from credit_oo.products import FXForward, Swaption
 from credit_oo.risk import sensitivities
 from tests.support.deposit import TermDeposit

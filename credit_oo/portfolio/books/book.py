@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Protocol
 
 from attrs import evolve, field, frozen
 
@@ -19,12 +19,23 @@ from credit_oo.core import (
 )
 from credit_oo.market import CreditQuote, Market, Quote
 from credit_oo.models import IntensityModel, ModelFit
-from credit_oo.portfolio.counterparty import Counterparty
-from credit_oo.portfolio.netting_set import NettingSet, by_label, to_trades
-from credit_oo.portfolio.scenario import Scenario
-from credit_oo.portfolio.settings import Settings
-from credit_oo.portfolio.trade import Trade
+from credit_oo.portfolio.books.netting_set import NettingSet, by_label, to_trades
+from credit_oo.portfolio.books.settings import Settings
+from credit_oo.portfolio.parties.counterparty import Counterparty
+from credit_oo.portfolio.trades.trade import Trade
 from credit_oo.ratings import RatingHistory
+
+
+class BookScenario(Protocol):
+    """What a book needs of an `events.Scenario`, which it cannot import, since events act on books."""
+
+    @property
+    def id(self) -> str: ...
+
+    @property
+    def events(self) -> tuple[Any, ...]: ...
+
+    def apply(self, book: "Book", market: Market) -> Any: ...
 
 
 def to_intensities(models: Mapping[str, IntensityModel | ModelFit]) -> Mapping[str, IntensityModel | ModelFit]:
@@ -55,7 +66,7 @@ class Book(Node):
     rate_fits: Mapping[str, ModelFit] = field(factory=dict, converter=to_map)
     #: Trades that are being considered, each with the id of its netting set. Only `what_if_book` reads them.
     candidates: tuple[tuple[str, Trade], ...] = field(default=(), converter=_to_tuple)
-    scenarios: tuple[Scenario, ...] = field(default=(), converter=_to_tuple)
+    scenarios: tuple[BookScenario, ...] = field(default=(), converter=_to_tuple)
     #: For the estimates that are reported. The matrix in use is the market's.
     rating_history: RatingHistory | None = None
     settings: Settings = field(factory=Settings)

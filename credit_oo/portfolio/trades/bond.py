@@ -24,9 +24,9 @@ from credit_oo.dates import (
 )
 from credit_oo.market import Market
 from credit_oo.models import RecoveryModel
-from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
-from credit_oo.portfolio.legs import Contingent, DefaultPayment, FixedLeg, FloatingLeg, Leg, Payments
-from credit_oo.portfolio.trade import Side, Trade, check_terms
+from credit_oo.portfolio.legs.linear import Contingent, DefaultPayment, FixedLeg, FloatingLeg, Leg, Payments
+from credit_oo.portfolio.parties.counterparty import Counterparty, to_counterparty
+from credit_oo.portfolio.trades.trade import Side, Trade, check_terms
 from credit_oo.regulation import Position
 
 #: The terms of a fixed coupon, where none are given.

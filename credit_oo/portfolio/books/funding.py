@@ -1,7 +1,7 @@
 """How the treasury charges for funding, and the choices in the nonlinear value."""
 
 from credit_oo.core import InputError, Keyword
-from credit_oo.portfolio.counterparty import Counterparty
+from credit_oo.portfolio.parties.counterparty import Counterparty
 
 
 class FundingPolicy(Keyword):

@@ -7,8 +7,8 @@ from attrs import field, frozen
 from credit_oo.core import named, to_positive, to_text
 from credit_oo.dates import Tenor, end_of, to_term
 from credit_oo.market import Market
-from credit_oo.portfolio.model_legs import OptionLeg
-from credit_oo.portfolio.trade import Side, Trade
+from credit_oo.portfolio.legs.model_legs import OptionLeg
+from credit_oo.portfolio.trades.trade import Side, Trade
 from credit_oo.regulation import Position
 
 

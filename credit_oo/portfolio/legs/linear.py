@@ -8,7 +8,7 @@ from attrs import field, frozen
 from credit_oo.core import Dates, Floats, InputError, Node, named, to_currency, to_dates, to_floats, to_number
 from credit_oo.dates import Index, Schedule, to_floating_index
 from credit_oo.models import RecoveryModel
-from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
+from credit_oo.portfolio.parties.counterparty import Counterparty, to_counterparty
 
 #: The columns of a cash-flow schedule.
 SCHEDULE_COLUMNS = ("leg", "start", "end", "date", "notional", "rate", "amount")

@@ -7,9 +7,9 @@ from attrs import field, frozen
 from attrs.validators import instance_of, optional
 
 from credit_oo.core import Faults, InputError, Node, Record, named, to_text
-from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
-from credit_oo.portfolio.csa import CSA
-from credit_oo.portfolio.trade import Trade
+from credit_oo.portfolio.parties.counterparty import Counterparty, to_counterparty
+from credit_oo.portfolio.parties.csa import CSA
+from credit_oo.portfolio.trades.trade import Trade
 
 
 def to_trades(trades: Iterable[Trade]) -> tuple[Trade, ...]:

@@ -12,8 +12,8 @@ from attrs.converters import optional
 from credit_oo.core import InputError, Keyword, Node, Record, Table, named, replaced, to_currency, to_date, to_text
 from credit_oo.dates import Index, Tenor
 from credit_oo.market import Market
-from credit_oo.portfolio.counterparty import Counterparty
-from credit_oo.portfolio.legs import SCHEDULE_COLUMNS, Leg
+from credit_oo.portfolio.legs.linear import SCHEDULE_COLUMNS, Leg
+from credit_oo.portfolio.parties.counterparty import Counterparty
 from credit_oo.regulation import Position
 
 

@@ -16,9 +16,9 @@ from credit_oo.dates import (
     to_term,
 )
 from credit_oo.market import Market
-from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
-from credit_oo.portfolio.legs import Contingent, DefaultPayment, FixedLeg, Leg
-from credit_oo.portfolio.trade import Side, Trade, check_terms, to_protection_side
+from credit_oo.portfolio.legs.linear import Contingent, DefaultPayment, FixedLeg, Leg
+from credit_oo.portfolio.parties.counterparty import Counterparty, to_counterparty
+from credit_oo.portfolio.trades.trade import Side, Trade, check_terms, to_protection_side
 from credit_oo.regulation import Position
 
 

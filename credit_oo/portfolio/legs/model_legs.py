@@ -9,8 +9,8 @@ from attrs.converters import optional
 
 from credit_oo.core import InputError, Keyword, named, to_date, to_flag, to_number, to_positive, to_text
 from credit_oo.market import Market
-from credit_oo.portfolio.legs import FixedLeg, FloatingLeg, Leg, Payments
-from credit_oo.portfolio.positions import carry_of, fx_position
+from credit_oo.portfolio.legs.linear import FixedLeg, FloatingLeg, Leg, Payments
+from credit_oo.portfolio.legs.positions import carry_of, fx_position
 from credit_oo.regulation import Option, Position
 
 

@@ -23,8 +23,8 @@ from credit_oo.core import (
     to_text,
 )
 from credit_oo.dates import Index, Roll, Tenor, to_floating_index, to_tenor, to_term
-from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
-from credit_oo.portfolio.trade import Side, to_protection_side
+from credit_oo.portfolio.parties.counterparty import Counterparty, to_counterparty
+from credit_oo.portfolio.trades.trade import Side, to_protection_side
 
 Terms = TypeVar("Terms")
 

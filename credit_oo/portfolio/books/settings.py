@@ -21,9 +21,9 @@ from credit_oo.core import (
 )
 from credit_oo.dates import Tenor, to_tenor
 from credit_oo.models import FactorCopula
-from credit_oo.portfolio.counterparty import Counterparty, to_counterparty
-from credit_oo.portfolio.csa import MporFlows
-from credit_oo.portfolio.funding import CloseOut, FundingPolicy, HedgeFunding, Solver, check_funder
+from credit_oo.portfolio.books.funding import CloseOut, FundingPolicy, HedgeFunding, Solver, check_funder
+from credit_oo.portfolio.parties.counterparty import Counterparty, to_counterparty
+from credit_oo.portfolio.parties.csa import MporFlows
 
 DEFAULT_PATHS = 8192
 DEFAULT_SEED = 1

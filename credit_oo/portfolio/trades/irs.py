@@ -20,8 +20,8 @@ from credit_oo.dates import (
     to_term,
 )
 from credit_oo.market import Market
-from credit_oo.portfolio.legs import FixedLeg, FloatingLeg
-from credit_oo.portfolio.trade import Trade, check_terms
+from credit_oo.portfolio.legs.linear import FixedLeg, FloatingLeg
+from credit_oo.portfolio.trades.trade import Trade, check_terms
 from credit_oo.regulation import Position
 
 

@@ -20,7 +20,7 @@ from credit_oo.core import (
 from credit_oo.curves import SurvivalCurve
 from credit_oo.market import Market
 from credit_oo.models import RecoveryModel
-from credit_oo.portfolio.credit_state import CreditState, to_credit_state
+from credit_oo.portfolio.parties.credit_state import CreditState, to_credit_state
 
 
 class Kind(Keyword):
@@ -55,6 +55,11 @@ class HazardModel(Keyword):
     WEIBULL = "weibull"
     #: The curve of the name's stochastic model, with no shift.
     CIR = "cir"
+
+    @property
+    def is_unshifted_model(self) -> bool:
+        """Whether the curve is that of the name's stochastic model, with no shift."""
+        return self is HazardModel.CIR
 
 
 @frozen(field_transformer=named)

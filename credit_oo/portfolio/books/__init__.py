@@ -1,0 +1,1 @@
+"""What holds trades: the netting set, and the book with its settings."""

@@ -1,0 +1,1 @@
+"""The names that can default, and the collateral agreements between them."""
