@@ -1,4 +1,15 @@
-"""From a folder of CSV tables, or a workbook, to a `Book`."""
+"""Reads a `Book` from a folder of CSV tables, a workbook or data frames.
+
+The one public name is `read_book`, which reports every fault of a book at once. The work goes in stages:
+
+- `cells` turns files into rows of plain text, whatever their encoding, layout and style of numbers.
+- `outside` does the same for formats that others define, such as a vendor's file of CDS quotes.
+- `checks` warns of cells that can be read but are probably slips.
+- `objects` turns the rows of each table into quotes, trades, models and settings, and `book` puts those together.
+
+They share `format`, which defines the tables, `findings`, which collects faults and warnings, and `plugins`, which
+finds the classes that a book may name. `template` writes an empty workbook.
+"""
 
 from credit_oo.reading.book import read_book
 

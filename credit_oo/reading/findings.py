@@ -16,6 +16,8 @@ from credit_oo.core import Fault, Faults, InputError
 #: A cell's table, row and column.
 CellAddress = tuple[str | None, int | None, str | None]
 
+#: A message quotes so many characters of a cell at most.
+QUOTED_LENGTH = 40
 #: So many cells of one column get a warning each for the same slip. The rest are counted.
 _CELLS_NAMED = 3
 #: A message lists so many row numbers at most.

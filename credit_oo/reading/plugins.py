@@ -1,4 +1,8 @@
-"""Finds the classes that extend a book. Only the caller and installed packages name code: a book never does."""
+"""Finds the classes that a book may name: trades, models, events, quotes, adjustments, pricers and calibrators.
+
+A book names a class by a word, such as `irs`. Only the caller and installed packages name code: a book never does, so
+opening one runs nothing.
+"""
 
 import importlib
 import importlib.util
@@ -12,90 +16,138 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+import attrs
+
 from credit_oo import products
 from credit_oo.adjustments import Adjustment
 from credit_oo.calibration import Calibrator
 from credit_oo.core import Fault, InputError
 from credit_oo.events import Event
 from credit_oo.market import CreditQuote, RateQuote
+from credit_oo.models import BUILT_IN_MODELS, AssetModel, IntensityModel, Model, RateModel
 from credit_oo.portfolio import CDS, IRS, Bond, Call, Trade
 from credit_oo.pricing import Pricer
 
+#: The group of entry points under which an installed package offers its classes.
 ENTRY_POINTS = "credit_oo.plugins"
 #: A class, a module, a module's name, or the path of a Python file.
 Plugin = type | ModuleType | str | PathLike[str]
-_BASES = (Trade, Event, RateQuote, CreditQuote, Adjustment, Pricer, Calibrator)
+
+#: A plugin's class derives from one of these.
+_INTERFACES = (
+    Trade,
+    RateModel,
+    AssetModel,
+    IntensityModel,
+    Event,
+    RateQuote,
+    CreditQuote,
+    Adjustment,
+    Pricer,
+    Calibrator,
+)
+#: Within each of these, one word stands for one class. The three kinds of model share a table, and so their words.
+_FAMILIES = (Trade, Model, Event, RateQuote, CreditQuote, Adjustment, Pricer, Calibrator)
+#: Our own trade types and models, which are found as a user's are.
+_BUILT_IN: tuple[Plugin, ...] = (Bond, Call, CDS, IRS, products, *BUILT_IN_MODELS)
 
 
-def type_word(kind: type) -> str:
-    """What a book calls a class: its name in snake case, or a quote's `instrument`."""
-    word = re.sub("(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", kind.__name__).lower()
-    return str(vars(kind).get("instrument", word)) if issubclass(kind, RateQuote | CreditQuote) else word
+def type_word(cls: type) -> str:
+    """What a book calls a class: its name in snake case, unless a quote's `instrument` or a model's `word` says."""
+    if issubclass(cls, Model):
+        return cls.word()
+    snake_case = re.sub("(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", cls.__name__).lower()
+    if issubclass(cls, RateQuote | CreditQuote):
+        return str(vars(cls).get("instrument", snake_case))
+    return snake_case
 
 
 class Plugins:
-    """Ours, then the installed ones, then those `given`. A later class takes an earlier one's word."""
+    """The classes that a book may name: ours, then those of installed packages, then those of `plugins`.
 
-    def __init__(self, given: Iterable[Plugin] | Plugin = ()) -> None:
+    A class from a later group replaces one with the same word from an earlier group, with a warning. Two with one word
+    in the same group are refused.
+    """
+
+    def __init__(self, plugins: Iterable[Plugin] | Plugin = ()) -> None:
         self.warnings: list[Fault] = []
+        #: By family and word.
         self._classes: dict[tuple[type, str], type] = {}
-        ours: list[Plugin] = [Bond, Call, CDS, IRS, products]
-        asked: Iterable[Any] = [given] if isinstance(given, type | ModuleType | str | PathLike) else given
-        for plugins in (ours, self._installed(), asked):
-            self._add(kind for plugin in plugins for kind in _classes_of(plugin))
+        requested: Iterable[Any] = [plugins] if isinstance(plugins, type | ModuleType | str | PathLike) else plugins
+        for group in (_BUILT_IN, self._installed(), requested):
+            self._add(cls for plugin in group for cls in _classes_of(plugin))
 
-    def of(self, base: type) -> dict[str, type]:
-        """The subclasses of `base`, by their words."""
-        return {word: kind for (each, word), kind in self._classes.items() if each is base}
+    def of(self, family: type) -> dict[str, type]:
+        """The classes of one family, such as `Trade` or `Model`, by their words."""
+        return {word: cls for (base, word), cls in self._classes.items() if base is family}
 
     def _installed(self) -> list[Plugin]:
-        found = []
-        for entry in sorted(entry_points(group=ENTRY_POINTS), key=lambda entry: entry.name):
+        """What the installed packages offer, in the order of their entry points' names."""
+        plugins = []
+        for entry_point in sorted(entry_points(group=ENTRY_POINTS), key=lambda entry_point: entry_point.name):
             try:
-                found.append(entry.load())
+                plugins.append(entry_point.load())
             except Exception as error:  # one broken package must not stop every book
-                self.warnings.append(Fault(f"the installed plugin {entry.name} is left out: {error!r}"))
-        return found
+                self.warnings.append(Fault(f"the installed plugin {entry_point.name} is left out: {error!r}"))
+        return plugins
 
-    def _add(self, kinds: Iterable[type]) -> None:
+    def _add(self, classes: Iterable[type]) -> None:
+        """Add one group of classes."""
         added: dict[tuple[type, str], type] = {}
-        for kind in kinds:
-            key = next(base for base in _BASES if issubclass(kind, base)), type_word(kind)
-            if (twin := added.setdefault(key, kind)) is not kind:
-                raise InputError(f"the plugins {twin.__module__} and {kind.__module__} both define {key[1]}")
-            if (earlier := self._classes.get(key, kind)) is not kind:
-                self.warnings.append(Fault(f"{key[1]} is that of {kind.__module__}, not of {earlier.__module__}"))
+        for cls in classes:
+            family = next(base for base in _FAMILIES if issubclass(cls, base))
+            word = type_word(cls)
+            if family is Model and not attrs.has(cls):
+                raise InputError(f"the model {cls.__name__} has no fields to be its parameters: declare it with @terms")
+            twin = added.setdefault((family, word), cls)
+            if twin is not cls:
+                raise InputError(f"the plugins {twin.__module__} and {cls.__module__} both define {word}")
+            earlier = self._classes.get((family, word), cls)
+            if earlier is not cls:
+                self.warnings.append(Fault(f"{word} is that of {cls.__module__}, not of {earlier.__module__}"))
         self._classes |= added
 
 
-def _extends(value: Any) -> bool:
-    return isinstance(value, type) and issubclass(value, _BASES) and not inspect.isabstract(value)
+def _is_extension(value: Any) -> bool:
+    """Whether a value is a concrete class that a book could name."""
+    return isinstance(value, type) and issubclass(value, _INTERFACES) and not inspect.isabstract(value)
 
 
 def _classes_of(plugin: Plugin) -> list[type]:
-    """A module gives the classes in its `__all__`, or else the public ones that it defines."""
+    """The classes that a plugin brings. A module brings those in its `__all__`, or else the public ones it defines."""
     if isinstance(plugin, type):
-        if not _extends(plugin):
-            raise InputError(f"{plugin.__name__} is not a trade, event, quote, adjustment, pricer or calibrator")
+        name = plugin.__name__
+        if not issubclass(plugin, _INTERFACES):
+            raise InputError(f"{name} is not a trade, model, event, quote, adjustment, pricer or calibrator")
+        if missing := sorted(getattr(plugin, "__abstractmethods__", ())):
+            raise InputError(f"{name} is not complete: define its {' and '.join(missing)}")
         return [plugin]
-    module = plugin if isinstance(plugin, ModuleType) else _imported(plugin)
+    module = plugin if isinstance(plugin, ModuleType) else _import(plugin)
     if hasattr(module, "__all__"):
-        return [kind for name in module.__all__ if _extends(kind := getattr(module, name))]
-    public = (kind for name, kind in vars(module).items() if name[0] != "_" and _extends(kind))
-    return [kind for kind in public if f"{kind.__module__}.".startswith(f"{module.__name__}.")]
+        exported = [getattr(module, name) for name in module.__all__]
+        return list(filter(_is_extension, exported))
+    public = [value for name, value in vars(module).items() if not name.startswith("_") and _is_extension(value)]
+    # A class that the module only imports is not its own. One from a sub-module is.
+    return [cls for cls in public if f"{cls.__module__}.".startswith(f"{module.__name__}.")]
 
 
-def _imported(plugin: str | PathLike[str]) -> ModuleType:
+def _import(plugin: str | PathLike[str]) -> ModuleType:
+    """The module at a path, whose .py may be left off, or else the one of that name."""
     try:
-        if (path := Path(plugin)).suffix == ".py" or (path := Path(f"{plugin}.py")).is_file():
-            return _from_file(path.resolve())
+        if Path(plugin).suffix == ".py":
+            return _import_file(Path(plugin).resolve())
+        if Path(f"{plugin}.py").is_file():
+            return _import_file(Path(f"{plugin}.py").resolve())
         return importlib.import_module(str(plugin))
     except Exception as error:  # whatever the user's own code raises
         raise InputError(f"cannot load the plugin {plugin}: {error!r}") from error
 
 
-def _from_file(path: Path) -> ModuleType:
-    """Once only, so that its classes stay the same ones. It takes the name of no other module."""
+def _import_file(path: Path) -> ModuleType:
+    """Import a Python file, once only, so that its classes stay the same ones.
+
+    It takes the name of no other module: a user's json.py is imported as `json_`.
+    """
     name = re.sub(r"\W", "_", path.stem)
     while spec := importlib.util.find_spec(name):
         if spec.origin and Path(spec.origin).resolve() == path:

@@ -5,8 +5,8 @@ import random
 import pytest
 
 from credit_oo import Trade
+from credit_oo.models import Model
 from credit_oo.reading.format import SETTINGS, TABLES
-from credit_oo.reading.objects.market import MODELS
 from credit_oo.reading.objects.records import columns_of
 from credit_oo.reading.plugins import Plugins
 from tests.support.changed_cells import Cell, cells_of, verdict
@@ -87,7 +87,7 @@ def inputs_of_the_format():
             inputs |= {(name, "id"), (name, "type"), (name, "netting_set")}
         elif name != "settings":
             inputs |= {(name, column) for column in table.columns or ["matrix"]}
-    for word, kind in (Plugins().of(Trade) | MODELS).items():
+    for word, kind in (Plugins().of(Trade) | Plugins().of(Model)).items():
         inputs |= {(word, column) for column in columns_of(kind) if column not in ("id", "steps")}
     return inputs - {("models", "value")}
 

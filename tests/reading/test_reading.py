@@ -209,3 +209,14 @@ def test_a_new_workbook_states_the_format_that_a_blank_means(example, tmp_path):
     assert read_book(example, settings={"format_version": 1}) == read_book(example, settings={"format_version": ""})
     write_template(tmp_path / "new.xlsx")
     assert dict(openpyxl.load_workbook(tmp_path / "new.xlsx")["settings"].values)["format_version"] == FORMAT_VERSION
+
+
+def test_a_default_that_comes_from_another_column_is_listed_in_words():
+    tables = {
+        "settings": {"valuation_date": "2026-06-30"},
+        "indices": [{"name": "EUR-HOUSE", "role": "overnight", "calendar": "TARGET"}],
+        "rates": [{"curve": "EUR-HOUSE", "instrument": "zero", "tenor": "5Y", "quote": "2%"}],
+    }
+    assumed = {fault.column: fault.cause for fault in read_book(tables).assumed if fault.table == "indices"}
+    assert assumed["fixed_day_count"] == "blank in 1 row, so day_count"
+    assert assumed["fixing_calendar"] == "blank in 1 row, so calendar"

@@ -42,7 +42,7 @@ OBJECTS = {
     "must be above zero": lambda: DefaultFrequency([1, 2], [0.1, 0]),
     "is not a quote": lambda: Calibrator(MARKET, [0.02]),
     "needs a market": lambda: ACME.accept(Calibrator()),
-    "must be an affine model": lambda: Book(market=MARKET, intensities={"ACME": 0.02}),
+    "must be an IntensityModel": lambda: Book(market=MARKET, intensities={"ACME": 0.02}),
     "another netting set has the id N": lambda: Book(market=MARKET, netting_sets=[NettingSet("N", ACME)] * 2),
     "two scenarios have this name": lambda: Book(market=MARKET, counterparties=[ACME], scenarios=[BUST, BUST]),
     "no such table, with the trades to try": lambda: what_if_book(Book(market=MARKET)),

@@ -1,4 +1,7 @@
-"""Tells whether a formula's saved result of 0 is its value, where the formula is plain arithmetic."""
+"""Evaluates a spreadsheet's formula if it is plain arithmetic, to tell whether a saved result of 0 is its value.
+
+The formula is parsed as a Python expression, and its tree is walked. It is never run as code.
+"""
 
 import ast
 import operator
@@ -14,11 +17,16 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
 }
-_LONGEST = 200
+#: Cell references, digits, brackets and the four operators, and nothing else.
+_ARITHMETIC = re.compile(r"(?:[A-Z]{1,3}(?=[0-9])|[-+*/(). ]|[0-9](?![A-Z]))+")
+#: The bracket after a function whose name looks like a cell, such as LOG10.
+_FUNCTION_CALL = re.compile(r"[0-9.)] *\(")
+#: A formula of more characters is not evaluated, which bounds the depth of its tree.
+_LONGEST_FORMULA = 200
 
 
 def arithmetic(formula: str, number_at: Callable[[str], float | None]) -> float | None:
-    """The value of a formula of numbers, cells of its own sheet, and + - * /. `None` for any other formula.
+    """The value of a formula of numbers, cells of its own sheet, and + - * /. It is `None` for any other formula.
 
     `number_at` gives the number in a cell such as B2, or `None` if it has none that can be trusted.
     """
@@ -34,10 +42,9 @@ def arithmetic(formula: str, number_at: Callable[[str], float | None]) -> float 
             return float(_OPERATORS[type(node.op)](value(node.left), value(node.right)))
         raise ValueError(formula)
 
-    text = re.sub(r"([0-9.]+)%", r"(\1/100)", formula.replace("$", "").strip())
-    if len(text) > _LONGEST or not re.fullmatch(r"(?:[A-Z]{1,3}(?=[0-9])|[-+*/(). ]|[0-9](?![A-Z]))+", text):
-        return None
-    if re.search(r"[0-9.)] *\(", text):  # a function such as LOG10
+    text = formula.replace("$", "").strip()  # $B$2 is B2
+    text = re.sub(r"([0-9.]+)%", r"(\1/100)", text)
+    if len(text) > _LONGEST_FORMULA or not _ARITHMETIC.fullmatch(text) or _FUNCTION_CALL.search(text):
         return None
     try:
         return value(ast.parse(text, mode="eval").body)

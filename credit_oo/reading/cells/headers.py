@@ -1,9 +1,13 @@
-"""What each cell of a header means: one of our columns, a tenor of quotes laid out wide, or nothing to us."""
+"""Reads a table's header: each heading is one of our columns, a tenor of quotes laid out wide, or nothing to us.
+
+A heading is matched whatever its case, spacing and punctuation, and by its synonyms in `format.toml`. It may end in a
+remark that says how to read its cells, as `quote (bp)` and `maturity (dd/mm/yyyy)` do.
+"""
 
 import re
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from attrs import evolve, frozen
 
@@ -13,146 +17,219 @@ from credit_oo.ratings import to_rating_or_none
 from credit_oo.reading.cells.grids import HOW_TO_CALCULATE, UNCALCULATED, Cell
 from credit_oo.reading.format import Layout
 
-_REMARK = re.compile(
+#: Our name for the first column of a transition matrix, which has the rating of each row.
+ROW_LABELS = "from"
+
+#: A name, and then a remark in brackets, a unit as a word, or a percent sign.
+_NAME_AND_REMARK = re.compile(
     r"(.*?\S)\s*(?:[(\[](.+)[)\]]|(?: in |[ _,])(bps?|pct|percent|years|months|days)|(?:in )?(%))", re.I
 )
+#: The words that a vendor puts before a tenor, as in `Spread5y`, and then the rest.
 _TENOR_AFTER_A_WORD = re.compile(r"(?:par|cds|spread|quote|rate|yield|[ _])*(.*)", re.IGNORECASE)
 _TIME_UNITS = {"years": "Y", "yrs": "Y", "y": "Y", "months": "M", "days": "D", "calendardays": "D"}
-_UNITS = {
+#: For each remark that is a unit, what goes after a bare number in its column.
+_UNIT_OF_REMARK = {
     "": "",
     "decimal": "",
     "fraction": "",
     "000": "k",
     "000s": "k",
-    **{each: each for each in UNITS},
+    **{unit: unit for unit in UNITS},
     **_TIME_UNITS,
 }
-_ORDERS = {"ddmmyyyy": DAY_FIRST, "ddmmyy": DAY_FIRST, "mmddyyyy": MONTH_FIRST, "mmddyy": MONTH_FIRST}
-_HARMLESS = ("yyyymmdd", "yn", "yesno", "optional", "required")
+_DATE_ORDER_OF_REMARK = {"ddmmyyyy": DAY_FIRST, "ddmmyy": DAY_FIRST, "mmddyyyy": MONTH_FIRST, "mmddyy": MONTH_FIRST}
+_HARMLESS_REMARKS = ("yyyymmdd", "yn", "yesno", "optional", "required")
 #: The Treasury's name for its bill of six weeks.
 _SIX_WEEKS = ("1.5 mo", "1.5 month")
 #: Common in other people's tables, and a letter away from `rate`.
 _NOT_A_MISSPELLING = ("date",)
+#: How alike, from 0 to 1, a heading must be to a column's name or to a synonym to be taken for a misspelling of it.
+_LIKE_A_COLUMN = 0.75
+_LIKE_A_SYNONYM = 0.9
+#: A shorter synonym is like too many other words.
+_SHORTEST_SYNONYM_TO_MISSPELL = 6
+#: These bound the work on a file that is no table. A longer cell has no remark, and later cells are not scored.
+_LONGEST_HEADING = 199
+_CELLS_SCORED = 1000
 
 
 @frozen(kw_only=True)
 class Heading:
-    place: int
-    #: As it was written.
+    """One cell of a header, and what it says of the cells below it."""
+
+    #: Its position in the row, from 0.
+    position: int
+    #: Its text, as it was written.
     text: str
-    #: Our column. With quotes laid out wide it is the tenor, and in a transition matrix the rating.
+    #: Our column, or `None` if it is not read. With quotes laid out wide it is the tenor, and in a matrix the rating.
     column: str | None = None
-    #: Whether the column is one of those two.
+    #: Whether `column` is such a tenor or rating.
     across: bool = False
-    #: What goes after each bare number.
+    #: The unit that goes after each bare number.
     unit: str = ""
-    order: str | None = None
-    currency: bool = False
+    #: The order of day and month in its dates, if it says.
+    date_order: str | None = None
+    #: Whether it names a currency, which is not read.
+    names_currency: bool = False
     #: Whether it says that bare numbers are fractions, as `quote (decimal)` does.
     fraction: bool = False
 
+    @property
+    def label(self) -> str | None:
+        """The column's name in a message: our word for it, or a tenor or rating as it was written."""
+        return self.text if self.across else self.column
+
+    def holds_text(self, layout: Layout) -> bool:
+        """Whether the cells of a column that we read are words, and never numbers or dates."""
+        return not self.across and (layout.is_matrix or layout.columns[self.column or ""].text)
+
+
+class _Parts(NamedTuple):
+    """The two parts of a heading such as `5Y (bp)`."""
+
+    name: str
+    remark: str
+
 
 @lru_cache(maxsize=4096)
-def _parts(text: str) -> tuple[str, str]:
-    """The name, and the remark after it: `5Y (bp)` has both."""
+def _split(text: str) -> _Parts:
+    """A heading's name, and the remark after it, which may be empty."""
     text = " ".join(text.split()).rstrip(":*")
-    match = _REMARK.fullmatch(text) if len(text) < 200 else None
-    return (match[1], match[2] or match[3] or match[4]) if match else (text, "")
+    match = _NAME_AND_REMARK.fullmatch(text) if len(text) <= _LONGEST_HEADING else None
+    return _Parts(match[1], match[2] or match[3] or match[4]) if match else _Parts(text, "")
 
 
-def _tenor(text: str) -> str | None:
-    for name in (text.strip(), _parts(text)[0]):
-        if (match := _TENOR_AFTER_A_WORD.fullmatch(name)) and is_tenor(match[1]):
+def _tenor_of(text: str) -> str | None:
+    """The tenor that a heading stands for, if it is one."""
+    for name in (text.strip(), _split(text).name):
+        match = _TENOR_AFTER_A_WORD.fullmatch(name)
+        if match and is_tenor(match[1]):
             return "6W" if match[1].lower() in _SIX_WEEKS else match[1]
     return None
 
 
+def _column_of(text: str, layout: Layout) -> str | None:
+    """The column that a heading stands for, with or without its remark."""
+    return layout.spellings.get(squash(text)) or layout.spellings.get(squash(_split(text).name))
+
+
+def _is_our_word(text: str, layout: Layout) -> bool:
+    """Whether a heading is our own name for its column, and not a synonym."""
+    column = _column_of(text, layout)
+    return column is not None and squash(column) in (squash(text), squash(_split(text).name))
+
+
 def _is_rating(text: str) -> bool:
-    with suppress(InputError):
+    try:
         to_rating_or_none(text)
-        return True
-    return False
+    except InputError:
+        return False
+    return True
 
 
-def _column(text: str, layout: Layout) -> str | None:
-    return layout.spellings.get(squash(text)) or layout.spellings.get(squash(_parts(text)[0]))
-
-
-def score(layout: Layout, row: Sequence[Cell]) -> int:
-    """How much the row looks like the table's header."""
-    texts = {cell for cell in row[:1000] if isinstance(cell, str) and cell}
-    if not layout.columns:
+def header_score(layout: Layout, row: Sequence[Cell]) -> int:
+    """How much a row looks like the table's header: the number of its columns, tenors or ratings that it names."""
+    texts = {cell for cell in row[:_CELLS_SCORED] if isinstance(cell, str) and cell}
+    if layout.is_matrix:
         return sum(map(_is_rating, texts))
-    tenors = sum(bool(_tenor(text)) for text in texts) if "tenor" in layout.columns else 0
-    return len({_column(text, layout) for text in texts} - {None}) + tenors * (tenors > 1)
+    columns = len({_column_of(text, layout) for text in texts} - {None})
+    tenors = sum(bool(_tenor_of(text)) for text in texts) if "tenor" in layout.columns else 0
+    return columns + tenors if tenors > 1 else columns  # any row of quotes laid out long has one tenor
 
 
 def columns_named(layout: Layout, row: Iterable[Cell]) -> set[str]:
     """The table's columns that the cells of a row are headings for."""
-    return {column for cell in row if isinstance(cell, str) and (column := _column(cell, layout))}
+    return {column for cell in row if isinstance(cell, str) and (column := _column_of(cell, layout))}
 
 
 def is_wide(layout: Layout, row: Sequence[Cell]) -> bool:
     """Whether the header has tenors across it, in place of a column of them."""
+    if "tenor" not in layout.columns:
+        return False
     texts = list(map(str, row))
-    return "tenor" in layout.columns and any(map(_tenor, texts)) and all(_column(t, layout) != "tenor" for t in texts)
+    return any(map(_tenor_of, texts)) and "tenor" not in columns_named(layout, texts)
 
 
 def read_header(layout: Layout, row: Sequence[Cell], *, wide: bool) -> tuple[list[Heading], list[Fault]]:
-    """The headings that are not blank, and their faults. One that is nearly ours is a fault, and is read as ours."""
-    found = [Heading(place=place, text=text) for place, cell in enumerate(row) if (text := str(cell).strip())]
+    """The headings that are not blank, from left to right, and their faults.
+
+    A heading that is nearly one of ours is a fault. It is read as ours, so that its rows' own faults show too.
+    """
     if UNCALCULATED in row:
         raise InputError(f"a heading is a formula that was never calculated: {HOW_TO_CALCULATE}")
-    if not layout.columns:
-        return [evolve(each, column=each.text, across=True) for each in found], []
-    faults, taken, headings = [], dict[str, Heading](), []
-    # Our own word for a column comes before a synonym, which is then somebody else's column.
-    for each in sorted(found, key=lambda each: not _own_word(each.text, layout)):
-        tenor = _tenor(each.text) if wide else None
-        column = tenor or _column(each.text, layout)
-        if column and (first := taken.setdefault(column, each)) is not each:
-            if _own_word(each.text, layout) or not _own_word(first.text, layout):
-                cause = f"the header has {column} twice, as {first.text!r} and {each.text!r}: rename or remove one"
-                faults.append(Fault(cause, column=each.text))
-            column = None
-        headings.append(evolve(each, column=column, across=bool(tenor)))
-    for place, each in enumerate(headings):
-        if not each.column and (match := _nearly(each.text, layout, taken, wide=wide)):
-            faults.append(Fault(f"there is no such column; did you mean {match}?", column=each.text))
-            headings[place] = taken[match] = evolve(each, column=match if match in layout.columns else None)
-        elif each.column and (each.across or not layout.columns[each.column].text):
+    texts = (str(cell).strip() for cell in row)
+    headings = [Heading(position=position, text=text) for position, text in enumerate(texts) if text]
+    if layout.is_matrix:
+        return [evolve(heading, column=heading.text, across=True) for heading in headings], []
+    headings, faults = _assign_columns(layout, headings, wide=wide)
+    taken = {heading.column for heading in headings if heading.column}
+    for index, heading in enumerate(headings):
+        if not heading.column:
+            if meant := _misspelt_column(heading.text, layout, taken, wide=wide):
+                faults.append(Fault(f"there is no such column; did you mean {meant}?", column=heading.text))
+                headings[index] = evolve(heading, column=meant if meant in layout.columns else None)
+                taken.add(meant)
+        elif not heading.holds_text(layout):
             try:
-                headings[place] = _with_remark(each, each.column, layout)
+                headings[index] = _with_remark(heading, heading.column, layout)
             except InputError as error:
-                faults += error.at(column=each.text).faults
-    return sorted(headings, key=lambda each: each.place), faults
+                faults += error.at(column=heading.text).faults
+    return sorted(headings, key=lambda heading: heading.position), faults
 
 
-def _own_word(text: str, layout: Layout) -> bool:
-    return (column := _column(text, layout)) is not None and squash(column) in (squash(text), squash(_parts(text)[0]))
+def _assign_columns(layout: Layout, headings: list[Heading], *, wide: bool) -> tuple[list[Heading], list[Fault]]:
+    """Give each heading the column or tenor that it names, unless another heading has it.
+
+    Our own word for a column comes before a synonym, which is then somebody else's column. Any other repeat is a fault.
+    """
+    assigned = []
+    faults = []
+    first_for: dict[str, Heading] = {}
+    for heading in sorted(headings, key=lambda heading: not _is_our_word(heading.text, layout)):
+        tenor = _tenor_of(heading.text) if wide else None
+        column = tenor or _column_of(heading.text, layout)
+        first = first_for.setdefault(column, heading) if column else heading
+        if first is not heading:
+            if _is_our_word(heading.text, layout) or not _is_our_word(first.text, layout):
+                cause = f"the header has {column} twice, as {first.text!r} and {heading.text!r}: rename or remove one"
+                faults.append(Fault(cause, column=heading.text))
+            column = None
+        assigned.append(evolve(heading, column=column, across=bool(tenor)))
+    return assigned, faults
 
 
-def _nearly(text: str, layout: Layout, taken: dict[str, Heading], *, wide: bool) -> str | None:
-    name = squash(_parts(text)[0])
+def _misspelt_column(text: str, layout: Layout, taken: Collection[str], *, wide: bool) -> str | None:
+    """What a heading that is not read was probably meant to be, among the columns that are not `taken`."""
+    name = squash(_split(text).name)
     if wide:  # a vendor's file has many columns of its own, so only what would lose a quote counts
         return "a tenor such as 5Y" if name[:1].isdecimal() else None
-    missing = {squash(column): column for column in layout.columns if column not in taken}
-    match = None if name in _NOT_A_MISSPELLING or _column(text, layout) else nearest(name, missing, cutoff=0.75)
-    synonyms = {word: column for word, column in layout.spellings.items() if column not in taken and len(word) > 5}
-    match = match or (None if _column(text, layout) else nearest(name, synonyms, cutoff=0.9))
+    if _column_of(text, layout):  # it is spelt rightly, and another heading has its column
+        return None
+    missing = [squash(column) for column in layout.columns if column not in taken]
+    synonyms = [
+        spelling
+        for spelling, column in layout.spellings.items()
+        if column not in taken and len(spelling) >= _SHORTEST_SYNONYM_TO_MISSPELL
+    ]
+    match = None if name in _NOT_A_MISSPELLING else nearest(name, missing, cutoff=_LIKE_A_COLUMN)
+    match = match or nearest(name, synonyms, cutoff=_LIKE_A_SYNONYM)
     return layout.spellings[match] if match else None
 
 
 def _with_remark(heading: Heading, column: str, layout: Layout) -> Heading:
-    remark = _parts(heading.text)[1].lower()
-    if not remark or is_tenor(heading.text) or (squash(heading.text) in layout.spellings and "%" not in remark):
+    """The heading with the unit or the order of dates that its remark gives. An unknown remark is refused."""
+    remark = _split(heading.text).remark.lower()
+    remark_is_part_of_name = squash(heading.text) in layout.spellings and "%" not in remark  # as in `spot_days`
+    if not remark or is_tenor(heading.text) or remark_is_part_of_name:
         return heading
-    bare, currency = re.subn(CURRENCY, "", re.sub(r"^in |p\.a\.|per annum", "", remark), flags=re.IGNORECASE)
-    word = "%" if bare.strip() == "%" else squash(bare)
-    if word in _ORDERS or word in _HARMLESS:
-        return evolve(heading, order=_ORDERS.get(word))
-    if word not in _UNITS or ("%" in bare and word != "%"):
+    without_filler = re.sub(r"^in |p\.a\.|per annum", "", remark)
+    unit_text, currencies = re.subn(CURRENCY, "", without_filler, flags=re.IGNORECASE)
+    word = "%" if unit_text.strip() == "%" else squash(unit_text)
+    if word in _DATE_ORDER_OF_REMARK or word in _HARMLESS_REMARKS:
+        return evolve(heading, date_order=_DATE_ORDER_OF_REMARK.get(word))
+    if word not in _UNIT_OF_REMARK or ("%" in unit_text and word != "%"):
         raise InputError(f"{remark!r} is not a unit that we know: use %, bp, k, m, bn or years, or take it out")
-    counts_days = _UNITS[word] == "D" and column.endswith(("_days", "_lag"))
-    unit = "" if counts_days else _UNITS[word]
-    return evolve(heading, unit=unit, currency=bool(currency), fraction=word in ("decimal", "fraction"))
+    unit = _UNIT_OF_REMARK[word]
+    if unit == "D" and column.endswith(("_days", "_lag")):  # the column is a count of days, and not a tenor
+        unit = ""
+    return evolve(heading, unit=unit, names_currency=bool(currencies), fraction=word in ("decimal", "fraction"))

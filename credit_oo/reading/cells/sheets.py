@@ -1,4 +1,8 @@
-"""From a grid to a table: its header is found, and titles, empty rows and footnotes are set aside."""
+"""From a grid to a table: its header is found, and titles, empty rows and footnotes are set aside.
+
+The header is the row, among the first, that names most of the table's columns. The result is a `Sheet`, which holds the
+cells a column at a time, still as they were stored. Whatever is not read is named in a warning.
+"""
 
 import re
 from collections.abc import Collection, Sequence
@@ -6,48 +10,35 @@ from itertools import pairwise, zip_longest
 
 from attrs import define, evolve, field
 
-from credit_oo.core import Fault, limits, nearest, to_numeral
-from credit_oo.dates import is_tenor
-from credit_oo.reading.cells.grids import HEADER_WITHIN, Cell, Grid, Hidden
-from credit_oo.reading.cells.headers import Heading, columns_named, is_wide, read_header, score
+from credit_oo.core import Fault, limits, nearest
+from credit_oo.reading.cells.footnotes import NoteFinder
+from credit_oo.reading.cells.grids import HEADER_WITHIN, Cell, Grid, Hidden, Line, filled_texts, has_content
+from credit_oo.reading.cells.headers import ROW_LABELS, Heading, columns_named, header_score, is_wide, read_header
 from credit_oo.reading.cells.other_columns import OtherColumn, is_note, lost_terms, void_trades
 from credit_oo.reading.findings import row_list
-from credit_oo.reading.format import Entry, Layout
+from credit_oo.reading.format import Layout
 
-#: A row's number, and its cells.
-Line = tuple[int, Sequence[Cell]]
-#: The column of a transition matrix that has the ratings.
-LABELS = "from"
-
-_DATED = {"date": Entry(also=("as of", "as of date", "valuation date"))}
-#: What a vendor's file has beside its quotes.
-_VENDORS = {
-    "credit": {
-        "recovery": Entry(also=("recovery rate",)),
-        "rating": Entry(text=True, also=("AvRating",)),
-        "sector": Entry(text=True),
-        "tier": Entry(text=True, also=("seniority",)),
-    }
-}
-_NOTE = re.compile(r"(?:sources?|notes?|nb|quelle|hinweis) ?:|[*#†]+ ", re.IGNORECASE)
-_LONE_NOTE = re.compile(r"[*#†(\[©]|(?:generated|exported|printed|end of|page [0-9])", re.IGNORECASE)
-#: The columns whose cells are the user's own words, and so may start as a note does.
-_FREE_TEXT = ("id", "name", "scenario", "netting_set", "counterparty", "reference", "first", "second", "sector")
-_ROWS_COMPARED = 1000
-_TOTAL = re.compile(r"(?:grand |sub)?totals?:?|sum|summe", re.IGNORECASE)
+#: A number with a comma in it, which a file that is separated by commas cuts in two unless it is quoted.
+_NUMBER_WITH_A_COMMA = re.compile(r"[-+]?[0-9]{1,3},[0-9]+(\.[0-9]*)?\s*(%|bps?)?")
+#: How alike, from 0 to 1, an unread heading must be to a missing column to be suggested for it.
+_LIKE_THE_MISSING_COLUMN = 0.5
+#: If more harmless columns than this are not read, one warning lists them all.
+_COLUMNS_WARNED_OF_SINGLY = 3
 
 
 @define
 class Sheet:
-    """One table as it was found, a column at a time."""
+    """One table of a book, a column at a time, whether it came from a file, a workbook or a data frame."""
 
     layout: Layout
+    #: The character between the cells of a text file, or else empty.
     separator: str
     #: Each column that we read, with its cell in each row.
     columns: list[tuple[Heading, Sequence[Cell]]] = field(factory=list)
     #: The columns that we do not read.
     others: list[OtherColumn] = field(factory=list)
-    numbers: list[int] = field(factory=list)
+    #: The number of each row, as a spreadsheet shows it.
+    row_numbers: list[int] = field(factory=list)
     #: The first cell of each row at its foot that was taken for a note.
     footnotes: set[str] = field(factory=set)
     faults: list[Fault] = field(factory=list)
@@ -57,190 +48,170 @@ class Sheet:
     broken: bool = False
 
     @property
+    def headings(self) -> list[Heading]:
+        """The headings of the columns that we read."""
+        return [heading for heading, _ in self.columns]
+
+    @property
     def wide(self) -> bool:
-        return bool(self.layout.columns) and any(heading.across for heading, _ in self.columns)
-
-    def is_text(self, heading: Heading) -> bool:
-        return not heading.across and (heading.column == LABELS or self.layout.columns[heading.column or ""].text)
-
-
-def _filled(cells: Sequence[Cell]) -> list[str]:
-    return [text for cell in cells if (text := str(cell).strip())]
-
-
-def _has_content(cells: Sequence[Cell]) -> bool:
-    for cell in cells:  # noqa: SIM110, as a generator for each row of a long table is slow
-        if not isinstance(cell, str) or cell.strip():
-            return True
-    return False
+        """Whether it is a table of quotes with tenors across its header."""
+        return not self.layout.is_matrix and any(heading.across for heading in self.headings)
 
 
 def to_sheet(layout: Layout, grid: Grid, names: Collection[str] = ()) -> Sheet:
     """The table in a grid. A row that starts with one of `names` is no footnote, however it looks."""
     limits.COLUMNS.check(max(map(len, grid.rows), default=0), "the table")
-    lines = [(number, cells) for number, cells in enumerate(grid.rows, 1) if _has_content(cells)]
+    lines = [(number, cells) for number, cells in enumerate(grid.rows, 1) if has_content(cells)]
     if not lines:
         return Sheet(layout, grid.separator, warnings=[Fault("the table is empty, without even a header")])
-    top = max(range(min(len(lines), HEADER_WITHIN)), key=lambda place: score(layout, lines[place][1]))
-    (number, header), wide = lines[top], is_wide(layout, lines[top][1])
-    sheet = Sheet(layout.including(_DATED | _VENDORS.get(layout.name, {})) if wide else layout, grid.separator)
+
+    scores = [header_score(layout, cells) for _, cells in lines[:HEADER_WITHIN]]
+    header_index = scores.index(max(scores))
+    header_number, header = lines[header_index]
+    wide = is_wide(layout, header)
+    sheet = Sheet(layout.laid_out_wide() if wide else layout, grid.separator)
     headings, faults = read_header(sheet.layout, header, wide=wide)
-    sheet.faults += [evolve(fault, row=number) for fault in faults]
-    for above, cells in lines[:top]:
-        if len(_filled(cells)) >= max(len(layout.needed), 2):
-            sheet.warnings.append(Fault(f"it is above the header, which is row {number}, and is not read", row=above))
-    body = _without_notes(sheet, [line for line in lines[top + 1 :] if line[1] != header], headings, names)
-    if not layout.columns and body:
-        headings = _with_labels(headings, body)
-    _check_header(sheet, headings, number, wide=wide, empty=not body)
+    sheet.faults += [evolve(fault, row=header_number) for fault in faults]
+    _check_titles(sheet, lines[:header_index], header_number)
+
+    below = [line for line in lines[header_index + 1 :] if line[1] != header]  # a long report repeats its header
+    notes = NoteFinder(sheet.layout, headings, names)
+    body = notes.without_notes(below)
+    sheet.footnotes = notes.footnotes
+    sheet.warnings += notes.warnings
+
+    if layout.is_matrix and body:
+        headings = _with_row_labels(headings, body)
+    if body and not wide:
+        _check_needed_columns(sheet, headings, header_number)
     _check_widths(sheet, headings, len(header), body)
-    width = max((each.place for each in headings), default=0) + 1
-    columns = list(zip_longest(*(cells[:width] for _, cells in body), fillvalue=""))
-    columns += [("",) * len(body)] * (width - len(columns))
-    sheet.columns = [(each, columns[each.place]) for each in headings if each.column]
-    sheet.numbers = [number for number, _ in body]
-    at_fault = {fault.column for fault in sheet.faults}
-    sheet.others = [
-        OtherColumn(
-            heading.text, columns[heading.place], min(columns_named(sheet.layout, [heading.text]), default=None)
-        )
-        for heading in headings
-        if not heading.column and heading.text not in at_fault
-    ]
+    _fill_columns(sheet, headings, body)
     _check_other_columns(sheet)
     _check_hidden(sheet, grid.hidden)
     return sheet
 
 
-def _with_labels(headings: list[Heading], body: list[Line]) -> list[Heading]:
-    """A matrix's first column has the ratings, whatever its header, and even with none."""
-    first = min(next(place for place, cell in enumerate(cells) if str(cell).strip()) for _, cells in body)
-    return [Heading(place=first, text=LABELS, column=LABELS), *(each for each in headings if each.place > first)]
+def _with_row_labels(headings: list[Heading], body: list[Line]) -> list[Heading]:
+    """A matrix's headings. Its first column has the ratings, whatever its heading, and even with none."""
+    first = min(next(position for position, cell in enumerate(cells) if str(cell).strip()) for _, cells in body)
+    labels = Heading(position=first, text=ROW_LABELS, column=ROW_LABELS)
+    return [labels, *(heading for heading in headings if heading.position > first)]
 
 
-def _without_notes(sheet: Sheet, body: list[Line], headings: list[Heading], names: Collection[str]) -> list[Line]:
-    needed = [each.place for each in headings if each.column in sheet.layout.needed]
-    # Where a name alone is a whole row, a row of one cell is no sign of a note.
-    names_alone = len(sheet.layout.needed) == 1
-
-    def is_footnote(place: int) -> bool:
-        (number, cells), texts = body[place], _filled(body[place][1])
-        if texts[0] in names:
-            return False
-        if _NOTE.match(texts[0]):
-            return texts[0].startswith("# ") or not _is_full_row(sheet, headings, cells, body[:place])
-        if _TOTAL.fullmatch(texts[0]):
-            return not names_alone and len(_filled([cells[each] for each in needed if each < len(cells)])) < len(needed)
-        apart, words = place > 0 and body[place - 1][0] < number - 1, len(texts[0].split())
-        sentence = apart and words > 5 if names_alone else apart or words > 2
-        return len(texts) == 1 and (sentence or bool(_LONE_NOTE.match(texts[0])))
-
-    end = len(body)
-    while end and is_footnote(end - 1):
-        end -= 1
-    sheet.footnotes = {_filled(cells)[0] for _, cells in body[end:]}
-    comments = {number for number, cells in body[:end] if isinstance(cells[0], str) and cells[0].startswith("# ")}
-    for number, cells in [*(line for line in body[:end] if line[0] in comments), *body[end:]]:
-        cause = f"{_filled(cells)[0][:40]!r} is taken for a note, and is not read"
-        if _filled(cells)[0].startswith("# ") and _is_full_row(sheet, headings, cells, ()):
-            cause += ", though its row is complete; if the row should count, take out the space after the #"
-        sheet.warnings.append(Fault(cause, row=number))
-    return [line for line in body[:end] if line[0] not in comments]
+def _unread_headings(sheet: Sheet, headings: list[Heading]) -> list[Heading]:
+    """The headings that are not ours, less those that have a fault already."""
+    at_fault = {fault.column for fault in sheet.faults}
+    return [heading for heading in headings if not heading.column and heading.text not in at_fault]
 
 
-def _is_full_row(sheet: Sheet, headings: list[Heading], cells: Sequence[Cell], above: Sequence[Line]) -> bool:
-    """Whether a row that starts like a note is one of the table's own, such as that of the trade NB:2.
-
-    A note with commas in it fills several cells too. So a full row must also have a cell that is like the table's data.
-    """
-    filled = {place: text for place, cell in enumerate(cells) if (text := str(cell).strip())}
-    ours = {heading.place: heading for heading in headings if heading.column}
-    first = min(filled)
-    if first in ours and ours[first].column not in _FREE_TEXT:
-        return False
-    if any(place not in filled for place, heading in ours.items() if heading.column in sheet.layout.needed):
-        return False
-    rest = {place: text for place, text in filled.items() if place != first and place in ours}
-    if not rest or (first in ours and filled[first].endswith(":")):
-        return False
-    if " " not in filled[first] and not any(text.endswith(":") for text in rest.values()) and first in ours:
-        return True
-    return any(
-        (not sheet.is_text(ours[place]) and bool(to_numeral(text) or is_tenor(text)))
-        or any(place < len(row) and row[place] == cells[place] for _, row in above[-_ROWS_COMPARED:])
-        for place, text in rest.items()
-    )
+def _fill_columns(sheet: Sheet, headings: list[Heading], body: list[Line]) -> None:
+    """Turn the rows into the sheet's columns. A short row is padded with blanks."""
+    width = max((heading.position for heading in headings), default=0) + 1
+    columns = list(zip_longest(*(cells[:width] for _, cells in body), fillvalue=""))
+    blank_column = ("",) * len(body)
+    columns += [blank_column] * (width - len(columns))
+    sheet.columns = [(heading, columns[heading.position]) for heading in headings if heading.column]
+    sheet.row_numbers = [number for number, _ in body]
+    for heading in _unread_headings(sheet, headings):
+        synonym_of = min(columns_named(sheet.layout, [heading.text]), default=None)
+        sheet.others.append(OtherColumn(heading.text, columns[heading.position], synonym_of))
 
 
-def _check_header(sheet: Sheet, headings: list[Heading], number: int, *, wide: bool, empty: bool) -> None:
-    present, at_fault = {each.column for each in headings}, {fault.column for fault in sheet.faults}
-    strangers = [each.text for each in headings if not each.column and each.text not in at_fault]
-    for column in [] if wide or empty else [column for column in sheet.layout.needed if column not in present]:
-        match = nearest(column, strangers, cutoff=0.5)
-        cause = "the header lacks this column" + (f"; is it {match!r}?" if match else "")
-        sheet.faults.append(Fault(cause, row=number, column=column))
-        sheet.broken = True
+def _check_titles(sheet: Sheet, above: list[Line], header_number: int) -> None:
+    """Warn of each row above the header that fills enough cells to be a row of the table, and not a title."""
+    cause = f"it is above the header, which is row {header_number}, and is not read"
+    fewest_cells = max(len(sheet.layout.needed), 2)
+    sheet.warnings += [Fault(cause, row=number) for number, cells in above if len(filled_texts(cells)) >= fewest_cells]
+
+
+def _check_needed_columns(sheet: Sheet, headings: list[Heading], header_number: int) -> None:
+    """Refuse a header that lacks a column which the table needs."""
+    present = {heading.column for heading in headings}
+    unread = [heading.text for heading in _unread_headings(sheet, headings)]
+    for column in sheet.layout.needed:
+        if column not in present:
+            match = nearest(column, unread, cutoff=_LIKE_THE_MISSING_COLUMN)
+            suggestion = f"; is it {match!r}?" if match else ""
+            sheet.faults.append(Fault(f"the header lacks this column{suggestion}", row=header_number, column=column))
+            sheet.broken = True
 
 
 def _check_other_columns(sheet: Sheet) -> None:
-    """A column that would change a row has its cells named. Any other is only listed, and a column of notes quietly."""
-    table, harmless = sheet.layout.name, []
-    ours = {heading.column: cells for heading, cells in sheet.columns}
+    """Report the columns that are not read.
+
+    One that would change a row has its cells named. Any other is only listed, and a column of notes quietly.
+    """
+    table = sheet.layout.name
+    our_cells = {heading.column: cells for heading, cells in sheet.columns}
+    harmless = []
     for column in sheet.others:
-        sheet.faults += void_trades(table, column, sheet.numbers)
-        if lost := lost_terms(table, column, sheet.numbers, ours.get(column.synonym_of, ())):
+        sheet.faults += void_trades(table, column, sheet.row_numbers)
+        if lost := lost_terms(table, column, sheet.row_numbers, our_cells.get(column.synonym_of, ())):
             sheet.warnings += lost
         elif is_note(column):
             sheet.assumed.append(Fault("this column holds notes, and is not read", column=column.heading))
         else:
             harmless.append(column.heading)
-    if len(harmless) > 3:
+    if len(harmless) > _COLUMNS_WARNED_OF_SINGLY:
         sheet.warnings.append(Fault(f"these columns are not part of a book, and are not read: {', '.join(harmless)}"))
     else:
-        sheet.warnings += [Fault("this column is not part of a book, and is not read", column=x) for x in harmless]
+        cause = "this column is not part of a book, and is not read"
+        sheet.warnings += [Fault(cause, column=heading) for heading in harmless]
 
 
 def _check_hidden(sheet: Sheet, hidden: Hidden) -> None:
-    """What a workbook hides is read like the rest, and the user is told."""
-    if hidden.sheet and sheet.numbers:
+    """Warn of what a workbook hides, which is read like the rest."""
+    if hidden.sheet and sheet.row_numbers:
         sheet.warnings.append(Fault("the sheet is hidden, and is read all the same; unhide it, or delete it"))
-    if rows := hidden.rows.intersection(sheet.numbers):
-        how, undo = ("hidden by a filter", "clear the filter") if hidden.filtered else ("hidden", "unhide the rest")
+    if rows := hidden.rows.intersection(sheet.row_numbers):
+        how = "hidden by a filter" if hidden.filtered else "hidden"
+        undo = "clear the filter" if hidden.filtered else "unhide the rest"
         verb = "is" if len(rows) == 1 else "are"
         cause = f"{row_list(rows)} {verb} {how}, and {verb} read all the same; delete what should not count, and {undo}"
         sheet.warnings.append(Fault(cause, row=min(rows)))
     for heading, cells in sheet.columns:
-        if any(heading.place in span for span in hidden.columns) and _has_content(cells):
+        if any(heading.position in span for span in hidden.columns) and has_content(cells):
             cause = "the column is hidden, and is read all the same; unhide it, or delete it"
-            sheet.warnings.append(Fault(cause, column=heading.text if heading.across else heading.column))
+            sheet.warnings.append(Fault(cause, column=heading.label))
 
 
-def _check_widths(sheet: Sheet, headings: list[Heading], width: int, body: list[Line]) -> None:
-    """A cell past the header's end shows that a separator was part of a value. One under a blank heading is a note."""
-    by_place = {each.place: each for each in headings}
-    usual = max(width, min((len(cells) for _, cells in body), default=0))
-    unheaded, notes = [place for place in range(width if sheet.separator else usual) if place not in by_place], []
+def _check_widths(sheet: Sheet, headings: list[Heading], header_width: int, body: list[Line]) -> None:
+    """Report the cells that have no heading.
+
+    In a text file, one past the header's end shows that a separator was part of a value, which is a fault. Any other
+    is taken for a note, with a warning.
+    """
+    column_at = {heading.position: heading.column for heading in headings}
+    usual_width = max(header_width, min((len(cells) for _, cells in body), default=0))
+    width = header_width if sheet.separator else usual_width
+    unheaded = [position for position in range(width) if position not in column_at]
+    rows_with_notes = []
     for number, cells in body:
-        stray = _filled(cells[width:]) if sheet.separator and len(cells) > width else []
-        if sheet.separator == "," and (stray or len(cells) > usual) and (split := _split_number(cells[: width + 1])):
-            cause = f"the row has more cells than the header; if {split[1]} is one number, put it in quotation marks"
-            sheet.faults.append(
-                Fault(cause, row=number, column=(split[0] in by_place and by_place[split[0]].column) or None)
-            )
+        stray = filled_texts(cells[header_width:]) if sheet.separator and len(cells) > header_width else []
+        may_be_cut = sheet.separator == "," and (stray or len(cells) > usual_width)
+        if may_be_cut and (cut_number := _number_cut_at_its_comma(cells[: header_width + 1])):
+            position, text = cut_number
+            cause = f"the row has more cells than the header; if {text} is one number, put it in quotation marks"
+            sheet.faults.append(Fault(cause, row=number, column=column_at.get(position)))
             sheet.broken = True
         elif stray:
             cause = f"{stray[0]!r} is under no header; if a separator belongs to a value, put it in quotation marks"
             sheet.faults.append(Fault(cause, row=number))
             sheet.broken = True
-        elif unheaded and _has_content([cells[place] for place in unheaded if place < len(cells)]):
-            notes.append(number)
-    if notes:
-        sheet.warnings.append(Fault(f"{len(notes)} rows have a cell under no header, which is not read", row=notes[0]))
+        elif unheaded and has_content([cells[position] for position in unheaded if position < len(cells)]):
+            rows_with_notes.append(number)
+    if rows_with_notes:
+        cause = f"{len(rows_with_notes)} rows have a cell under no header, which is not read"
+        sheet.warnings.append(Fault(cause, row=rows_with_notes[0]))
 
 
-def _split_number(cells: Sequence[str]) -> tuple[int, str] | None:
-    """Where a number seems cut at its comma. The cells after it are shifted, even if only into blanks."""
-    for place, (left, right) in enumerate(pairwise(cells)):
-        if re.fullmatch(r"[-+]?[0-9]{1,3},[0-9]+(\.[0-9]*)?\s*(%|bps?)?", text := f"{left},{right}"):
-            return place, text
+def _number_cut_at_its_comma(cells: Sequence[str]) -> tuple[int, str] | None:
+    """The position and the text of the first two cells that seem one number.
+
+    The cells after such a number are shifted, even if only into blanks.
+    """
+    for position, (left, right) in enumerate(pairwise(cells)):
+        text = f"{left},{right}"
+        if _NUMBER_WITH_A_COMMA.fullmatch(text):
+            return position, text
     return None

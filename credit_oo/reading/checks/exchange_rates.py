@@ -1,4 +1,8 @@
-"""Tells an exchange rate that is upside down: a spot by its pair's history, and a trade's rate by the spot."""
+"""Tells an exchange rate that is upside down: a spot by its pair's history, and a trade's rate by the spot.
+
+A pair is six letters. The rate of EURUSD is the price of one euro in dollars, so writing 0.87 for 1.15 turns it upside
+down. Distances between rates are those between their logarithms.
+"""
 
 import math
 from collections.abc import Mapping
@@ -62,12 +66,17 @@ _CROSSES = {
     "GBPAUD": (1.43, 2.85),
     "AUDNZD": (1.0, 1.38),
 }
-#: The years for which those ranges are trusted. They are widened by one factor within them, and by another outside.
+#: The years for which those ranges are trusted.
 _YEARS = range(2003, 2031)
-_MARGIN, _MARGIN_IN_OTHER_YEARS = 1.05, 1.6
+#: The factors by which a range is widened within those years, and outside them.
+_MARGIN = 1.05
+_WIDE_MARGIN = 1.6
 _FREE_FLOATING = frozenset(("USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "NZD", "SEK", "NOK"))
 #: A trade's rate is doubted if its log is so far from the spot's, and so many times nearer to the inverse's.
-_FAR_FROM_SPOT, _NEARER = 0.18, 3
+_FAR_FROM_SPOT = 0.18
+_NEARER = 3
+#: An option's strike may be so many times further out.
+_FURTHER_FOR_AN_OPTION = 1.5
 
 
 def is_pair(name: str) -> bool:
@@ -76,6 +85,7 @@ def is_pair(name: str) -> bool:
 
 
 def floats_freely(pair: str) -> bool:
+    """Whether neither currency of a pair is pegged or managed."""
     return _FREE_FLOATING.issuperset((pair[:3], pair[3:]))
 
 
@@ -83,50 +93,53 @@ def _inverse(pair: str) -> str:
     return pair[3:] + pair[:3]
 
 
-def _history(pair: str) -> tuple[float, float]:
+def _historical_range(pair: str) -> tuple[float, float]:
     """The least and the most that the pair has been."""
     if pair in _CROSSES:
         return _CROSSES[pair]
     if _inverse(pair) in _CROSSES:
-        least, most = _CROSSES[_inverse(pair)]
-        return 1 / most, 1 / least
-    base, quoted = _PER_DOLLAR[pair[:3]], _PER_DOLLAR[pair[3:]]
-    return quoted[0] / base[1], quoted[1] / base[0]
+        low, high = _CROSSES[_inverse(pair)]
+        return 1 / high, 1 / low
+    base_low, base_high = _PER_DOLLAR[pair[:3]]
+    quoted_low, quoted_high = _PER_DOLLAR[pair[3:]]
+    return quoted_low / base_high, quoted_high / base_low
 
 
 def spot_is_inverted(pair: str, spot: float, today: date) -> bool:
     """Whether the pair has never been near `spot`, and has been near its inverse."""
     if not is_pair(pair):
         return False
-    least, most = _history(pair)
-    margin = _MARGIN if today.year in _YEARS else _MARGIN_IN_OTHER_YEARS
-    if least / margin <= spot <= most * margin:
+    low, high = _historical_range(pair)
+    margin = _MARGIN if today.year in _YEARS else _WIDE_MARGIN
+    if low / margin <= spot <= high * margin:
         return False
-    return least / _MARGIN_IN_OTHER_YEARS <= 1 / spot <= most * _MARGIN_IN_OTHER_YEARS and (
-        _distance(1 / spot, least, most) < _distance(spot, least, most)
-    )
+    inverse = 1 / spot
+    inverse_is_usual = low / _WIDE_MARGIN <= inverse <= high * _WIDE_MARGIN
+    return inverse_is_usual and _log_distance_outside(inverse, low, high) < _log_distance_outside(spot, low, high)
 
 
-def _distance(rate: float, least: float, most: float) -> float:
+def _log_distance_outside(rate: float, low: float, high: float) -> float:
     """How far the rate's log is outside a range."""
-    return max(math.log(least / rate), math.log(rate / most), 0.0)
+    return max(math.log(low / rate), math.log(rate / high), 0.0)
 
 
 def rate_is_inverted(rate: float, spot: float, *, option: bool) -> bool:
     """Whether a trade's rate is far from the spot, and near its inverse. An option's strike may be further out."""
-    from_spot, from_inverse = abs(math.log(rate / spot)), abs(math.log(rate * spot))
-    return from_spot > _FAR_FROM_SPOT * (1.5 if option else 1) and from_spot > _NEARER * from_inverse
+    from_spot = abs(math.log(rate / spot))
+    from_inverse = abs(math.log(rate * spot))
+    far = _FAR_FROM_SPOT * _FURTHER_FOR_AN_OPTION if option else _FAR_FROM_SPOT
+    return from_spot > far and from_spot > _NEARER * from_inverse
 
 
 def implied_spot(pair: str, spots: Mapping[str, float]) -> float | None:
     """The pair's rate from the quoted `spots`, through any other currencies. `None` if they do not link its two."""
     prices = {pair[3:]: 1.0}  # of each currency reached so far, in the pair's second
-    for _ in spots:
-        for quoted, spot in spots.items():
-            if quoted[3:] in prices:
-                prices.setdefault(quoted[:3], prices[quoted[3:]] * spot)
-            elif quoted[:3] in prices:
-                prices[quoted[3:]] = prices[quoted[:3]] / spot
+    for _ in spots:  # each pass reaches at least one more currency, if any can be reached
+        for quoted_pair, spot in spots.items():
+            if quoted_pair[3:] in prices:
+                prices.setdefault(quoted_pair[:3], prices[quoted_pair[3:]] * spot)
+            elif quoted_pair[:3] in prices:
+                prices[quoted_pair[3:]] = prices[quoted_pair[:3]] / spot
     return spots.get(pair) or prices.get(pair[:3])
 
 

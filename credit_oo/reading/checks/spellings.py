@@ -20,10 +20,11 @@ _WORD = re.compile(r"[^\W\d_]+|\d+(?:[\W_]\d+)*|[+-]$")
 
 def _letters_and_form(name: str) -> tuple[str, str]:
     """A name without its accents, spacing and punctuation, and its legal form if it ends in one."""
-    unaccented = "".join(
-        letter for letter in unicodedata.normalize("NFKD", name) if not "\u0300" <= letter <= "\u036f"
-    ).replace("&", " and ")
-    words = _WORD.findall(re.sub(r"(?<=[a-z])\.", "", unaccented))
+    # Decomposing a letter makes its accent a combining mark of its own.
+    decomposed = unicodedata.normalize("NFKD", name)
+    unaccented = "".join(letter for letter in decomposed if not "\u0300" <= letter <= "\u036f")
+    undotted = re.sub(r"(?<=[a-z])\.", "", unaccented)  # s.a. is sa
+    words = _WORD.findall(undotted.replace("&", " and "))
     if len(words) > 1 and words[-1] in _LEGAL_FORMS:
         return "".join(words[:-1]), _LEGAL_FORMS[words[-1]]
     return "".join(words), ""
@@ -35,13 +36,15 @@ def second_spellings(names: Iterable[str]) -> Iterator[tuple[str, str]]:
     Two names seem one if they differ only in case, accents, spacing, punctuation or the spelling of a legal form, or
     if one has a legal form and the other none. Alder AG and Alder plc are two.
     """
+    # By its letters and then by its legal form, which may be empty: the first name that had them.
     earlier: dict[str, dict[str, str]] = {}
     for name in names:
         lower = name.casefold()
-        for spelling in dict.fromkeys((lower, lower.translate(_UMLAUTS))):
+        for spelling in dict.fromkeys((lower, lower.translate(_UMLAUTS))):  # Müller is Muller, or Mueller
             letters, form = _letters_and_form(spelling)
             by_form = earlier.setdefault(letters or lower, {})
-            same = (by_form.get(form) or by_form.get("")) if form else next(iter(by_form.values()), None)
+            any_form = next(iter(by_form.values()), None)
+            same = (by_form.get(form) or by_form.get("")) if form else any_form
             by_form.setdefault(form, name)
             if same:
                 yield name, same
@@ -52,5 +55,6 @@ def second_cases(ids: Iterable[str]) -> Iterator[tuple[str, str]]:
     """Each id that is an earlier one but for its case, with that one. It is quick enough for a million trades."""
     earlier: dict[str, str] = {}
     for text in ids:
-        if (first := earlier.setdefault(text.casefold(), text)) != text:
+        first = earlier.setdefault(text.casefold(), text)
+        if first != text:
             yield text, first

@@ -1,29 +1,37 @@
-"""Quotes laid out wide, with tenors across the header: a vendor's CDS file, the Treasury's yields, or one's own."""
+"""Reads quotes laid out wide, with tenors across the header: a vendor's CDS file, the Treasury's yields, or one's own.
+
+Such a table has one row for each curve, and perhaps for each day, tier and currency too. The rows that the book needs
+are chosen, and each of their quotes becomes a row of the usual long form.
+"""
 
 from collections.abc import Sequence
 from datetime import date
 
 from credit_oo.core import Fault, InputError, to_date
-from credit_oo.reading.cells.rows import Row, cell
+from credit_oo.reading.cells.rows import Row, take_parsed
 from credit_oo.reading.cells.sheets import Sheet
 from credit_oo.reading.findings import Findings
-from credit_oo.reading.outside.treasury import is_treasury_file
+from credit_oo.reading.outside.treasury import TREASURY_CELLS, is_treasury_file
 
-_SENIOR = "SNRFOR"
+#: The vendors' code for the senior unsecured tier.
+_SENIOR_UNSECURED = "SNRFOR"
 #: The columns of a vendor's file that describe the name, and not its quotes.
-_OF_THE_NAME = ("recovery", "rating", "sector")
+_NAME_COLUMNS = ("recovery", "rating", "sector")
 
 
 class WideTable:
-    """One row for each curve, and perhaps for each day, tier and currency. It says what it leaves out."""
+    """A table of quotes laid out wide. The `keep` methods narrow its rows, and `quotes` gives what is left."""
 
     def __init__(self, sheet: Sheet, rows: list[Row], findings: Findings) -> None:
-        self.rows, self._sheet, self._table = rows, sheet, sheet.layout.name
-        self._columns = {heading.column for heading, _ in sheet.columns}
+        self._sheet = sheet
+        self._rows = rows
         self._findings = findings
+        self._table = sheet.layout.name
+        self._columns = {heading.column for heading in sheet.headings}
+        #: The cells that every quote has, though the table has no column for them.
         self._implied: dict[str, str] = {}
         if is_treasury_file(sheet):
-            self._implied = {"curve": "USD-TREASURY", "instrument": "par_yield"}
+            self._implied = TREASURY_CELLS
             self._assume("it has the US Treasury's layout, so it is read as USD-TREASURY par yields in percent")
         elif self._table == "credit" and "instrument" not in self._columns:
             self._implied = {"instrument": "cds_par"}
@@ -31,72 +39,91 @@ class WideTable:
         for column in sheet.layout.needed:
             if column not in (*self._columns, *self._implied, "tenor", "quote"):
                 cause = "the header has tenors across, and lacks this column"
-                self._findings.faults.add(Fault(cause, self._table, column=column))
-                self.rows = []
+                findings.faults.add(Fault(cause, self._table, column=column))
+                self._rows = []
 
-    def _assume(self, cause: str) -> None:
-        self._findings.assumed.append(Fault(cause, self._table))
-
-    def _keep(self, rows: Sequence[Row], why_not: str) -> None:
-        kept = {row.number for row in rows}
-        if left := [row.number for row in self.rows if row.number not in kept]:
-            self._findings.warnings.append(Fault(f"{len(left)} rows are not used, as {why_not}", self._table, left[0]))
-        self.rows = list(rows)
-
-    def on(self, today: date | None) -> None:
-        """Keep the rows of the valuation date. No other day's quotes stand in for them."""
+    def keep_date(self, today: date | None) -> None:
+        """Keep the rows of the valuation date, if the table has dates. No other day's quotes stand in for them."""
         if "date" not in self._columns:
             return
         by_day: dict[date, list[Row]] = {}
-        for row in self.rows:
+        for row in self._rows:
             try:
-                by_day.setdefault(cell(row.cells, "date", to_date), []).append(row)
+                day = take_parsed(row.cells, "date", to_date)
             except InputError as error:
                 self._findings.keep(error.at(self._table, row.number))
+            else:
+                by_day.setdefault(day, []).append(row)
         if today and by_day and today not in by_day:
-            near = min(by_day, key=lambda day: abs(day - today))
-            cause = f"no row is for the valuation date {today}; the nearest is for {near}"
-            self._findings.faults.add(Fault(cause, self._table, by_day[near][0].number, column="date"))
-        self.rows = by_day.get(today, []) if today else []
+            nearest_day = min(by_day, key=lambda day: abs(day - today))
+            cause = f"no row is for the valuation date {today}; the nearest is for {nearest_day}"
+            self._findings.faults.add(Fault(cause, self._table, by_day[nearest_day][0].number, column="date"))
+        self._rows = by_day.get(today, []) if today else []
 
-    def choose(self, names: list[Row], currency: str | None, currencies: Sequence[str]) -> None:
-        """Of a name's rows, keep the senior unsecured one, and then the one in the reporting currency."""
-        if "recovery" in self._columns:  # a vendor's file has far more names than a book needs
-            if listed := {row.cells["name"] for row in names}:
-                rows = [row for row in self.rows if row.cells.get("name") in listed]
+    def keep_one_row_for_each_name(self, name_rows: list[Row], currency: str | None, currencies: Sequence[str]) -> None:
+        """Of a name's rows, keep the senior unsecured one, and then the one in the reporting `currency`.
+
+        A vendor's file, which is known by its recoveries, has far more than a book needs. So it is first narrowed to
+        the names of the table `counterparties`, whose rows are `name_rows`, and to the `currencies` that have a curve.
+        """
+        if "recovery" in self._columns:
+            if listed := {row.cells["name"] for row in name_rows}:
+                rows = [row for row in self._rows if row.cells.get("name") in listed]
                 self._keep(rows, "their names are not in the counterparties table")
-            rows = [row for row in self.rows if row.cells.get("currency", "").upper() in ("", *currencies)]
+            rows = [row for row in self._rows if row.cells.get("currency", "").upper() in ("", *currencies)]
             self._keep(rows, "their currencies have no rate curve")
-        for column, wanted in (("tier", _SENIOR), ("currency", currency)):
-            best = [row for row in self.rows if row.cells.get(column, "").upper() == wanted]
-            numbers, served = {row.number for row in best}, {row.cells.get("name") for row in best}
-            rows = [row for row in self.rows if row.number in numbers or row.cells.get("name") not in served]
-            self._keep(rows, f"their names have another whose {column} is {wanted}")
-        first: dict[tuple[str | None, ...], Row] = {}
-        for row in self.rows:
+        self._prefer("tier", _SENIOR_UNSECURED)
+        self._prefer("currency", currency)
+        first_rows: dict[tuple[str | None, str | None], Row] = {}
+        for row in self._rows:
             name = row.cells.get("name")
-            if (earlier := first.setdefault((name, row.cells.get("instrument")), row)) is not row:
-                cause = f"row {earlier.number} is for the same name: keep one"
+            first = first_rows.setdefault((name, row.cells.get("instrument")), row)
+            if first is not row:
+                cause = f"row {first.number} is for the same name: keep one"
                 self._findings.faults.add(Fault(cause, self._table, row.number, name, "name"))
-        self.rows = list(first.values())
+        self._rows = list(first_rows.values())
 
     def descriptions(self) -> list[Row]:
-        """What each row says of its name, if the table has such columns."""
-        rows = [row for row in self.rows if "name" in row.cells] if self._columns & {*_OF_THE_NAME} else []
+        """The recovery, rating and sector that each row gives its name, if the table has such columns."""
+        if self._columns.isdisjoint(_NAME_COLUMNS):
+            return []
         return [
-            Row(row.number, {key: row.cells[key] for key in ("name", *_OF_THE_NAME) if key in row.cells})
-            for row in rows
+            Row(row.number, {column: row.cells[column] for column in ("name", *_NAME_COLUMNS) if column in row.cells})
+            for row in self._rows
+            if "name" in row.cells
         ]
 
     def quotes(self) -> list[Row]:
         """A row for each quote, as if they had been laid out long."""
-        tenors = {heading.column or "": heading.text for heading, _ in self._sheet.columns if heading.across}
+        tenor_headings = {heading.column or "": heading.text for heading in self._sheet.headings if heading.across}
+        not_shared = {*tenor_headings, *_NAME_COLUMNS, "tier"}
         quotes = []
-        for row in self.rows:
-            shared = {key: text for key, text in row.cells.items() if key not in (*tenors, *_OF_THE_NAME, "tier")}
+        for row in self._rows:
+            shared = self._implied | {column: text for column, text in row.cells.items() if column not in not_shared}
             quotes += [
-                Row(row.number, {**self._implied, **shared, "tenor": tenor, "quote": row.cells[tenor]}, heading)
-                for tenor, heading in tenors.items()
+                Row(row.number, {**shared, "tenor": tenor, "quote": row.cells[tenor]}, across=heading)
+                for tenor, heading in tenor_headings.items()
                 if tenor in row.cells
             ]
         return quotes
+
+    def _assume(self, cause: str) -> None:
+        self._findings.assumed.append(Fault(cause, self._table))
+
+    def _prefer(self, column: str, wanted: str | None) -> None:
+        """Where a name has rows with the `wanted` text in a column, leave out its other rows."""
+        preferred = [row for row in self._rows if row.cells.get(column, "").upper() == wanted]
+        preferred_numbers = {row.number for row in preferred}
+        names_served = {row.cells.get("name") for row in preferred}
+        rows = [
+            row for row in self._rows if row.number in preferred_numbers or row.cells.get("name") not in names_served
+        ]
+        self._keep(rows, f"their names have another whose {column} is {wanted}")
+
+    def _keep(self, rows: list[Row], why_not: str) -> None:
+        """Keep only these rows, with a warning that says why the others are not used."""
+        kept = {row.number for row in rows}
+        if dropped := [row.number for row in self._rows if row.number not in kept]:
+            cause = f"{len(dropped)} rows are not used, as {why_not}"
+            self._findings.warnings.append(Fault(cause, self._table, dropped[0]))
+        self._rows = rows
