@@ -46,8 +46,7 @@ __all__ = [
     "read_book",
 ]
 
-#: The package that holds each public name. A name loads on first use, so
-#: that `credit-oo --help` does not wait for numpy and scipy.
+#: The public names of each package. They load on first use, so that `credit-oo --help` does not wait for numpy.
 _PACKAGES = {
     "adjustments": ("CVA", "DVA", "FVA", "KVA", "Adjustment"),
     "calibration": ("Calibrator",),

@@ -54,7 +54,7 @@ def _rate_bumps(recalibration: Recalibration) -> Iterator[Bump]:
     """
     market = recalibration.market
     book = recalibration.book
-    quotes = recalibration.fitted_quotes(RateQuote)  # type: ignore[type-abstract]
+    quotes = recalibration.fitted_quotes(RateQuote)
     factors = {quote: factor_of(quote, RiskKind.RATE) for quote in quotes}
     sizes = {quote: factor.bump or 0.0 for quote, factor in factors.items()}
     has_jacobian = type(recalibration.calibrator).rates is Calibrator.rates
