@@ -14,12 +14,14 @@ import uuid
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from credit_oo._version import __version__
 from credit_oo.analysis.workers import WorkerError, Workers, attempt
 from credit_oo.core import Node, Visitor
+from credit_oo.models import Model
 
 if TYPE_CHECKING:
     from distributed import Client, LocalCluster
@@ -155,24 +157,34 @@ def _is_user_defined(definition: Any) -> bool:
     return bool(definition.__module__.partition(".")[0] != "credit_oo")
 
 
+def _functions_in(handler: Any) -> Iterator[Any]:
+    """The functions that a rule is made of. `register_model` makes a `partial` of the user's function, for one."""
+    if not isinstance(handler, partial):
+        yield handler
+        return
+    for part in filter(callable, (handler.func, *handler.args, *handler.keywords.values())):
+        yield from _functions_in(part)
+
+
 def _user_rules() -> list[tuple[Any, ...]]:
     """Each (visitor, node type, handler) that a user has registered, and that a worker must register too."""
     return [
         (visitor, kind, handler)
         for visitor in _subclasses(Visitor)
         for kind, handler in vars(visitor)["_handlers"].items()
-        if _is_user_defined(kind) or _is_user_defined(handler)
+        if _is_user_defined(kind) or any(map(_is_user_defined, _functions_in(handler)))
     ]
 
 
 def _uninstalled_modules() -> list[ModuleType]:
     """The user's modules whose files lie outside ``site-packages``, so that a worker cannot import them."""
-    handlers = [handler for _, _, handler in _user_rules()]
-    definitions = (*_subclasses(Node), *_subclasses(Visitor), *handlers)
+    functions = [function for _, _, handler in _user_rules() for function in _functions_in(handler)]
+    definitions = (*_subclasses(Node), *_subclasses(Visitor), *_subclasses(Model), *functions)
     uninstalled = []
     for name in {definition.__module__ for definition in definitions if _is_user_defined(definition)}:
         file = getattr(sys.modules.get(name), "__file__", None)
-        if file and "-packages" not in file:
+        is_standard = name.partition(".")[0] in sys.stdlib_module_names
+        if file and "-packages" not in file and not is_standard:
             uninstalled.append(sys.modules[name])
     return uninstalled
 
