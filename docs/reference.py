@@ -10,7 +10,7 @@ from typing import Any
 from tests.public_face import pinned
 
 Face = dict[str, list[str]]
-_INTERNAL_ARGUMENT = re.compile(r"(?:row|mapper|memo)=(?:None|NOTHING)(?:, )?")
+_INTERNAL_ARGUMENT = re.compile(r"(?:row|mapper)=(?:None|NOTHING)(?:, )?")
 
 
 def _class(path: str, kind: type, face: Face) -> str:

@@ -66,15 +66,16 @@ class PartySurvival:
         before = self._hazards[party][:-1]
         after = self._hazards[party][1:]
         other = self._hazards[party.other]
-        chances: Floats
         if not first:
-            chances = first_default(before, after, 0.0, 0.0)
+            other_before = other_after = np.zeros_like(before)
         elif self._correlation:
             # The other's survival is taken at midday, given this party's default then.
             conditional = hazard_given((other[:-1] + other[1:]) / 2, (before + after) / 2, self._correlation)
-            chances = first_default(before, after, conditional, conditional)
+            other_before = other_after = conditional
         else:
-            chances = first_default(before, after, other[:-1], other[1:])
+            other_before = other[:-1]
+            other_after = other[1:]
+        chances: Floats = first_default(before, after, other_before, other_after)
         return chances
 
     def _compute_survival(self, party: Party | None) -> Floats:

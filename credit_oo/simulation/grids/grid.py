@@ -1,7 +1,7 @@
 """Exposure dates, and the quadrature weights that integrate a profile over them."""
 
 import numpy as np
-from attrs import field, frozen
+from attrs import frozen
 from numpy.typing import NDArray
 
 from credit_oo.core import Floats, Ints, ReadOnlyArrays, read_only
@@ -12,10 +12,14 @@ class Grid(ReadOnlyArrays):
     """A netting set's exposure dates. Its arrays are read-only."""
 
     #: The dates, as rising days from the valuation date. The first is 0.
-    days: Ints = field(converter=read_only)
+    days: Ints
     #: By step between dates: whether it is the one day before a payment. Exposure is flat over such a step, and jumps
     #: at its end. Over any other step it is taken as linear.
-    flat: NDArray[np.bool_] = field(converter=read_only)
+    flat: NDArray[np.bool_]
+
+    def __attrs_post_init__(self) -> None:
+        read_only(self.days)
+        read_only(self.flat)
 
     @classmethod
     def of(cls, days: Ints, payments: Ints) -> "Grid":
