@@ -23,7 +23,7 @@ from credit_oo.market import CreditQuote, Market
 from credit_oo.portfolio import Book, Kind, Trade
 from credit_oo.pricing import Price, Pricer
 from credit_oo.regulation import sector_weights
-from credit_oo.simulation import drifting_references
+from credit_oo.simulation import drift_warnings
 
 #: A function that is called with the name of a stage, and the fraction of that stage which has just been done.
 StageProgress = Callable[[str, float], None]
@@ -170,7 +170,7 @@ def adjustment_warnings(book: Book, market: Market, *, candidates: bool = False)
     return [
         *netted_credit_warnings(book, market, candidates=candidates),
         *_unknown_sectors(book),
-        *drifting_references(book.netting_sets, market),
+        *drift_warnings(book.netting_sets, market),
     ]
 
 

@@ -20,6 +20,8 @@ from credit_oo.models.rates.rate_model import RateModel
 
 # isort: split
 # For the other packages of credit_oo. These names are not public, and may change in any release.
+from credit_oo.models.rates.approximation import gaussian_approximation as gaussian_approximation
+from credit_oo.models.model import read_only_view as read_only_view
 from credit_oo.models.assets.black_scholes import black as black
 from credit_oo.models.assets.fx import (
     exchange_rate as exchange_rate,

@@ -1,17 +1,17 @@
 """Crank-Nicolson steps with policy iteration, for a netting set with one risk factor.
 
-The factor is the stock's log price about its trend, or else Hull-White's x. Coupons that have begun to fix add a normal
-noise to V that x does not explain, and the driver is averaged over it.
+The factor is the stock's log price about its trend, or else the Gaussian rate model's x. Coupons that have begun to fix
+add a normal noise to V that x does not explain, and the driver is averaged over it.
 """
 
 import math
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from attrs import evolve
 
 from credit_oo.core import Floats
 from credit_oo.dates import DAYS_A_YEAR
+from credit_oo.models import GaussianRateModel, has_gaussian_loadings
 from credit_oo.nonlinear.equation import Equation, State
 from credit_oo.nonlinear.nodes import SHOCKS, Nodes
 from credit_oo.nonlinear.problem import Problem
@@ -27,6 +27,12 @@ def obstacle(account: CollateralAccount) -> str | None:
     revaluation, csa = account.revaluation, account.netting_set.margining
     if len(revaluation.risk_factors.stocks) + revaluation.paths.model.random > 1 or revaluation.risk_factors.currencies:
         return "it has more than one risk factor"
+    if not has_gaussian_loadings(revaluation.paths.model):
+        return "its rate model is not a one-factor Gaussian one"
+    if len(revaluation.stocks.lognormal) < len(revaluation.stocks.names):
+        return "its stock is not lognormal"
+    if revaluation.formulas.looks_back():
+        return "a payoff depends on the path"
     if revaluation.risk_factors.references or account.dependent:
         return "it has a reference entity, or a party with a stochastic hazard rate"
     if any(group.option for group in revaluation.groups):
@@ -36,22 +42,28 @@ def obstacle(account: CollateralAccount) -> str | None:
     return None
 
 
+def _gaussian(paths: Paths) -> GaussianRateModel:
+    """The rate model of paths that have no `obstacle`."""
+    assert has_gaussian_loadings(paths.model)
+    return paths.model
+
+
 class _Mesh:
     """The factor's values `y`, and the state on them, by point of the noise and value. A stock may `drift` so fast."""
 
     def __init__(self, problem_on: Callable[[Paths], Problem], paths: Paths, size: int, drift: float) -> None:
-        model = paths.model
+        model = _gaussian(paths)
         noise, weights = np.polynomial.hermite_e.hermegauss(_NOISE_POINTS if model.random else 1)
         size = size // 4 * 2 + 1 if model.random else size  # swaps have no kink to resolve
         self.weights, self._nodes = weights / weights.sum(), Nodes(model, paths.curve, size * len(noise), seed=0)
         self.problem = problem_on(self._nodes)
         self._ledger = self.problem.account
-        self._stock = stock = next(iter(self._ledger.revaluation.stocks.volatilities), None)
-        self._volatility = self._ledger.revaluation.market.stock(stock).volatility if stock else 0.0
+        self._stock = stock = next(iter(self._ledger.revaluation.stocks.names), None)
+        self._volatility = self._ledger.revaluation.market.stock(stock).typical_volatility if stock else 0.0
         times = self._ledger.grid.days / DAYS_A_YEAR
         variance = self._volatility**2 * times[-1] + model.variance(times).max()
         #: By step: the mean of the factor's variance a year.
-        self.variances = np.diff(evolve(model, mean_reversion=0).variance(times)) / np.diff(times) + self._volatility**2
+        self.variances = np.diff(model.total_variance(times)) / np.diff(times) + self._volatility**2
         reach = _DEVIATIONS * math.sqrt(variance) + variance + self.problem.hedged * drift * times[-1]
         self.y = np.linspace(-1, 1, size) * max(reach, 0.01)
         self.x = self.y if model.random else 0 * self.y
@@ -83,7 +95,7 @@ def solve(
     """U today, under each equation, on about `size` nodes. `problem_on` sets the netting set up on any paths."""
     from scipy.linalg.lapack import dgtsv
 
-    mesh, model = _Mesh(problem_on, paths, size, max(each.stock_drift for each in equations)), paths.model
+    mesh, model = _Mesh(problem_on, paths, size, max(each.stock_drift for each in equations)), _gaussian(paths)
     problem, y, gap = mesh.problem, mesh.y, mesh.y[1] - mesh.y[0]
     # The ends are too far away to matter, so they neither diffuse nor drift.
     grid, inside, shape = problem.account.grid, np.pad(np.ones(len(y) - 2), 1), (len(mesh.weights), len(y))

@@ -35,7 +35,7 @@ class Problem:
     """`hedged` says whether a hedge in stocks is carried at other than the discount rate."""
 
     def __init__(self, account: CollateralAccount, parties: PartySurvival, *, hedged: bool) -> None:
-        self.account, self.hedged = account, hedged and bool(account.revaluation.stocks.volatilities)
+        self.account, self.hedged = account, hedged and bool(account.revaluation.stocks.names)
         days = account.grid.days
         self.years: Floats = np.diff(days) / DAYS_A_YEAR
         alive = parties.survival()
@@ -45,7 +45,7 @@ class Problem:
         self.hazards: Floats = np.array([np.add.reduceat(each, days[:-1]) for each in daily]).T / self.years[:, None]
 
     def state(self, day: SimulatedState, position: CollateralisedPosition) -> State:
-        hedge = self.account.revaluation.options.hedge(self.account.revaluation.state(day)) if self.hedged else 0.0
+        hedge = self.account.revaluation.formulas.hedge(self.account.revaluation.state(day)) if self.hedged else 0.0
         return State(
             owed_by_them=position.owed_at_default[Party.THEM].values,
             owed_by_us=position.owed_at_default[Party.US].values,

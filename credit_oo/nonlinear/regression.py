@@ -43,7 +43,10 @@ def _forward(problem: Problem, paths: Paths) -> list[_Date]:
             f"regression would keep {len(account.rows):,} dates of {paths.count:,} paths: use fewer paths, or a grid"
         )
         raise InputError([account.netting_set.fault(cause)])
-    credit, drivers, stocks = revaluation.credit, revaluation.drivers, list(revaluation.stocks.volatilities)
+    credit, drivers, stocks = revaluation.credit, revaluation.drivers, list(revaluation.stocks.names)
+    if problem.hedged and (stepped := [name for name in stocks if name not in revaluation.stocks.lognormal]):
+        cause = f"a hedge's cost needs a lognormal model of {stepped[0]}: leave out repo_spread and hedge_funding"
+        raise InputError([account.netting_set.fault(cause)])
     dates: list[_Date] = []
     pulls, before = np.zeros(len(drivers.names)), np.zeros((len(drivers.names), 1))
     for number in sorted(account.days):
@@ -62,6 +65,9 @@ def _forward(problem: Problem, paths: Paths) -> list[_Date]:
             pulls, before = np.linalg.pinv(drivers.correlations(drivers.names)) @ drifts, moved
             variance = float(pulls @ drifts)
         spots = [np.log(revaluation.state(day).spot(name)) for name in stocks]
+        stepped_states = [
+            revaluation.stocks.model_state(name, number) for name in stocks if name not in revaluation.stocks.lognormal
+        ]
         hazards = [credit.excess(name, day) for name in drivers.names if credit.is_random(name)]
         alive = [credit.alive(name, day, None) for name in revaluation.risk_factors.references]
         abroad = [local(day, revaluation.market, currency) for currency in revaluation.risk_factors.currencies]
@@ -74,7 +80,14 @@ def _forward(problem: Problem, paths: Paths) -> list[_Date]:
                     credit.excess(account.dependent[party], day) if party in account.dependent else 0.0
                     for party in Party
                 ],
-                factors=[*spots, day.x, *(f for each in abroad for f in (each.x, each.fx)), *hazards, *alive],
+                factors=[
+                    *spots,
+                    *day.factors,
+                    *(f for each in abroad for f in (*each.factors, each.fx)),
+                    *hazards,
+                    *alive,
+                    *(row for state in stepped_states for row in state),
+                ],
                 tilt=[0.0, variance],
             )
         )
@@ -114,7 +127,7 @@ class _Fit:
 def solve(problem: Problem, paths: Paths, equations: Sequence[Equation]) -> list[Floats]:
     """U today in each independent batch of paths, under each equation."""
     dates, flat = _forward(problem, paths), problem.account.grid.flat
-    stocks = len(problem.account.revaluation.stocks.volatilities) * problem.hedged
+    stocks = len(problem.account.revaluation.stocks.names) * problem.hedged
     totals = [np.zeros(paths.count) for _ in equations]
     guesses: list[tuple[Real, Real]] = [(0.0, 0.0) for _ in equations]
     for step in reversed(range(len(problem.years))):

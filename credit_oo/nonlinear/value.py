@@ -22,7 +22,7 @@ from credit_oo.portfolio import (
     to_counterparty,
 )
 from credit_oo.pricing import Pricer
-from credit_oo.simulation import BATCHES, CollateralAccount, Paths, Revaluation, Simulation
+from credit_oo.simulation import BATCHES, CollateralAccount, GaussianProxy, Paths, Revaluation, Simulation
 
 #: Nodes and time steps: for a netting set, and for each of its trades alone.
 _FINE, _COARSE = (1201, 400), (201, 64)
@@ -88,7 +88,7 @@ class Nonlinear(Visitor[NonlinearValue]):
         solver = self.solver or (Solver.REGRESSION if obstacle else Solver.FINITE_DIFFERENCES)
         equation = self._equation(netting_set)
         equations = [equation, equation.baseline()] if nva and equation != equation.baseline() else [equation]
-        hedged, proxy = equation.treasury or bool(equation.repo_spread), account.revaluation.holdings.proxy
+        hedged, proxy = equation.treasury or bool(equation.repo_spread), GaussianProxy.of(account.revaluation.holdings)
 
         def problem(account: CollateralAccount) -> Problem:
             return Problem(account, party_survival(netting_set, own, market, int(account.grid.days[-1])), hedged=hedged)

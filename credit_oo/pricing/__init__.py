@@ -21,6 +21,10 @@ from credit_oo.pricing.coupons.bonds import promised_flows as promised_flows, sp
 from credit_oo.pricing.market_state import (
     Formula as Formula,
     base_currency as base_currency,
+    check_not_paid as check_not_paid,
+    check_on_record as check_on_record,
+    lognormal_volatility as lognormal_volatility,
+    model_of as model_of,
     pair_variance as pair_variance,
     value_today as value_today,
 )

@@ -131,7 +131,7 @@ class _Block:
         """Whether a bump reaches the set's exchange rates, which it may do through a cross or a third currency."""
         today = self._simulation.market
         risk_factors = account.revaluation.risk_factors
-        optioned = {option.base + option.currency for option in account.revaluation.holdings.options if option.base}
+        optioned = {option.base + option.currency for option in account.revaluation.holdings.formulas if option.base}
         if bump.underlying in (*optioned, *map(inverse_of, optioned)):
             return True
         if bump.underlying in _pairs_with_changing_volatility(today, risk_factors):

@@ -1,4 +1,16 @@
-"""Paths, and the exposure of netting sets along them."""
+"""The Monte Carlo simulation: from a netting set's trades to its exposure profiles, which the adjustments integrate.
+
+`Simulation` is the way in. Its work passes up through six sub-packages, each of which knows only those before it:
+
+- ``draws``: Sobol points and Brownian motions, which depend only on the seed.
+- ``factors``: the paths of rates, exchange rates, stocks, hazard rates and defaults, under the market's models.
+- ``valuation``: the netting set's value on each path. Linear flows are netted across trades before any path is valued.
+- ``grids``: the dates on which exposure is measured.
+- ``collateral``: variation and initial margin, and what is left uncovered.
+- ``exposure``: the averages over the paths. Its head gives the formula for CVA, and is the place to start reading.
+
+``incremental`` and ``tangents`` reuse that work, for one more trade and for sensitivities.
+"""
 
 from credit_oo.simulation.exposure import Exposure, Figure, Party, Profile
 from credit_oo.simulation.factors.intensities import IntensityPaths, simulate_intensity
@@ -16,9 +28,10 @@ from credit_oo.simulation.exposure.aggregator import (
     aggregate_all as aggregate_all,
 )
 from credit_oo.simulation.factors.currencies import local as local
-from credit_oo.simulation.factors.drift import drifting_references as drifting_references
-from credit_oo.simulation.factors.drivers import RiskFactors as RiskFactors
-from credit_oo.simulation.factors.paths import Paths as Paths, SimulatedState as SimulatedState
+from credit_oo.simulation.factors.drift import drift_warnings as drift_warnings
+from credit_oo.simulation.factors.paths import Paths as Paths
+from credit_oo.simulation.factors.risk_factors import RiskFactors as RiskFactors
+from credit_oo.simulation.factors.state import SimulatedState as SimulatedState
 from credit_oo.simulation.grids.gaussian_proxy import GaussianProxy as GaussianProxy
 from credit_oo.simulation.grids.grid import Grid as Grid
 from credit_oo.simulation.grids.selection import default_grid as default_grid

@@ -1,8 +1,9 @@
-"""Derivatives of exposure in the rate curves, for many bumps in one pass over the paths.
+"""Pathwise derivatives of exposure in the rate curves, for many bumps in one pass over the paths.
 
 A netting set's discounted value on a path is linear in today's values of its claims, in the reporting currency. The
-curves enter through nothing else. So a bump is like a trade that holds the change in each claim, and its effect is
-that trade's share. A foreign claim also changes with today's exchange rate, since it is the quoted spot that is held.
+curves enter through nothing else. So a bump is like a trade that holds the change in each claim, and its effect is that
+trade's Euler share of the exposure. A foreign claim also changes with today's exchange rate, since it is the quoted spot
+that is held. See Glasserman, "Monte Carlo Methods in Financial Engineering", section 7.2.
 """
 
 from collections.abc import Sequence
@@ -16,7 +17,7 @@ from credit_oo.portfolio import CSA, Counterparty
 from credit_oo.simulation.collateral.account import CollateralAccount
 from credit_oo.simulation.exposure.aggregator import ExposureAggregator
 from credit_oo.simulation.exposure.profiles import Profile
-from credit_oo.simulation.factors.paths import SimulatedState
+from credit_oo.simulation.factors.state import SimulatedState
 from credit_oo.simulation.simulation import Simulation
 from credit_oo.simulation.valuation.holdings import Group
 from credit_oo.simulation.valuation.revaluation import Revaluation
@@ -24,43 +25,49 @@ from credit_oo.simulation.valuation.valuation import Valuation
 
 
 def has_tangents(account: CollateralAccount) -> bool:
-    """An option is not linear in claims, and a minimum transfer makes collateral jump."""
+    """Whether the method applies. An option is not linear in claims, and a minimum transfer makes collateral jump."""
     csa = account.netting_set.margining
-    return not account.revaluation.holdings.options and not (csa and csa.mta)
+    return not account.revaluation.holdings.formulas and not (csa and csa.mta)
 
 
 class _Tangents(Revaluation):
-    """It shares values out by bump, and not by trade."""
+    """A revaluation that shares its values out by bump, and not by trade. Each of `markets` is one bump."""
 
     def __init__(self, base: Revaluation, markets: Sequence[Market], days: int) -> None:
         super().__init__(base.holdings, base.given_paths, base.risk_factors, base.parties, base.sampling)
-        self.trades, moved = len(markets), [base.holdings.on(each).claims for each in markets]
+        self.trades = len(markets)
+        bumped_claims = [base.holdings.on(market).claims for market in markets]
         for group, claims in self.groups.items():
-            bumped = np.array([np.concatenate([part.pv for _, part in each[group]]) for each in moved])
+            values = np.array([np.concatenate([part.pv for _, part in bumped[group]]) for bumped in bumped_claims])
             fx_rates = np.array([market.fx_rate(group.currency) for market in markets])
-            bumped *= fx_rates[:, None] / base.market.fx_rate(group.currency)
-            claims.share_by(np.array([claims.netted(pv) - claims.net for pv in bumped]).T)
+            values *= fx_rates[:, None] / base.market.fx_rate(group.currency)
+            claims.share_by(np.array([claims.netted(pv) - claims.net for pv in values]).T)
         times = np.arange(days + 1) / DAYS_A_YEAR
         #: By day and bump: the rise in the discount curve's integral. A value on that day grows by it.
-        self.growth: Floats = np.transpose([each.discount_curve().integral(times) for each in markets])
+        self.growth: Floats = np.transpose([market.discount_curve().integral(times) for market in markets])
         self.growth -= base.paths.curve.integral(times)[:, None]
 
     def _reported(self, value: Valuation, group: Group, day: SimulatedState) -> Valuation:
-        seen, growth = super()._reported(value, group, day), self.growth[day.day]
-        return Valuation(
-            seen.values, lambda path_weights: seen.allocate(path_weights) + np.outer(path_weights @ seen.values, growth)
-        )
+        reported = super()._reported(value, group, day)
 
-    def _recovered(self, group: Group, day: SimulatedState, unpaid: Floats) -> Valuation:
-        """It is a stated amount, so it does not grow."""
-        values = super()._recovered(group, day, unpaid).values
+        def allocate(path_weights: Floats) -> Floats:
+            return reported.allocate(path_weights) + np.outer(path_weights @ reported.values, self.growth[day.day])
+
+        return Valuation(reported.values, allocate)
+
+    def _paid_at_default(self, group: Group, day: SimulatedState, unsettled: Floats) -> Valuation:
+        """It is a stated amount, so the growth that `_reported` adds is taken off again."""
+        values = super()._paid_at_default(group, day, unsettled).values
         return Valuation(values, lambda path_weights: -np.outer(path_weights @ values, self.growth[day.day]))
 
     def called_share(self, csa: CSA, held: Floats, value: Floats) -> Floats:
+        """Beyond a threshold, collateral follows every change in the value. Within it, it follows none."""
         return ((value >= csa.threshold_them) | (value <= -csa.threshold_us)).astype(float)
 
 
 class _TangentAggregator(ExposureAggregator):
+    """Averages the derivatives over the paths."""
+
     def __init__(self, account: CollateralAccount, tangents: _Tangents) -> None:
         super().__init__(account, tuple(map(str, range(tangents.trades))), capital=False)
         self._growth = tangents.growth[account.grid.days]
@@ -73,6 +80,6 @@ class _TangentAggregator(ExposureAggregator):
 def tangent_aggregator(
     simulation: Simulation, account: CollateralAccount, own: Counterparty | None, markets: Sequence[Market]
 ) -> ExposureAggregator:
-    """Its exposure's shares are the changes, to first order, were the rate curves those of each of `markets`."""
+    """An aggregator whose shares are the exposure's first-order changes, under the rate curves of each of `markets`."""
     tangents = _Tangents(account.revaluation, markets, int(account.grid.days[-1]))
     return _TangentAggregator(simulation.account_of(account.netting_set, own, tangents, account.grid), tangents)

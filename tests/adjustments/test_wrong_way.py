@@ -16,7 +16,7 @@ from credit_oo.curves import ConstantHazard
 from credit_oo.models import CIR, IntensityCurve
 from credit_oo.portfolio import Book, Settings
 from credit_oo.simulation import Figure, simulate_intensity
-from credit_oo.simulation.factors.drift import drifting_references
+from credit_oo.simulation.factors.drift import drift_warnings
 from tests.support.markets import ACME, BANK, RISKY, TODAY, flat_market, three_currencies
 
 CALM = CIR(kappa=0.5, theta=0.03, sigma=0.15, initial=0.03)
@@ -220,7 +220,7 @@ def test_a_reference_is_warned_about_where_its_paths_leave_its_price(factor, dri
     held = NettingSet("N", ACME, [bond])
     [(values, discounts)] = Simulation(today, paths=2**14).values(held, [today.date_at(9.9)])
     drift = (values * discounts).mean() / held.accept(Pricer(today)).pv - 1
-    assert (abs(drift) > 0.01) == drifts == bool(drifting_references([held], today))
+    assert (abs(drift) > 0.01) == drifts == bool(drift_warnings([held], today))
 
 
 def test_a_run_warns_of_a_correlated_reference_and_not_of_a_correlated_party():

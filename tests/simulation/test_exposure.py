@@ -23,7 +23,7 @@ def same_paths(simulation):
     """The oracle's world, on the simulation's own paths."""
     market = simulation.market
     paths = Paths(market.rate_models["EUR"], market.discount_curve(), simulation.paths, simulation.seed)
-    world = World(market, paths.factor)
+    world = World(market, lambda day: (paths.rates(day)[0][0], paths.rates(day)[1]))
     hazards = market.credit["RISKY"].cumulative_hazard(np.arange(4000) / 365)
     world.default_days["RISKY"] = hazards.searchsorted(paths.thresholds(0))
     return world

@@ -21,7 +21,7 @@ from credit_oo.simulation.collateral.amount import Amount
 from credit_oo.simulation.collateral.margin import Margin, MarginCalls
 from credit_oo.simulation.collateral.party import Party
 from credit_oo.simulation.factors.credit import DefaultCondition
-from credit_oo.simulation.factors.paths import SimulatedState
+from credit_oo.simulation.factors.state import SimulatedState
 from credit_oo.simulation.grids.grid import Grid
 from credit_oo.simulation.valuation.revaluation import Revaluation
 from credit_oo.simulation.valuation.valuation import Valuation

@@ -16,7 +16,7 @@ from credit_oo.portfolio import CSA
 from credit_oo.simulation.collateral.amount import Amount
 from credit_oo.simulation.collateral.delta_gamma import DeltaGamma
 from credit_oo.simulation.factors.credit import DefaultCondition
-from credit_oo.simulation.factors.paths import SimulatedState
+from credit_oo.simulation.factors.state import SimulatedState
 from credit_oo.simulation.valuation.revaluation import Revaluation
 from credit_oo.simulation.valuation.valuation import Risk, Valuation
 

@@ -32,7 +32,7 @@ from credit_oo.simulation.draws.brownian import BATCHES
 from credit_oo.simulation.exposure.capital import RegulatoryExposure
 from credit_oo.simulation.exposure.pfe import positive_quantile
 from credit_oo.simulation.exposure.profiles import Exposure, Figure, Profile, SurvivalWeighting
-from credit_oo.simulation.factors.paths import SimulatedState
+from credit_oo.simulation.factors.state import SimulatedState
 from credit_oo.simulation.valuation.valuation import Allocate
 
 #: What each party owes beyond its collateral: before any default, and just after its own.
@@ -190,7 +190,10 @@ class ExposureAggregator:
         """Fill one date of the profiles: those of one `unilateral` party, or with `None` the ordinary ones."""
         row = self.account.rows[day.day]
         paths = day.paths.count
-        hazards = {party: self._revaluation.credit.tilt(name, day) for party, name in self.account.dependent.items()}
+        hazards = {
+            party: self._revaluation.credit.survival_weights(name, day)
+            for party, name in self.account.dependent.items()
+        }
         deflators: dict[SurvivalWeighting, Floats] = {}
         requests: dict[Allocate, list[_ShareRequest]] = {}
 

@@ -12,8 +12,8 @@ from credit_oo.core import Fault, Floats, FrozenMap, InputError, ReadOnlyArrays,
 from credit_oo.portfolio import NettingSet
 from credit_oo.simulation.collateral.party import Party
 from credit_oo.simulation.draws.brownian import BATCHES
-from credit_oo.simulation.factors.drivers import RiskFactors
 from credit_oo.simulation.factors.numeraires import Sampling
+from credit_oo.simulation.factors.risk_factors import RiskFactors
 from credit_oo.simulation.grids.grid import Grid
 
 

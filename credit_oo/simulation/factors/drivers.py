@@ -1,103 +1,136 @@
-"""The correlated Brownian motions of one netting set, from the simulation's independent ones."""
+"""The correlated Brownian motions of one netting set's factors, made from the simulation's independent ones.
 
-from collections.abc import Mapping, Sequence
+The factors come in blocks: the reporting currency's rates, then each other currency's rates and exchange rate, then the
+stocks, then the hazard rates. A block Cholesky factorisation of their correlation matrix makes each block depend only on
+the draws of those before it. So a new stock or name leaves the rates and currencies as they were, and all netting sets
+can share those paths.
+"""
+
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
-from attrs import frozen
 
 from credit_oo.core import Floats
 from credit_oo.dates import DAYS_A_YEAR
 from credit_oo.market import Market
-from credit_oo.models import seen_abroad
-from credit_oo.simulation.factors.paths import Paths
+from credit_oo.models import Model, seen_abroad
+from credit_oo.simulation.factors.exchange_rates import ExchangeDriver, ExchangeRatePaths, exchange_driver
+from credit_oo.simulation.factors.paths import RATES_SLOT, Paths
+from credit_oo.simulation.factors.stepping import Point
 
-#: Hazard rates and currencies have slots of their own, so that a new stock leaves their draws alone.
-_FIRST_CREDIT_SLOT, _FIRST_CURRENCY_SLOT = 1000, 100_000
+#: Each kind of factor has its own range of slots, so that a new stock leaves the draws of the others alone.
+_FIRST_STOCK_SLOT = 1
+_FIRST_CREDIT_SLOT = 1000
+_FIRST_CURRENCY_SLOT = 100_000
+#: In the factorisation, a singular value below this fraction of the largest is 0, and so is a weight below the second.
+_SINGULAR = 1e-7
+_ROUNDING = 1e-13
+#: Joins a factor's name to the number of its second or later Brownian motion. No name in a book can hold it.
+_SEPARATOR = "\0"
 
 
 def square_root(covariance: Floats) -> Floats:
-    """The symmetric one, which a singular matrix has too."""
+    """The symmetric square root of a covariance matrix, which a singular one has too."""
     variances, vectors = np.linalg.eigh(covariance)
     root: Floats = (vectors * np.sqrt(np.maximum(variances, 0))) @ vectors.T
     return root
 
 
-def exchange_driver(market: Market, currency: str) -> tuple[str, float] | None:
-    """The pair whose Brownian motion moves the price of `currency`, and that price's volatility on it, with its sign.
+def block_cholesky(correlations: Floats, sizes: Sequence[int]) -> Floats:
+    """A matrix L with L L' = `correlations`, in which each block of rows loads only on its own and earlier columns."""
+    loadings = np.eye(len(correlations))
+    first = sizes[0]
+    for size in filter(None, sizes[1:]):
+        block = slice(first, first + size)
+        on_earlier = np.linalg.lstsq(loadings[:first, :first], correlations[:first, block], _SINGULAR)[0].T
+        loadings[block, :first] = on_earlier
+        loadings[block, block] = square_root(correlations[block, block] - on_earlier @ on_earlier.T)
+        first += size
+    # A rounding error must not cost a Brownian motion.
+    return np.where(np.abs(loadings) > _ROUNDING, loadings, 0.0)
 
-    It is the quoted pair with the market's currency, if there is one. Otherwise it is the pair that the others imply.
-    `None` for the market's own currency, and for one that no pairs link to it.
-    """
-    if currency == market.currency or not (links := market.fx_links(currency)):
-        return None
-    if len(links) == 1:
-        [(pair, power)] = links
-        return pair, power * market.stock(pair).volatility
-    implied = currency + market.currency
-    return implied, market.factor_correlations.volatility(implied)
+
+def motion_names(factor: str, model: Model | None) -> list[str]:
+    """The names of the Brownian motions of a factor's model. The first has the factor's own."""
+    count = model.brownian_motions if model else 1
+    return [factor, *(f"{factor}{_SEPARATOR}{motion}" for motion in range(1, count))]
 
 
-@frozen(kw_only=True, unsafe_hash=False)
-class RiskFactors:
-    """What moves a netting set's value. A stock or a name takes the draws of its place here, whatever it is called."""
-
-    #: Other than the reporting one.
-    currencies: Sequence[str]
-    #: With the currency of each, and the times at which its legs expire.
-    stocks: Mapping[str, tuple[str, set[float]]]
-    #: The names that can default on the paths.
-    references: Sequence[str]
-    #: The names whose hazard rate has paths.
-    hazards: Sequence[str]
+def factor_and_motion(motion_name: str) -> tuple[str, int]:
+    """The factor that a Brownian motion belongs to, and which of its model's motions it is."""
+    factor, _, motion = motion_name.partition(_SEPARATOR)
+    return factor, int(motion or 0)
 
 
 class Drivers:
-    """Rates come first, then each other currency, then stocks, then hazard rates. No group sees those after it.
-
-    So every netting set has the same currencies, and can share their paths.
-    """
+    """The Brownian motions of a market's currencies, and of one netting set's `stocks` and hazard rates' `names`."""
 
     def __init__(self, market: Market, paths: Paths, stocks: Sequence[str] = (), names: Sequence[str] = ()) -> None:
-        self._paths, groups = paths, [{market.currency: 0}]
-        #: By other currency: its pair, and the volatility of its price on that pair's Brownian motion.
-        self.exchanges: dict[str, tuple[str, float]] = {}
+        self._paths = paths
+        #: By other currency: what drives its price.
+        self.exchanges: dict[str, ExchangeDriver] = {}
+        blocks = [{market.currency: RATES_SLOT}]
         for currency in sorted(market.rate_models):
             if exchange := exchange_driver(market, currency):
                 self.exchanges[currency] = exchange
-                slot = _FIRST_CURRENCY_SLOT + 2 * int(currency, 36)
-                groups += [{currency: slot}, {exchange[0]: slot + 1}]
-        for first, group in ((1, stocks), (_FIRST_CREDIT_SLOT, names)):
-            groups.append({name: slot for slot, name in enumerate(group, first)})
-        self.names = [name for group in groups for name in group]
-        self._slots = [slot for group in groups for slot in group.values()]
-        self._places = {name: place for place, name in enumerate(self.names)}
-        matrix = self._matrix = market.factor_correlations.matrix(self.names)
-        loadings, first = np.eye(len(matrix)), 1
-        for size in filter(None, map(len, groups[1:])):
-            own = slice(first, first + size)
-            earlier = loadings[own, :first] = np.linalg.lstsq(loadings[:first, :first], matrix[:first, own], 1e-7)[0].T
-            loadings[own, own], first = square_root(matrix[own, own] - earlier @ earlier.T), first + size
-        # A rounding error must not cost a Brownian motion.
-        self._loadings = np.where(np.abs(loadings) > 1e-13, loadings, 0.0)
+                slot = _FIRST_CURRENCY_SLOT + 2 * int(currency, 36)  # its three letters, read as a number
+                blocks += [{currency: slot}, {exchange.pair: slot + 1}]
+        blocks.append({stock: slot for slot, stock in enumerate(stocks, _FIRST_STOCK_SLOT)})
+        blocks.append({name: slot for slot, name in enumerate(names, _FIRST_CREDIT_SLOT)})
 
-    def correlations(self, names: Sequence[str]) -> Floats:
-        places = [self._places[name] for name in names]
-        return self._matrix[np.ix_(places, places)]
+        #: The factors, in the order of their blocks.
+        self.names = [name for block in blocks for name in block]
+        self._slots = [slot for block in blocks for slot in block.values()]
+        self._rows = {name: row for row, name in enumerate(self.names)}
+        self._correlations = market.factor_correlations.matrix(self.names)
+        self._loadings = block_cholesky(self._correlations, [len(block) for block in blocks])
+
+    def correlations(self, motions: Sequence[str]) -> Floats:
+        """The correlation matrix of some Brownian motions. A model's second and later ones are independent of all."""
+        firsts = [position for position, name in enumerate(motions) if name in self._rows]
+        rows = [self._rows[motions[position]] for position in firsts]
+        matrix = np.eye(len(motions))
+        matrix[np.ix_(firsts, firsts)] = self._correlations[np.ix_(rows, rows)]
+        return matrix
 
     def slot(self, name: str) -> int:
-        return self._slots[self._places[name]]
+        """The slot of a factor's own draws."""
+        return self._slots[self._rows[name]]
 
     def loadings(self, name: str) -> dict[int, float]:
         """A factor's Brownian motion as weights on the independent ones, by slot."""
-        weights = self._loadings[self._places[name]]
-        return {self._slots[place]: float(weights[place]) for place in np.flatnonzero(weights)}
+        weights = self._loadings[self._rows[name]]
+        return {self._slots[column]: float(weights[column]) for column in np.flatnonzero(weights)}
 
     def at(self, name: str, day: int, currency: str | None = None) -> Floats:
-        """A Brownian motion under the bank-account measure of a `currency`, or else of the reporting one."""
-        loadings = self._loadings[self._places[name]]
-        moves = (loadings[n] * self._paths.motion(self._slots[n]).at(day) for n in np.flatnonzero(loadings))
-        driver: Floats = sum(moves, np.zeros(self._paths.count))
-        if currency in self.exchanges:
-            pair, volatility = self.exchanges[currency]
-            driver = seen_abroad(driver, self.correlations([name, pair])[0, 1], volatility, day / DAYS_A_YEAR)
-        return driver
+        """A factor's first Brownian motion on a day, under the measure of a `currency`, or else the reporting one's."""
+        motion = np.zeros(self._paths.count)
+        for slot, weight in self.loadings(name).items():
+            motion += weight * self._paths.motion(slot).at(day)
+        if currency is None or currency not in self.exchanges:
+            return motion
+        exchange = self.exchanges[currency]
+        correlation = self._correlations[self._rows[name], self._rows[exchange.pair]]
+        if exchange.stepped is None:
+            abroad: Floats = seen_abroad(motion, correlation, exchange.volatility, day / DAYS_A_YEAR)
+        else:
+            _, summed_volatility = self.stepped_exchange_rate(currency, day).integral
+            abroad = seen_abroad(motion, correlation, summed_volatility, 1.0)
+        return abroad
+
+    def motions(self, name: str, model: Model, currency: str | None, day: int) -> Floats:
+        """All the Brownian motions of a factor's model on a day, by motion and path."""
+        first = self.at(name, day, currency)
+        return self._paths.with_further_motions(first, self.slot(name), model.brownian_motions, day)
+
+    def stepped_exchange_rate(self, currency: str, day: int) -> Point:
+        """The paths of a currency's price on a day, if its model is not lognormal. All netting sets share them."""
+        shared = self._paths.exchange_rates
+        if currency not in shared:
+            pair, _, model, power = self.exchanges[currency]
+            assert model is not None  # a lognormal price has a closed form
+            shared[currency] = ExchangeRatePaths(
+                model, power, self._paths.count, partial(self.motions, pair, model, None)
+            )
+        return shared[currency].at(day)

@@ -2,7 +2,7 @@
 
 Half the paths are left as they are. The rest are divided among some numeraires, and their Brownian motions get that
 numeraire's drift. With a_k the share of measure k, and L_k(t) its density against the bank-account measure, each path
-has the weight
+has the weight::
 
     w(t) = 1 / (a_0 + sum of a_k L_k(t)).
 
@@ -17,63 +17,70 @@ import numpy as np
 
 from credit_oo.core import Floats, Ints, Real
 from credit_oo.dates import DAYS_A_YEAR
+from credit_oo.models import has_gaussian_loadings
 from credit_oo.simulation.draws.brownian import Motion
-from credit_oo.simulation.factors.numeraires import LATTICE, STEP_YEARS, Numeraire
-from credit_oo.simulation.factors.paths import Paths
+from credit_oo.simulation.factors.numeraires import NODES, STEP_YEARS, Numeraire
+from credit_oo.simulation.factors.paths import RATES_SLOT, Paths
 
 _BANK_ACCOUNT_SHARE = 0.5
 #: Paths under a long bond's measure reach further, and their weights keep the larger rounding errors harmless.
 _WIDEST = 42.0
+#: A stock's drift outlasts its options. A path that it has taken this far has no weight left, and must not overflow.
+_LARGEST_LOG_DENSITY = 600.0
 
 
 def path_weight(bank_share: Real, share: Real, summed_densities: Real) -> Real:
-    """w, where each numeraire has the same `share` of the paths."""
+    """A path's weight w, where each numeraire has the same `share` of the paths."""
     return 1 / (bank_share + share * summed_densities)
 
 
 def log_density(drift: Real, move: Real, years: Real) -> Real:
-    """Girsanov's: of a Brownian `move` over so many `years` with this drift, against that with none."""
+    """Girsanov's log density of a Brownian `move` over so many `years` with this drift, against that with none."""
     return drift * (move - drift * years / 2)
 
 
 def _step_of(day: int) -> int:
-    """The place of the lattice step that starts on `day`, or that holds it."""
-    return int(LATTICE.searchsorted(day, "right")) - 1
+    """The position of the step of the time grid that starts on `day`, or that holds it."""
+    return int(NODES.searchsorted(day, "right")) - 1
 
 
 class _Shift:
-    """The integral of one Brownian motion's drift under each measure. `drifts` are by lattice step and measure."""
+    """The integral of one Brownian motion's drift under each measure. `drifts` are by step and measure."""
 
     def __init__(self, drifts: Floats) -> None:
-        self._drifts, self._at_nodes = drifts, np.pad((drifts * STEP_YEARS[:, None]).cumsum(axis=0), ((1, 0), (0, 0)))
+        self._drifts = drifts
+        self._at_nodes = np.pad((drifts * STEP_YEARS[:, None]).cumsum(axis=0), ((1, 0), (0, 0)))
 
     def at(self, day: int) -> Floats:
+        """The integral up to a day, by measure."""
         step = _step_of(day)
         shifts: Floats = self._at_nodes[step]
-        if day > LATTICE[step]:
-            shifts = shifts + self._drifts[step] * float(day - LATTICE[step]) / DAYS_A_YEAR
+        if day > NODES[step]:
+            shifts = shifts + self._drifts[step] * float(day - NODES[step]) / DAYS_A_YEAR
         return shifts
 
 
-class _Shifted:
+class _ShiftedMotion:
     """A Brownian motion whose paths each have the drift of their own measure."""
 
     def __init__(self, motion: Motion, shift: _Shift, measures: Ints) -> None:
-        self._motion, self._shift, self._measures = motion, shift, measures
+        self._motion = motion
+        self._shift = shift
+        self._measures = measures
 
     def at(self, day: int) -> Floats:
         return self._motion.at(day) + self._shift.at(day).take(self._measures)
 
 
 class _MeanPaths(Paths):
-    """One path for each measure: the mean of the rates under it."""
+    """One path for each measure: the mean of a Gaussian model's rates under it."""
 
     def __init__(self, base: Paths, shift: _Shift, measures: int) -> None:
         super().__init__(base.model, base.curve, measures, seed=0)
         self._shift = shift
 
-    def driver(self, day: int) -> Floats:
-        return self._shift.at(day)
+    def rate_motions(self, day: int) -> Floats:
+        return self._shift.at(day)[None]
 
 
 class MixedPaths(Paths):
@@ -83,54 +90,63 @@ class MixedPaths(Paths):
 
     def __init__(self, base: Paths, numeraires: Sequence[Numeraire]) -> None:
         super().__init__(base.model, base.curve, base.count, base.seed)
-        self.with_draws_of(base)
-        self._base, self._share = base, (1 - _BANK_ACCOUNT_SHARE) / len(numeraires)
-        #: By slot, then by lattice step and measure. The first measure is the bank account's.
+        self.share_draws_of(base)
+        self._base = base
+        self._share = (1 - _BANK_ACCOUNT_SHARE) / len(numeraires)
+        measures = 1 + len(numeraires)
+        #: By slot, then by step and measure. The first measure is the bank account's, which has no drift.
         self._drifts: dict[int, Floats] = {}
         for measure, numeraire in enumerate(numeraires, 1):
             for slot, drifts in numeraire.drifts().items():
-                self._drifts.setdefault(slot, np.zeros((len(drifts), 1 + len(numeraires))))[:, measure] = drifts
+                self._drifts.setdefault(slot, np.zeros((len(drifts), measures)))[:, measure] = drifts
         self._shifts = {slot: _Shift(drifts) for slot, drifts in self._drifts.items()}
+
         # Each measure gets a run of consecutive Sobol points of the motion that is moved most, which are well spread.
         leading = max(self._drifts, key=lambda slot: np.square(self._drifts[slot][0]).sum())
         edges = _BANK_ACCOUNT_SHARE + self._share * np.arange(len(numeraires))
+        #: The measure of each path.
         self._measures = edges.searchsorted(base.brownian(leading).strata(), "right")
-        self._means = _MeanPaths(base, self._shifts[0], 1 + len(numeraires)) if 0 in self._shifts else None
-        #: A lattice step, and each numeraire's log density on each path as it starts. Days are asked for in order.
-        self._latest = self._origin = 0, np.zeros((len(numeraires), self.count))
+        self._means = _MeanPaths(base, self._shifts[RATES_SLOT], measures) if RATES_SLOT in self._shifts else None
+        #: A step, and each numeraire's log density on each path as it starts. Days are asked for in order.
+        self._origin = 0, np.zeros((len(numeraires), self.count))
+        self._latest = self._origin
 
     def motion(self, slot: int) -> Motion:
+        """A slot's Brownian motion, with each path's own drift."""
         brownian = self.brownian(slot)
-        return _Shifted(brownian, self._shifts[slot], self._measures) if slot in self._shifts else brownian
+        return _ShiftedMotion(brownian, self._shifts[slot], self._measures) if slot in self._shifts else brownian
 
-    def factor(self, day: int) -> tuple[Floats, Floats]:
-        """x and its integral are linear in the Brownian motion, so a drift only adds its mean to the base paths'."""
-        x, integral = self._base.factor(day)
-        if not self._means:
-            return x, integral
-        mean_x, mean_integral = self._means.factor(day)
-        return x + mean_x.take(self._measures), integral + mean_integral.take(self._measures)
+    def rates(self, day: int) -> tuple[Floats, Floats]:
+        """A Gaussian model is linear in its Brownian motion, so a drift only adds its mean to the base paths."""
+        if self._means is None:
+            return self._base.rates(day)
+        if not has_gaussian_loadings(self.model):
+            return super().rates(day)
+        factors, integral = self._base.rates(day)
+        mean_factors, mean_integral = self._means.rates(day)
+        return factors + mean_factors.take(self._measures, axis=1), integral + mean_integral.take(self._measures)
 
     def weights(self, day: int) -> Floats:
+        """Each path's weight w on a day."""
         wanted = _step_of(day)
         step, logs = self._latest if self._latest[0] <= wanted else self._origin
         for earlier in range(step, wanted):
-            logs = logs + self._log_densities(earlier, int(LATTICE[earlier + 1]))
+            logs = logs + self._log_densities(earlier, int(NODES[earlier + 1]))
         self._latest = wanted, logs
-        if day > LATTICE[wanted]:
+        if day > NODES[wanted]:
             logs = logs + self._log_densities(wanted, day)
-        # A stock's drift outlasts its options. A path that it has taken this far has no weight left in any case.
-        densities = np.exp(np.minimum(logs, 600.0))
+        densities = np.exp(np.minimum(logs, _LARGEST_LOG_DENSITY))
         return np.asarray(path_weight(_BANK_ACCOUNT_SHARE, self._share, densities.sum(axis=0)))
 
     def _log_densities(self, step: int, day: int) -> Real:
-        """What the moves from the start of a lattice step to `day` add to them, by numeraire and path."""
-        start, added = int(LATTICE[step]), []
+        """What the moves from the start of a step to `day` add to the log densities, by numeraire and path."""
+        start = int(NODES[step])
+        by_slot = []
         for slot, drifts in self._drifts.items():
             motion = self.motion(slot)
             move = motion.at(day) - motion.at(start)
-            added.append(log_density(drifts[step, 1:, None], move, (day - start) / DAYS_A_YEAR))
-        return sum(added[1:], added[0])
+            by_slot.append(log_density(drifts[step, 1:, None], move, (day - start) / DAYS_A_YEAR))
+        return sum(by_slot[1:], by_slot[0])
 
 
 def paths_for(base: Paths, numeraires: tuple[Numeraire, ...]) -> Paths:

@@ -4,6 +4,9 @@ Under the bank-account measure, an asset's discounted price is lognormal. If its
 its mean comes from beyond sqrt(v) deviations. For a 50-year bond v can be 9, and then a few thousand paths miss much
 of the mean, and miss the variance that would have shown it. Under the measure that has the asset as its numeraire, the
 same price is a constant. So a netting set with such assets has some of its paths drawn under their measures.
+
+The choice only changes the noise, since the weights are exact whatever it is. So any rate model is taken as Gaussian
+here, and any stock as lognormal.
 """
 
 from collections.abc import Iterator
@@ -15,10 +18,11 @@ from attrs import evolve, frozen
 from credit_oo.core import Floats
 from credit_oo.dates import DAYS_A_YEAR
 from credit_oo.market import Market
-from credit_oo.models import HullWhite
+from credit_oo.models import GaussianRateModel, gaussian_approximation
 from credit_oo.simulation.draws.time_grid import LAST_DAY, nodes
-from credit_oo.simulation.factors.drivers import Drivers, RiskFactors
+from credit_oo.simulation.factors.drivers import Drivers
 from credit_oo.simulation.factors.paths import Paths
+from credit_oo.simulation.factors.risk_factors import RiskFactors
 
 #: A log variance up to which the bank-account measure's standard errors were measured to cover the truth.
 _ORDINARY_VARIANCE = 0.75
@@ -27,11 +31,12 @@ _ORDINARY_STOCK_VARIANCE = 0.5
 #: The log variance of the ratio of two neighbouring bonds that serve as numeraires.
 _SPACING = 1.0
 #: Beyond these log variances, bond prices on the paths span too much for the expansion, and path weights overflow.
-_MOST_RATE_VARIANCE, _MOST_PRICE_VARIANCE = 40.0, 400.0
-#: The lattice's days, and the middles and lengths of its steps in years.
-LATTICE = np.array(nodes(0, LAST_DAY + 2))
-STEP_YEARS: Floats = np.diff(LATTICE) / DAYS_A_YEAR
-_MIDDLES = LATTICE[:-1] / DAYS_A_YEAR + STEP_YEARS / 2
+_MOST_RATE_VARIANCE = 40.0
+_MOST_PRICE_VARIANCE = 400.0
+#: The nodes of the time grid, and the middles and lengths of its steps in years.
+NODES = np.array(nodes(0, LAST_DAY + 2))
+STEP_YEARS: Floats = np.diff(NODES) / DAYS_A_YEAR
+_MIDDLES = NODES[:-1] / DAYS_A_YEAR + STEP_YEARS / 2
 #: Weights on the independent Brownian motions, each with its slot.
 Loadings = tuple[tuple[int, float], ...]
 
@@ -46,12 +51,12 @@ class Numeraire:
     #: The volatility of the stock and of the exchange rate, on each independent Brownian motion.
     price: Loadings = ()
     #: The bond's rate model, that model's Brownian motion, and its maturity in years.
-    model: HullWhite | None = None
+    model: GaussianRateModel | None = None
     rates: Loadings = ()
     maturity: float = 0.0
 
     def drifts(self) -> dict[int, Floats]:
-        """By slot and lattice step: the Brownian motion's drift under this measure, which is the asset's volatility."""
+        """By slot and step: the Brownian motion's drift under this measure, which is the asset's volatility."""
         drifts = {slot: np.full(len(_MIDDLES), volatility) for slot, volatility in self.price}
         if self.model:
             terms = np.maximum(self.maturity - _MIDDLES, 0.0)
@@ -61,7 +66,7 @@ class Numeraire:
         return drifts
 
     def variance(self, years: float) -> float:
-        """Of the logarithm of its discounted price after so many years."""
+        """The variance of the logarithm of its discounted price after so many years."""
         steps = STEP_YEARS * (years > _MIDDLES)
         return float(sum(drift**2 @ steps for drift in self.drifts().values()))
 
@@ -77,27 +82,33 @@ class Sampling:
 
 def sampling_for(market: Market, paths: Paths, risk_factors: RiskFactors, horizon: int) -> Sampling:
     """The sampling of a netting set with these risk factors, whose last payment is on the day `horizon`."""
-    years, currencies = horizon / DAYS_A_YEAR, [market.currency, *risk_factors.currencies]
-    if (
-        not (risk_factors.currencies or risk_factors.stocks)
-        and paths.model.integral_variance(years) <= _ORDINARY_VARIANCE
-    ):
+    years = horizon / DAYS_A_YEAR
+    rates_only = not (risk_factors.currencies or risk_factors.stocks)
+    if rates_only and gaussian_approximation(paths.model).integral_variance(years) <= _ORDINARY_VARIANCE:
         return Sampling()
-    drivers, numeraires, too_volatile = Drivers(market, paths, list(risk_factors.stocks)), [], []
-    exchange_rates = {currency: [drivers.exchanges[currency]] for currency in risk_factors.currencies}
-    for currency in currencies:
-        model, price = market.rate_model(currency), _loadings(drivers, exchange_rates.get(currency, []))
+    drivers = Drivers(market, paths, list(risk_factors.stocks))
+    exchange_rates = {
+        currency: [(drivers.exchanges[currency].pair, drivers.exchanges[currency].volatility)]
+        for currency in risk_factors.currencies
+    }
+    numeraires: list[Numeraire] = []
+    too_volatile = []
+    for currency in (market.currency, *risk_factors.currencies):
+        model = gaussian_approximation(market.rate_model(currency))
+        price = _loadings(drivers, exchange_rates.get(currency, []))
         bond = Numeraire(price=price, model=model, rates=_loadings(drivers, [(currency, 1.0)]), maturity=years)
         account = Numeraire(price=price)
         if model.integral_variance(years) > _MOST_RATE_VARIANCE or account.variance(years) > _MOST_PRICE_VARIANCE:
             too_volatile.append(currency)
         elif max(bond.variance(years), account.variance(years)) > _ORDINARY_VARIANCE:
-            numeraires += [account] if price else []
+            if price:
+                numeraires.append(account)
             numeraires += (evolve(bond, maturity=maturity) for maturity in _maturities(model, years))
     for name, (currency, expiries) in risk_factors.stocks.items():
-        factors = [(name, market.stock(name).volatility), *exchange_rates.get(currency, [])]
+        factors = [(name, market.stock(name).typical_volatility), *exchange_rates.get(currency, [])]
         stock = Numeraire(price=_loadings(drivers, factors))
-        if (variance := stock.variance(max(expiries))) > _MOST_PRICE_VARIANCE:
+        variance = stock.variance(max(expiries))
+        if variance > _MOST_PRICE_VARIANCE:
             too_volatile.append(name)
         elif variance > _ORDINARY_STOCK_VARIANCE:
             numeraires.append(stock)
@@ -113,7 +124,7 @@ def _loadings(drivers: Drivers, factors: list[tuple[str, float]]) -> Loadings:
     return tuple(summed.items())
 
 
-def _maturities(model: HullWhite, years: float) -> Iterator[float]:
+def _maturities(model: GaussianRateModel, years: float) -> Iterator[float]:
     """The first of a model's ladder of maturities, up to one that reaches so many `years`."""
     for maturity in _ladder(model) if model.random else ():
         yield maturity
@@ -122,12 +133,13 @@ def _maturities(model: HullWhite, years: float) -> Iterator[float]:
 
 
 @lru_cache(maxsize=64)
-def _ladder(model: HullWhite) -> list[float]:
+def _ladder(model: GaussianRateModel) -> list[float]:
     """Maturities so close that any bond's price is near some one of theirs.
 
     They depend on the model alone, so that netting sets of about the same length share their paths.
     """
-    maturities, previous = [], np.zeros(len(_MIDDLES))
+    maturities = []
+    previous = np.zeros(len(_MIDDLES))
     last = LAST_DAY // int(DAYS_A_YEAR)
     for maturity in range(1, last + 1):
         volatility = Numeraire(model=model, rates=((0, 1.0),), maturity=maturity).drifts()[0]

@@ -8,15 +8,17 @@ from attrs import frozen
 
 from credit_oo.core import Floats, Ints, Real
 from credit_oo.dates import DAYS_A_YEAR
-from credit_oo.models import HullWhite
+from credit_oo.models import GaussianRateModel, gaussian_approximation
 from credit_oo.pricing import Claims
+from credit_oo.simulation.factors.exchange_rates import exchange_driver
+from credit_oo.simulation.valuation.holdings import Holdings
 
 
 @frozen(eq=False, slots=False)
 class CurrencyBucket:
     """The claims of one currency, with its price today and the volatility of that."""
 
-    model: HullWhite
+    model: GaussianRateModel
     claims: Sequence[Claims]
     fx: float
     fx_volatility: float
@@ -36,6 +38,21 @@ class GaussianProxy:
     options: Sequence[tuple[int, float]]
     #: The last day on which anything is paid.
     horizon: int
+
+    @classmethod
+    def of(cls, holdings: Holdings) -> "GaussianProxy":
+        """The proxy of a netting set's claims and formulas, with each currency's rates taken as Gaussian."""
+        market = holdings.market
+        buckets = []
+        for currency in sorted(holdings.currencies):
+            groups = (owned for group, owned in holdings.claims.items() if group.currency == currency)
+            all_claims = [claims for owned in groups for _, claims in owned]
+            exchange = exchange_driver(market, currency)
+            fx_volatility = abs(exchange.volatility) if exchange else 0.0
+            model = gaussian_approximation(market.rate_model(currency))
+            buckets.append(CurrencyBucket(model, all_claims, market.fx_rate(currency), fx_volatility))
+        options = [((held.leg.expiry - market.date).days, held.pv) for held in holdings.formulas]
+        return cls(buckets, options, holdings.horizon)
 
     @cached_property
     def payments(self) -> Ints:

@@ -1,133 +1,134 @@
-"""Net first, then simulate: the value of many trades' claims on every path.
+"""The fast route: netted claims under a one-factor Gaussian rate model, by a Chebyshev expansion in the factor.
 
-Claims with the same days are added up. On a later day their total is a smooth function of the factor x,
-which a dozen Chebyshev terms give to rounding error. The cost is claims plus paths, not claims times paths.
+On day t, and on a path whose factor is x, the claims that are still to be paid are worth::
 
-A coupon that has begun to fix also depends on where x was. Its growth is split into what it would be had x
-always been where it is now, which joins the expansion, and a small remainder, which is taken as linear in x
-on earlier days. Both parts keep their exact means.
+    V(t, x) = 1 / P(0, t) * the sum over claims k of pv_k exp(-L_k (x + C(t)) - L_k^2 Var(t) / 2).
+
+Here pv_k is the claim's value today, and P(0, t) is today's discount factor. The exponential is the model's
+`bond_factor`, whose discounted mean is 1. L_k is the claim's loading on x. For a fixed payment at T it is B(t, T), and
+for the growth of an index from S to E that is paid at T it is B(t, T) - (B(t, E) - B(t, S)).
+
+V is a smooth function of the one number x. So it is worked out at a dozen Chebyshev nodes, and interpolated to the paths,
+which is right to rounding error. The cost is claims plus paths, and not claims times paths.
+
+A coupon that has begun to fix also depends on where x was. Its growth is split into what it would be had x always been
+where it is now, which joins the sum above, and a small remainder, which is taken as linear in x on earlier days. Both
+parts keep their exact means.
 """
-
-from collections.abc import Sequence
 
 import numpy as np
 
 from credit_oo.core import Floats, Ints
 from credit_oo.dates import DAYS_A_YEAR
-from credit_oo.pricing import Claims, Owners
-from credit_oo.simulation.draws.time_grid import LAST_DAY, node_before, nodes
-from credit_oo.simulation.factors.credit import ConditionalSurvival
-from credit_oo.simulation.factors.paths import SimulatedState
+from credit_oo.models import GaussianRateModel
+from credit_oo.simulation.draws.time_grid import node_before, nodes
+from credit_oo.simulation.factors.state import SimulatedState
+from credit_oo.simulation.valuation.net_claims import NetClaims
+from credit_oo.simulation.valuation.survival import CERTAIN, ConditionalSurvival
 from credit_oo.simulation.valuation.valuation import Valuation
 
-#: Up to so many past days are simulated exactly. More than that are interpolated between lattice days.
+#: Up to so many past days are simulated exactly. More than that are interpolated between nodes of the time grid.
 _EXACT_FIXINGS = 8
-_SHAPE = (LAST_DAY + 1,) * 4
-
-
-class NetClaims:
-    """Claims of several trades, netted by their days."""
-
-    def __init__(self, owned: Sequence[tuple[Owners, Claims]], trades: int) -> None:
-        """`owned` pairs claims with the place of their trade, among so many `trades`."""
-        pv = np.concatenate([claims.pv for _, claims in owned])
-        owners = np.concatenate([np.broadcast_to(owner, len(claims.pv)) for owner, claims in owned])
-        days = np.concatenate([claims.days for _, claims in owned], axis=1)
-        keys, self._places = np.unique(np.ravel_multi_index(tuple(days), _SHAPE), return_inverse=True)
-        self.days: Ints = np.array(np.unravel_index(keys, _SHAPE))
-        self.net = self.netted(pv)
-        self._holdings: Floats | None = None
-        order = np.argsort(self._places, kind="stable")
-        self._trades, self._sorted = trades, (self._places[order], owners[order], pv[order])
-
-    def netted(self, pv: Floats) -> Floats:
-        """Figures for the claims as they were given, added up by their days."""
-        return np.bincount(self._places, pv).astype(float)
-
-    def share_by(self, holdings: Floats) -> None:
-        """Share out among the columns of `holdings`, which has a row for each netted claim, in place of the trades."""
-        self._holdings = holdings
-
-    def by_trade(self, worth: Floats, first: int) -> Floats:
-        """Each trade's sum, for each row of what a unit is `worth` of the netted claims from the `first` on."""
-        if self._holdings is not None:
-            return worth @ self._holdings[first:]
-        places, owners, pv = self._sorted
-        live = slice(places.searchsorted(first), None)
-        claims, owners, pv = places[live] - first, owners[live], pv[live]
-        return np.array([np.bincount(owners, row.take(claims) * pv, self._trades) for row in worth])
-
-    def expand(self, day: SimulatedState, after: int) -> "Expansion | None":
-        """The claims paid after the day `after`, as seen on `day`. `None` if there are none."""
-        first = int(self.days[0].searchsorted(after, "right"))
-        return Expansion(self, day, first) if first < len(self.net) else None
 
 
 class Expansion:
-    """Claims on one day, as functions of x. One whose day has passed is carried forward to it."""
+    """The netted claims from the `first` on, as functions of x on one day.
 
-    def __init__(self, claims: NetClaims, day: SimulatedState, first: int) -> None:
-        self._claims, self._day, self._first = claims, day, first
-        model = day.paths.model
-        pay, start, end, fixes = claims.days[:, first:]
+    A claim whose payment day has passed, and which is being withheld, is carried forward to that day.
+    """
+
+    def __init__(self, claims: NetClaims, first: int, state: SimulatedState, model: GaussianRateModel) -> None:
+        self._claims = claims
+        self._first = first
+        self._state = state
+        self._model = model
+        pay, start, end, fixing = claims.days[:, first:]
         self.pay_days: Ints = pay
-        known = np.minimum(fixes, day.day)
-        seen_start, seen_end = np.minimum(known, start), np.minimum(known, end)
-        to_start, to_end = (
-            model.loading((start - seen_start) / DAYS_A_YEAR),
-            model.loading((end - seen_end) / DAYS_A_YEAR),
-        )
-        growth, to_pay = (
-            (seen_end - seen_start) / DAYS_A_YEAR + to_end - to_start,
-            model.loading((pay - day.day) / DAYS_A_YEAR),
-        )
-        loading = to_pay - growth
-        #: To a move in x from now on, which changes no fixing that has been made.
-        self._exposed = to_pay - (to_end - to_start) * (fixes > day.day)
 
-        terms = day.basis.terms_for(float(np.abs(loading).max()))
-        points, self._transform = day.basis.nodes(terms)
-        self._at_nodes, self._basis = model.bond_factor(day.time, loading, points), day.basis.rows(terms)
-        running = self._running = np.flatnonzero((seen_start < day.day) & (start < end))
-        if len(running):
-            seen = np.array([seen_start[running], seen_end[running]])
-            self._weights, self._history = _remainder(day, seen, to_start[running], to_end[running], growth[running])
+        # Each end of a growth period is projected from the last day on which the path has told anything of it.
+        known_until = np.minimum(fixing, state.day)
+        start_seen = np.minimum(known_until, start)
+        end_seen = np.minimum(known_until, end)
+        to_start = model.loading((start - start_seen) / DAYS_A_YEAR)
+        to_end = model.loading((end - end_seen) / DAYS_A_YEAR)
+        to_pay = model.loading((pay - state.day) / DAYS_A_YEAR)
+        growth_loading = (end_seen - start_seen) / DAYS_A_YEAR + to_end - to_start
+        loading = to_pay - growth_loading
+        #: The loading on a move in x from now on, which changes no fixing that has been made.
+        self._future_loading = to_pay - (to_end - to_start) * (fixing > state.day)
 
-    def value(self, outlook: ConditionalSurvival | None = None, derivative: int = 0) -> Valuation:
-        """The value on each path, or a derivative of it in x."""
-        claims, first, running = self._claims, self._first, self._running if not derivative else self._running[:0]
-        seen = outlook or ConditionalSurvival(np.ones((1, 1)))
-        scale, rows = seen.coefficients / self._day.today_discount, seen.rows
-        if derivative:
-            scale = scale * (-self._exposed) ** derivative
-        net = scale * claims.net[first:]
-        values = (net @ self._at_nodes.T @ self._transform.T) @ self._basis
+        terms = state.basis.terms_for(float(np.abs(loading).max()))
+        points, self._transform = state.basis.nodes(terms)
+        #: The bond factor, by node and claim.
+        self._at_nodes = model.bond_factor(state.time, loading, points)
+        #: The Chebyshev polynomials, by term and path.
+        self._polynomials = state.basis.rows(terms)
+
+        #: The coupons that have begun to fix.
+        self._running = np.flatnonzero((start_seen < state.day) & (start < end))
+        if len(self._running):
+            running = self._running
+            seen = np.array([start_seen[running], end_seen[running]])
+            self._remainder_weights, self._history = self._remainder(
+                seen, to_start[running], to_end[running], growth_loading[running]
+            )
+
+    def value(self, survival: ConditionalSurvival | None = None, motions: tuple[int, ...] = ()) -> Valuation:
+        """The claims' value on each path, or its derivative of the order ``len(motions)`` in the Brownian motion."""
+        survival = survival or CERTAIN
+        #: By term of the survival's own expansion, and claim: what multiplies each claim's value today.
+        scale = survival.coefficients / self._state.today_discount
+        running = self._running
+        if motions:
+            volatility = self._model.volatility_at(self._state.time)
+            scale = scale * (-self._future_loading * volatility) ** len(motions)
+            running = running[:0]  # the remainder depends on the past alone
+        amounts = scale * self._claims.net[self._first :]
+        coefficients = amounts @ self._at_nodes.T @ self._transform.T
+        values = coefficients @ self._polynomials
         if len(running):
-            values += (net[:, running] @ self._weights) @ self._history
+            values += (amounts[:, running] @ self._remainder_weights) @ self._history
 
         def allocate(path_weights: Floats) -> Floats:
-            spread = path_weights if rows is None else (path_weights[:, None] * rows).reshape(-1, path_weights.shape[1])
-            unit = (spread @ self._basis.T @ self._transform) @ self._at_nodes
+            """The same products from the other end: from weights on the paths to weights on the claims."""
+            weights = survival.spread(path_weights)
+            by_claim = (weights @ self._polynomials.T @ self._transform) @ self._at_nodes
             if len(running):
-                unit[:, running] += (spread @ self._history.T) @ self._weights.T
-            return claims.by_trade((unit.reshape(len(path_weights), len(scale), -1) * scale).sum(axis=1), first)
+                by_claim[:, running] += (weights @ self._history.T) @ self._remainder_weights.T
+            worth = (by_claim.reshape(len(path_weights), len(scale), -1) * scale).sum(axis=1)
+            return self._claims.by_trade(worth, self._first)
 
-        return Valuation(values[0] if rows is None else np.einsum("ij,ij->j", values, rows), allocate)
+        return Valuation(survival.summed(values), allocate)
 
+    def _remainder(self, seen: Ints, to_start: Floats, to_end: Floats, growth_loading: Floats) -> tuple[Floats, Floats]:
+        """The running coupons' log growth beyond what x now explains, as weights by coupon on rows of history.
 
-def _remainder(
-    day: SimulatedState, seen: Ints, to_start: Floats, to_end: Floats, growth: Floats
-) -> tuple[Floats, Floats]:
-    """The running coupons' log growth beyond what x now explains: weights by coupon, on rows of history.
+        With Y(s, T) = I(s) + B(s, T) x(s), the log growth is Y(end seen, end) - Y(start seen, start). `seen` has a row
+        for each of those two days.
+        """
+        today = self._state.day
+        past = np.unique(seen[seen < today]).tolist()
+        earlier = past if len(past) <= _EXACT_FIXINGS else nodes(node_before(past[0]), today)
+        knots = (*earlier, today)
+        # Linear interpolation, as weights by coupon and knot.
+        position = np.interp(seen, knots, np.arange(len(knots)))
+        at_start, at_end = np.maximum(1 - np.abs(position[:, :, None] - np.arange(len(knots))), 0)
+        on_x = to_end[:, None] * at_end - to_start[:, None] * at_start
+        on_x[:, -1] -= growth_loading
+        if (seen[0] == seen[1]).all():  # term rates only: the integrals cancel
+            return on_x, self._history_on(knots, integrals=False)
+        return np.hstack((on_x, at_end - at_start)), self._history_on(knots, integrals=True)
 
-    With Y(s, T) = I(s) + B(s, T) x(s), the log growth is Y(seen end, end) - Y(seen start, start).
-    """
-    past = np.unique(seen[seen < day.day]).tolist()
-    knots = (*(past if len(past) <= _EXACT_FIXINGS else nodes(node_before(past[0]), day.day)), day.day)
-    position = np.interp(seen, knots, np.arange(len(knots)))
-    at_start, at_end = np.maximum(1 - np.abs(position[:, :, None] - np.arange(len(knots))), 0)
-    on_x = to_end[:, None] * at_end - to_start[:, None] * at_start
-    on_x[:, -1] -= growth
-    if (seen[0] == seen[1]).all():  # term rates only: the integrals cancel
-        return on_x, day.history(knots, integrals=False)
-    return np.hstack((on_x, at_end - at_start)), day.history(knots, integrals=True)
+    def _history_on(self, days: tuple[int, ...], *, integrals: bool) -> Floats:
+        """Rows of x on some days, and then any of its integral, less their means under this day's forward measure."""
+        state = self._state
+        if (days, integrals) not in state.histories:
+            mean_x, mean_integral = self._model.forward_means(np.array(days) / DAYS_A_YEAR, state.time)
+            rows = np.empty((2 if integrals else 1, len(days), state.paths.count))
+            for row, day in enumerate(days):
+                [x], integral = state.paths.rates(day)
+                np.subtract(x, mean_x[row], out=rows[0, row])
+                if integrals:
+                    np.subtract(integral, mean_integral[row], out=rows[1, row])
+            state.histories[days, integrals] = rows.reshape(-1, state.paths.count)
+        return state.histories[days, integrals]

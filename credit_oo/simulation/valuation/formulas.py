@@ -1,4 +1,4 @@
-"""A netting set's legs that need a model, valued on every path."""
+"""The legs of a netting set that need a formula, such as its options, valued one by one on every path."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -6,96 +6,124 @@ from datetime import date
 import numpy as np
 
 from credit_oo.core import Floats, Real
-from credit_oo.portfolio import RateOption
-from credit_oo.simulation.factors.paths import Paths, SimulatedState
+from credit_oo.portfolio import OptionLeg, RateOption
+from credit_oo.simulation.factors.drivers import motion_names
+from credit_oo.simulation.factors.paths import Paths
+from credit_oo.simulation.factors.state import SimulatedState
 from credit_oo.simulation.factors.stocks import Stocks
-from credit_oo.simulation.valuation.holdings import Option
+from credit_oo.simulation.valuation.holdings import HeldFormula
 from credit_oo.simulation.valuation.market_state import PathState
 from credit_oo.simulation.valuation.valuation import Risk, Valuation, total
 
-_BUMP = 1e-4
+#: The relative move in the stocks that gives the hedge.
+_HEDGE_BUMP = 1e-4
 
 
-class Options:
-    """`trades` is how many the netting set has."""
+class Formulas:
+    """Values a netting set's formulas in the reporting currency. `trades` is how many the netting set has."""
 
-    def __init__(self, options: Sequence[Option], stocks: Stocks, paths: Paths, trades: int) -> None:
-        self._options, self._stocks, self._paths, self._trades = options, stocks, paths, trades
-        self._paid = [each for each in options if not (isinstance(each.leg, RateOption) and each.leg.physical)]
+    def __init__(self, formulas: Sequence[HeldFormula], stocks: Stocks, paths: Paths, trades: int) -> None:
+        self._formulas = formulas
+        self._stocks = stocks
+        self._paths = paths
+        self._trades = trades
+        #: Those that pay their value at expiry. A physical option on rates turns into claims instead.
+        self._paid_in_cash = [held for held in formulas if not (isinstance(held.leg, RateOption) and held.leg.physical)]
         self._payoffs: dict[date, Valuation] = {}
 
     def values(self, state: PathState, since: date) -> Iterator[Valuation]:
-        """Of those that are live, and of the payoffs after `since`."""
+        """The value of the legs that have yet to expire, and the payoffs that fell due after `since` and are unpaid."""
         if live := self._live(state):
             yield self._value(live, state)
         if since < state.date:
-            yield from map(
-                self._payoff, sorted({e.leg.expiry for e in self._paid if since < e.leg.expiry <= state.date})
-            )
+            expiries = {held.leg.expiry for held in self._paid_in_cash if since < held.leg.expiry <= state.date}
+            yield from map(self._payoff, sorted(expiries))
 
     def hedge(self, state: PathState) -> Real:
-        """The money in stocks that has their delta."""
-        if not (live := [each for each in self._live(state) if each.stock]):
+        """The money in stocks that has the same delta as the legs, on each path."""
+        on_stocks = [held for held in self._live(state) if held.stock]
+        if not on_stocks:
             return 0.0
-        up, down = (self._value(live, state.scaled(1 + side * _BUMP)).values for side in (1, -1))
-        return (up - down) / (2 * _BUMP)
+        up = self._value(on_stocks, state.scaled(1 + _HEDGE_BUMP)).values
+        down = self._value(on_stocks, state.scaled(1 - _HEDGE_BUMP)).values
+        return (up - down) / (2 * _HEDGE_BUMP)
+
+    def looks_back(self) -> bool:
+        """Whether a formula asks for an earlier day's price on the eve of its expiry, and so depends on the path."""
+        for held in self._formulas:
+            if not isinstance(held.leg, OptionLeg | RateOption):
+                eve = self._eve_of(held.leg.expiry)
+                self._value([held], eve)
+                if eve.past:
+                    return True
+        return False
 
     def risks(self, state: PathState, years: float) -> Iterator[Risk]:
         """Deltas and gammas by central differences. Each Brownian motion is bumped by its deviation over `years`."""
-        by_drivers: dict[tuple[str, ...], list[Option]] = {}
-        for option in self._live(state):
-            by_drivers.setdefault(tuple(dict.fromkeys(self._drivers(option))), []).append(option)
-        for drivers, options in by_drivers.items():
-            yield from self._bumped_risks(options, drivers, state, years)
+        by_drivers: dict[tuple[str, ...], list[HeldFormula]] = {}
+        for held in self._live(state):
+            by_drivers.setdefault(tuple(dict.fromkeys(self._drivers(held))), []).append(held)
+        for drivers, formulas in by_drivers.items():
+            yield from self._bumped_risks(formulas, drivers, state, years)
 
     def _bumped_risks(
-        self, options: Sequence[Option], drivers: Sequence[str], state: PathState, years: float
+        self, formulas: Sequence[HeldFormula], drivers: Sequence[str], state: PathState, years: float
     ) -> Iterator[Risk]:
-        """The risks of options that all depend on the same `drivers`."""
-        level, bumps = self._value(options, state).values, (years**0.5, -(years**0.5))
+        """The risks of formulas that all depend on the same `drivers`."""
+        level = self._value(formulas, state).values
+        bump = years**0.5
         gammas: dict[str, Floats] = {}
         for driver in drivers:
-            states = [state.bumped(driver, bump) for bump in bumps]
-            up, down = (self._value(options, bumped) for bumped in states)
-            delta = total([up, down.times(-1.0)], self._paths.count, self._trades).times(0.5 / years**0.5)
-            gamma, cross = (up.values + down.values - 2 * level) / years, {}
+            state_up = state.bumped(driver, bump)
+            state_down = state.bumped(driver, -bump)
+            up = self._value(formulas, state_up)
+            down = self._value(formulas, state_down)
+            delta = total([up, down.times(-1.0)], self._paths.count, self._trades).times(0.5 / bump)
+            gamma = (up.values + down.values - 2 * level) / years
+            cross = {}
             for other, other_gamma in gammas.items():
-                both_up, both_down = (
-                    self._value(options, bumped.bumped(other, bump)).values
-                    for bumped, bump in zip(states, bumps, strict=True)
-                )
+                both_up = self._value(formulas, state_up.bumped(other, bump)).values
+                both_down = self._value(formulas, state_down.bumped(other, -bump)).values
                 cross[other] = ((both_up + both_down - 2 * level) / years - gamma - other_gamma) / 2
             gammas[driver] = gamma
             yield Risk(driver, delta, gamma, cross)
 
-    def _drivers(self, option: Option) -> list[str]:
-        market, exchanges = self._stocks.market, self._stocks.drivers.exchanges
-        currencies = list(filter(None, (option.currency, option.base)))
-        rates = (each for each in currencies if market.rate_model(each).random)
-        return [
-            *rates,
-            *(exchanges[each][0] for each in currencies if each in exchanges),
-            *filter(None, [option.stock]),
-        ]
+    def _drivers(self, held: HeldFormula) -> Iterator[str]:
+        """The Brownian motions that a leg depends on: of its currencies' rates, their exchange rates, and its stock."""
+        market = self._stocks.market
+        exchanges = self._stocks.drivers.exchanges
+        currencies = [held.currency, held.base] if held.base else [held.currency]
+        for currency in currencies:
+            if market.rate_model(currency).random:
+                yield from motion_names(currency, market.rate_model(currency))
+        for currency in currencies:
+            if currency in exchanges:
+                yield from motion_names(exchanges[currency].pair, exchanges[currency].stepped)
+        if held.stock:
+            yield from motion_names(held.stock, market.stock(held.stock))
 
-    def _live(self, state: PathState) -> list[Option]:
-        today = state.date
-        return [each for each in self._options if each.leg.expiry > today]
+    def _live(self, state: PathState) -> list[HeldFormula]:
+        return [held for held in self._formulas if held.leg.expiry > state.date]
 
-    def _value(self, options: Sequence[Option], state: PathState) -> Valuation:
-        by_leg = np.empty((len(options), self._paths.count))
-        for row, each in zip(by_leg, options, strict=True):
-            row[:] = each.formula.function(each.leg, state.in_currency(each.currency)) * state.fx(each.currency)
+    def _value(self, formulas: Sequence[HeldFormula], state: PathState) -> Valuation:
+        """The sum of some formulas in a state."""
+        by_leg = np.empty((len(formulas), self._paths.count))
+        for row, held in zip(by_leg, formulas, strict=True):
+            row[:] = held.formula.function(held.leg, state.view(held.currency)) * state.fx(held.currency)
 
         def allocate(path_weights: Floats) -> Floats:
-            owners = [each.owner for each in options]
+            owners = [held.owner for held in formulas]
             return np.array([np.bincount(owners, sums, self._trades) for sums in path_weights @ by_leg.T])
 
         return Valuation(by_leg.sum(axis=0), allocate)
 
     def _payoff(self, expiry: date) -> Valuation:
-        """Of the legs that expire then: their value on its eve, which is the last that a model is asked for."""
+        """The payoff of the legs that expire on a day. It is their value on its eve, the last that a formula gives."""
         if expiry not in self._payoffs:
-            eve = PathState(self._stocks, SimulatedState(self._paths, (expiry - self._stocks.market.date).days - 1))
-            self._payoffs[expiry] = self._value([each for each in self._paid if each.leg.expiry == expiry], eve)
+            expiring = [held for held in self._paid_in_cash if held.leg.expiry == expiry]
+            self._payoffs[expiry] = self._value(expiring, self._eve_of(expiry))
         return self._payoffs[expiry]
+
+    def _eve_of(self, expiry: date) -> PathState:
+        day = (expiry - self._stocks.market.date).days - 1
+        return PathState(self._stocks, SimulatedState(self._paths, day))

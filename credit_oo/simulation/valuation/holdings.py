@@ -1,11 +1,12 @@
-"""A netting set's trades, broken into groups of claims that net, and legs that need a model."""
+"""A netting set's trades, broken into groups of claims that net, and legs that need a formula.
+
+Nothing here depends on the paths. Every fault that simulating the set could meet in its trades is raised here.
+"""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from attrs import evolve
 
 from credit_oo.core import InputError
 from credit_oo.dates import DAYS_A_YEAR
@@ -23,70 +24,127 @@ from credit_oo.pricing import (
     raise_in_order,
     value_today,
 )
-from credit_oo.simulation.factors.currencies import check_simulated
-from credit_oo.simulation.factors.drivers import RiskFactors, exchange_driver
-from credit_oo.simulation.grids.gaussian_proxy import CurrencyBucket, GaussianProxy
+from credit_oo.simulation.factors.exchange_rates import check_simulated
+from credit_oo.simulation.factors.risk_factors import RiskFactors, StockUse
 
-#: Within the lattice, with room for a margin period and a last step of the grid.
+#: Within the time grid, with room for a margin period and a last step of the exposure dates.
 _LONGEST_YEARS = 80
+#: Names are put in order by their cumulative hazard to so many years.
+_RANKING_YEARS = 10.0
 
 
 class Group(NamedTuple):
-    """What claims must share to be netted."""
+    """What claims must have in common to be netted."""
 
     currency: str
     #: The name that they depend on, the power of its survival that they hold, and whether its default pays them.
     name: str | None = None
     power: float = 0.0
     at_default: bool = False
-    #: The option that delivers them, if any. They count only where it has been exercised.
+    #: The option that delivers them, if any. They count only on the paths where it has been exercised.
     option: RateOption | None = None
 
 
-class Option(NamedTuple):
-    """A leg that needs a model, with the place of its trade, and the currencies whose paths it needs."""
+class HeldFormula(NamedTuple):
+    """A leg that needs a formula, in a netting set."""
 
+    #: The position of its trade in the netting set.
     owner: int
-    leg: ModelLeg
-    currency: str
-    #: The other half of a currency pair.
-    base: str | None
     formula: Formula
+    #: If it is on a currency pair, the pair's first currency.
+    base: str | None
+    #: Its value today, in the reporting currency.
+    pv: float
+
+    @property
+    def leg(self) -> ModelLeg:
+        return self.formula.leg
+
+    @property
+    def currency(self) -> str:
+        """The currency that it pays in."""
+        return self.formula.currency
 
     @property
     def stock(self) -> str | None:
+        """The stock that it is on, if any."""
         return None if self.base else self.leg.stock
 
 
 class Holdings:
-    """Each of `claims` comes with the place of its trade."""
+    """The claims and the formulas of some trades, under a pricer's rules.
+
+    Plain legs come from one `LegBatch` of all the trades. Any other trade gives its own parts.
+    """
 
     def __init__(self, trades: Sequence[Trade], pricer: Pricer, batch: LegBatch | None = None) -> None:
-        self._pricer, self.market, self.trades = pricer, pricer.market, len(trades)
-        self.claims: dict[Group, list[tuple[Owners, Claims]]] = {}
-        self.options: list[Option] = []
-        self._stocks: dict[str, tuple[str, set[float]]] = {}
-        self._currencies = {self.market.currency}
-        self._premiums: list[tuple[int, float]] = []
-        self.horizon = 0
         self._trades = trades
+        self._pricer = pricer
         self._batch = batch or LegBatch(trades, pricer)
+        self.market = pricer.market
+        #: How many trades there are.
+        self.trades = len(trades)
+        #: By group: its claims, each with the position of its trade.
+        self.claims: dict[Group, list[tuple[Owners, Claims]]] = {}
+        self.formulas: list[HeldFormula] = []
+        #: The currencies whose paths are needed, with the reporting one.
+        self.currencies = {self.market.currency}
+        #: The last day on which anything is paid.
+        self.horizon = 0
+        self._stocks: dict[str, StockUse] = {}
+
         errors = self._add_batch()
         for owner in self._batch.others:
             try:
-                for part in path_parts(trades[owner], pricer):
-                    self._need(part.currency)
-                    self._add_claims(owner, part) if isinstance(part, Claims) else self._add_option(owner, part)
+                self._add_trade(owner)
             except InputError as error:
                 errors[owner] = trades[owner].blame(error)
         raise_in_order(errors)
+
+    def on(self, market: Market) -> "Holdings":
+        """The same claims in the same order, with their values on another market of the same date."""
+        return Holdings(self._trades, Pricer.of(market), self._batch)
+
+    def plus(self, other: "Holdings") -> "Holdings":
+        """These holdings and others together, for choosing risk factors and dates. They cannot be shared by trade."""
+        both = Holdings((), self._pricer)
+        for holdings in (self, other):
+            for group, owned in holdings.claims.items():
+                both.claims.setdefault(group, []).extend(owned)
+            for stock, use in holdings._stocks.items():
+                both._add_stock(stock, use)
+            both.formulas += holdings.formulas
+            both.currencies |= holdings.currencies
+            both._reach(holdings.horizon)
+        return both
+
+    def risk_factors(self, parties: Sequence[str], *, every_hazard: bool) -> RiskFactors:
+        """What must have paths for these holdings to be valued.
+
+        A reference's stochastic hazard rate always has paths. That of one of the `parties` has them only if it is
+        correlated with another factor here, since it otherwise changes no adjustment, or else with `every_hazard`.
+        """
+        market = self.market
+        references = sorted({group.name for group in self.claims if group.name}, key=self._rank_of_name)
+        stocks = sorted(self._stocks, key=self._rank_of_stock)
+        foreign = sorted(self.currencies - {market.currency})
+        pairs = [currency + market.currency for currency in foreign]
+        names = [name for name in dict.fromkeys([*parties, *references]) if market.survival_curve(name).stochastic]
+        correlations = market.factor_correlations.matrix([*names, *self.currencies, *pairs, *stocks])
+        correlated = {name for name, row in zip(names, correlations, strict=False) if np.count_nonzero(row) > 1}
+        return RiskFactors(
+            currencies=foreign,
+            stocks={stock: self._stocks[stock] for stock in stocks},
+            references=references,
+            hazards=[name for name in names if every_hazard or name in references or name in correlated],
+        )
 
     def _add_batch(self) -> dict[int, InputError]:
         """Add the claims of the trades in the batch, and give the errors of those at fault, by position."""
         values = self._batch.value(self._pricer)
         for currency, positions in self._batch.by_currency.items():
             try:
-                self._need(currency)
+                self._add_currency(currency)
             except InputError as error:
                 values.blame(positions, error)
         for owners, claims in values.claims():
@@ -96,35 +154,27 @@ class Holdings:
                 values.blame(owners[claims.days.max(axis=0) > _LONGEST_YEARS * DAYS_A_YEAR].tolist(), error)
         return values.errors
 
-    def on(self, market: Market) -> "Holdings":
-        """The same claims in the same order, with their values on another market of the same date."""
-        return Holdings(self._trades, Pricer.of(market), self._batch)
+    def _add_trade(self, owner: int) -> None:
+        for part in path_parts(self._trades[owner], self._pricer):
+            self._add_currency(part.currency)
+            if isinstance(part, Claims):
+                self._add_claims(owner, part)
+            else:
+                self._add_formula(owner, part)
 
-    def plus(self, other: "Holdings") -> "Holdings":
-        """Both, for their cast and their sketch."""
-        both = Holdings((), self._pricer)
-        for each in (self, other):
-            for group, owned in each.claims.items():
-                both.claims[group] = [*both.claims.get(group, ()), *owned]
-            for stock, (currency, expiries) in each._stocks.items():
-                both._add_stock(stock, currency, expiries)
-            both._currencies |= each._currencies
-            both._premiums += each._premiums
-            both._reach(each.horizon)
-        return both
-
-    def _add_stock(self, stock: str, currency: str, expiries: set[float]) -> None:
-        quoted, known = self._stocks.setdefault(stock, (currency, set()))
-        if quoted != currency:
-            raise InputError(f"another trade has {stock} priced in {quoted}", column="currency")
-        known |= expiries
-
-    def _need(self, currency: str) -> None:
-        if currency not in self._currencies:
+    def _add_currency(self, currency: str) -> None:
+        if currency not in self.currencies:
             check_simulated(currency, self.market)
-            self._currencies.add(currency)
+            self.currencies.add(currency)
+
+    def _add_stock(self, stock: str, use: StockUse) -> None:
+        known = self._stocks.setdefault(stock, StockUse(use.currency, set()))
+        if known.currency != use.currency:
+            raise InputError(f"another trade has {stock} priced in {known.currency}", column="currency")
+        known.expiries.update(use.expiries)
 
     def _reach(self, day: int) -> None:
+        """Put the horizon on or after a day."""
         if day > _LONGEST_YEARS * DAYS_A_YEAR:
             raise InputError(f"the simulation reaches {_LONGEST_YEARS} years at most", column="maturity")
         self.horizon = max(self.horizon, day)
@@ -136,70 +186,40 @@ class Holdings:
             self.claims.setdefault(group, []).append((owner, claims))
             self._reach(int(claims.days.max()))
 
-    def _add_option(self, owner: int, part: Formula) -> None:
-        leg, currency, market, pricer = part.leg, part.currency, self.market, self._pricer.in_currency(part.currency)
-        option = Option(owner, leg, currency, base_currency(leg.stock, pricer.market) if leg.stock else None, part)
-        if option.base:
-            self._need(option.base)
-            self._check_volatility(option.base + currency)
+    def _add_formula(self, owner: int, formula: Formula) -> None:
+        leg = formula.leg
+        local_market = self.market.in_currency(formula.currency)
+        base = base_currency(leg.stock, local_market) if leg.stock else None
+        if base:
+            self._add_currency(base)
+            self._check_volatility(base + formula.currency)
         elif leg.stock:
-            self._add_stock(leg.stock, currency, {market.time(leg.expiry)})
-        self.options.append(option)
-        self._premiums.append(((leg.expiry - market.date).days, value_today(part, market) * market.fx_rate(currency)))
-        self._reach(self._premiums[-1][0])
+            self._add_stock(leg.stock, StockUse(formula.currency, {self.market.time(leg.expiry)}))
+        pv = value_today(formula, self.market) * self.market.fx_rate(formula.currency)
+        self.formulas.append(HeldFormula(owner, formula, base, pv))
+        self._reach((leg.expiry - self.market.date).days)
         if isinstance(leg, RateOption) and leg.physical:
-            for claims in delivered(leg, pricer.market):
-                self._add_claims(owner, claims if leg.bought else evolve(claims, pv=-claims.pv), leg)
+            for claims in delivered(leg, local_market):
+                self._add_claims(owner, claims if leg.bought else claims.scaled(-1.0), leg)
 
     def _check_volatility(self, pair: str) -> None:
         """An option is priced today at its pair's quoted volatility, so the paths must have that one too."""
         quoted, _ = self.market.quoted_pair(pair) or (pair, 1)
-        if not self.market.factor_correlations.meets_volatility(quoted):
+        correlations = self.market.factor_correlations
+        if not correlations.meets_volatility(quoted):
             cause = (
-                f"the paths cannot give {quoted} its volatility of {self.market.stock(quoted).volatility:.2%}, as the "
-                f"other pairs allow {self.market.factor_correlations.volatility(quoted):.2%}: correct the models table"
+                f"the paths cannot give {quoted} its volatility of {self.market.stock(quoted).typical_volatility:.2%}, "
+                f"as the other pairs allow {correlations.volatility(quoted):.2%}: correct the models table"
             )
             raise InputError(cause, column="reference")
 
-    @cached_property
-    def proxy(self) -> GaussianProxy:
-        market, buckets = self.market, []
-        for currency in sorted(self._currencies):
-            held = [each for group, owned in self.claims.items() if group.currency == currency for _, each in owned]
-            exchange = exchange_driver(market, currency)
-            volatility = abs(exchange[1]) if exchange else 0.0
-            buckets.append(CurrencyBucket(market.rate_model(currency), held, market.fx_rate(currency), volatility))
-        return GaussianProxy(buckets, self._premiums, self.horizon)
-
-    def risk_factors(self, parties: Sequence[str], *, every_hazard: bool) -> RiskFactors:
-        """A party's stochastic hazard rate has paths if it moves with anything here, or with `every_hazard`."""
-        market = self.market
-        references = sorted({group.name for group in self.claims if group.name}, key=self._rank)
-        stocks = sorted(
-            self._stocks,
-            key=lambda s: (
-                (market.stock(s).spot, market.stock(s).typical_volatility, market.stock(s).dividend_yield),
-                sorted(self._stocks[s][1]),
-                s,
-            ),
-        )
-        foreign = sorted(self._currencies - {market.currency})
-        pairs = [currency + market.currency for currency in foreign]
-        names = [name for name in dict.fromkeys([*parties, *references]) if market.survival_curve(name).stochastic]
-        links = market.factor_correlations.matrix([*names, *self._currencies, *pairs, *stocks])
-        return RiskFactors(
-            currencies=foreign,
-            stocks={stock: self._stocks[stock] for stock in stocks},
-            references=references,
-            hazards=[
-                name
-                for name, row in zip(names, links, strict=False)
-                if every_hazard or name in references or np.count_nonzero(row) > 1
-            ],
-        )
-
-    def _rank(self, name: str) -> tuple[float, float, str]:
+    def _rank_of_name(self, name: str) -> tuple[float, float, str]:
         """An order that neither renaming nor reordering changes, unless two names cannot be told apart."""
-        held = (claims for group, owned in self.claims.items() if group.name == name for _, claims in owned)
-        size = sum(float(np.abs(claims.pv).sum()) for claims in held)
-        return float(self.market.survival_curve(name).cumulative_hazard(10.0)), round(size, 2), name
+        groups = (owned for group, owned in self.claims.items() if group.name == name)
+        size = sum(float(np.abs(claims.pv).sum()) for owned in groups for _, claims in owned)
+        return float(self.market.survival_curve(name).cumulative_hazard(_RANKING_YEARS)), round(size, 2), name
+
+    def _rank_of_stock(self, stock: str) -> tuple[float, float, float, list[float], str]:
+        """The same for stocks."""
+        model = self.market.stock(stock)
+        return model.spot, model.typical_volatility, model.dividend_yield, sorted(self._stocks[stock].expiries), stock

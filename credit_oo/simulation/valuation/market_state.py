@@ -1,4 +1,4 @@
-"""The state in which a netting set's options are valued."""
+"""The market on the paths, as a leg's formula sees it: discount factors, forward prices and variances on one day."""
 
 import copy
 import datetime as dt
@@ -7,100 +7,199 @@ import numpy as np
 
 from credit_oo.core import Floats, InputError, Real
 from credit_oo.market import Market
-from credit_oo.models import black
-from credit_oo.pricing import base_currency, pair_variance
+from credit_oo.models import black, read_only_view
+from credit_oo.pricing import (
+    base_currency,
+    check_not_paid,
+    check_on_record,
+    lognormal_volatility,
+    model_of,
+    pair_variance,
+)
 from credit_oo.simulation.factors.currencies import local
-from credit_oo.simulation.factors.paths import SimulatedState
+from credit_oo.simulation.factors.drivers import factor_and_motion
+from credit_oo.simulation.factors.state import SimulatedState
 from credit_oo.simulation.factors.stocks import Stocks
 
 
 class PathState:
-    """The `MarketState` of every path on one day."""
+    """The prices of a netting set's stocks, currencies and bonds on every path, on one day.
 
-    def __init__(self, stocks: Stocks, day: SimulatedState) -> None:
-        self._stocks, self._day, self._home = stocks, day, stocks.market
-        self.market: Market = self._home
+    It can also be bumped, for the derivatives that initial margin and a hedge need. A formula sees only its `view`.
+    """
+
+    def __init__(self, stocks: Stocks, state: SimulatedState) -> None:
+        self._stocks = stocks
+        self._state = state
+        self.market = stocks.market
+        self.date = self.market.date_at(state.time)
         self._spots: dict[str, Floats] = {}
         self._discounts: dict[tuple[str, dt.date], Floats] = {}
-        #: By currency: what a bump has added to x, and what it has multiplied the exchange rate by.
-        self._shifts: dict[str, float] = {}
-        self._growths: dict[str, float] = {}
+        #: What bumps have changed: the states of models by their factor's name, and exchange rates by currency.
+        self._model_states: dict[str, Floats] = {}
+        self._fx_growths: dict[str, Real] = {}
+        #: The earlier days that formulas have asked for. Bumped copies share it.
+        self.past: dict[dt.date, PathState] = {}
 
-    def in_currency(self, currency: str) -> "PathState":
-        """The same state, as a leg that pays in `currency` sees it."""
-        state = copy.copy(self)
-        state.market = self._home.in_currency(currency)
-        return state
+    def view(self, currency: str) -> "PathView":
+        """What the formula of a leg that pays in `currency` is handed."""
+        return PathView(self, self.market.in_currency(currency))
 
     def bumped(self, driver: str, move: float) -> "PathState":
-        """The state after the Brownian motion of a stock, of a currency's rates or of its pair has moved so far."""
-        state, time = copy.copy(self), self._day.time
-        if driver in self._home.rate_models:
-            state._shifts = {**self._shifts, driver: self._home.rate_model(driver).volatility_at(time) * move}
-            state._discounts = {}
-        elif driver in self._stocks.volatilities:
-            growth = np.exp(self._stocks.volatility(driver, time) * move)
-            state._spots = {**self._spots, driver: self.spot(driver) * growth}
+        """The state after one Brownian motion, of a currency's rates, a stock or a pair, has moved so far at once."""
+        name, motion = factor_and_motion(driver)
+        time = self._state.time
+        bumped = copy.copy(self)
+        if name in self.market.rate_models:
+            factors, _ = self.market.rate_model(name).shocked(self.rate_factors(name), time, motion, move)
+            bumped._model_states = self._model_states | {name: factors}
+            bumped._discounts = {}
+        elif name in self._stocks.lognormal:
+            growth = np.exp(self._stocks.volatility(name, time) * move)
+            bumped._spots = self._spots | {name: self.spot(name) * growth}
+        elif name in self._stocks.names:
+            factors, log_growth = self.market.stock(name).shocked(self.asset_state(name), time, motion, move)
+            bumped._model_states = self._model_states | {name: factors}
+            bumped._spots = self._spots | {name: self.spot(name) * np.exp(log_growth)}
         else:
-            exchanges = self._stocks.drivers.exchanges.items()
-            growths = {each: np.exp(size * move) for each, (pair, size) in exchanges if pair == driver}
-            state._growths = self._growths | growths
-        return state
+            currency = self._currency_priced_by(name)
+            exchange = self._stocks.drivers.exchanges[currency]
+            if exchange.stepped is None:
+                growth = np.exp(exchange.volatility * move)
+            else:
+                factors, log_growth = exchange.stepped.shocked(self.asset_state(name), time, motion, move)
+                bumped._model_states = self._model_states | {name: factors}
+                growth = np.exp(exchange.power * log_growth)
+            bumped._fx_growths = self._fx_growths | {currency: growth * self._fx_growths.get(currency, 1.0)}
+        return bumped
 
     def scaled(self, factor: float) -> "PathState":
         """The state with every stock's price times `factor`."""
-        state = copy.copy(self)
-        state._spots = {stock: self.spot(stock) * factor for stock in self._stocks.volatilities}
-        return state
+        scaled = copy.copy(self)
+        scaled._spots = {stock: self.spot(stock) * factor for stock in self._stocks.names}
+        return scaled
 
     def place(self, stock: str, spots: Floats) -> None:
-        """Give the stock these prices, in place of its paths'."""
+        """Give a stock these prices in place of its paths', as the nodes of a finite-difference grid need."""
         self._spots[stock] = spots
 
+    def on(self, day: dt.date) -> "PathState":
+        """The state of the same paths on an earlier day. No bump reaches it."""
+        if day not in self.past:
+            self.past[day] = PathState(self._stocks, SimulatedState(self._state.paths, (day - self.market.date).days))
+        return self.past[day]
+
+    def rate_factors(self, currency: str) -> Floats:
+        """The state of a currency's rate model, by factor and path."""
+        if currency in self._model_states:
+            return self._model_states[currency]
+        return local(self._state, self.market, currency).factors
+
+    def asset_state(self, name: str) -> Floats:
+        """The state of the model of a stock or a pair that is not lognormal, by factor and path."""
+        if name in self._model_states:
+            return self._model_states[name]
+        if name in self._stocks.names:
+            return self._stocks.model_state(name, self._state.day)
+        return self._stocks.drivers.stepped_exchange_rate(self._currency_priced_by(name), self._state.day).state
+
     def spot(self, stock: str) -> Floats:
+        """A stock's price, in its own currency."""
         if stock not in self._spots:
-            self._spots[stock] = self._stocks.spot(self._known(stock), self._day)
+            self._check_simulated(stock)
+            self._spots[stock] = self._stocks.spot(stock, self._state)
         return self._spots[stock]
 
     def fx(self, currency: str) -> Real:
         """The price of `currency` in the reporting one."""
-        rate = local(self._day, self._home, currency).fx
-        return rate * self._growths[currency] if currency in self._growths else rate
+        rate = local(self._state, self.market, currency).fx
+        return rate * self._fx_growths[currency] if currency in self._fx_growths else rate
+
+    def discount(self, currency: str, day: dt.date) -> Floats:
+        """P(t, T): the price of 1 of a currency that is paid on `day`."""
+        if (currency, day) not in self._discounts:
+            now = local(self._state, self.market, currency)
+            maturity = self.market.time(day)
+            forward_price = now.paths.curve.discount(maturity) / now.today_discount
+            ratio = now.paths.model.bond_ratio(now.time, maturity, self.rate_factors(currency))
+            self._discounts[currency, day] = forward_price * ratio
+        return self._discounts[currency, day]
+
+    def stock_variance(self, stock: str, day: dt.date) -> float:
+        """The variance of a lognormal stock's log price on a later `day`."""
+        self._check_simulated(stock)
+        return self._stocks.lognormal[stock].forward_variance(self._state.time, self.market.time(day))
+
+    def _check_simulated(self, stock: str) -> None:
+        if stock not in self._stocks.names:
+            raise InputError(
+                f"a formula asks for {stock}, which is not the stock of its leg: a ModelLeg may depend only on the "
+                "one that its field stock names"
+            )
+
+    def _currency_priced_by(self, pair: str) -> str:
+        for currency, exchange in self._stocks.drivers.exchanges.items():
+            if exchange.pair == pair:
+                return currency
+        cause = f"{pair} is a cross, so the paths cannot follow its own model: give it a lognormal one"
+        raise InputError(cause, column="reference")
+
+
+class PathView:
+    """The `MarketState` that a formula is handed on the paths, in its leg's currency.
+
+    It hands out no array that the simulation keeps, and has no way to any later day.
+    """
+
+    __slots__ = ("_market", "_now")
+
+    def __init__(self, now: PathState, market: Market) -> None:
+        self._now = now
+        self._market = market
+
+    @property
+    def market(self) -> Market:
+        return self._market
 
     @property
     def date(self) -> dt.date:
-        return self._home.date_at(self._day.time)
+        return self._now.date
 
     @property
     def factor(self) -> Floats:
-        currency = self.market.currency
-        return local(self._day, self._home, currency).x + self._shifts.get(currency, 0.0)
+        first: Floats = self._now.rate_factors(self._market.currency)[0].copy()
+        return first
 
     def discount(self, day: dt.date) -> Floats:
-        if (key := (self.market.currency, day)) not in self._discounts:
-            now, time = local(self._day, self._home, key[0]), self._home.time(day)
-            factor = now.paths.model.bond_factor(now.time, now.paths.model.loading(time - now.time), self.factor)
-            self._discounts[key] = now.paths.curve.discount(time) / now.today_discount * factor
-        return self._discounts[key]
+        check_not_paid(day, self.date)
+        return self._now.discount(self._market.currency, day).copy()
 
     def forward(self, stock: str, day: dt.date) -> Floats:
-        if base := base_currency(stock, self.market):
-            prepaid = self.fx(base) / self.fx(self.market.currency) * self.in_currency(base).discount(day)
+        market = self._market
+        check_on_record(stock, day, market.date)
+        # A forward for a day that has passed is the one that was seen on that day, which was the spot.
+        seen = self._now if day >= self.date else self._now.on(day)
+        if base := base_currency(stock, market):
+            prepaid = seen.fx(base) / seen.fx(market.currency) * seen.discount(base, day)
         else:
-            years = self._home.time(day) - self._day.time
-            prepaid = self.spot(stock) * np.exp(-self._home.stock(stock).dividend_yield * years)
-        forwards: Floats = prepaid / self.discount(day)
+            years = market.time(day) - market.time(seen.date)
+            prepaid = seen.spot(stock) * np.exp(-market.stock(stock).dividend_yield * years)
+        forwards: Floats = prepaid / seen.discount(market.currency, day)
         return forwards
 
     def variance(self, stock: str, day: dt.date) -> float:
-        if base_currency(stock, self.market):
-            return pair_variance(stock, self._home, self._day.time, self._home.time(day))
-        return self._stocks.volatilities[self._known(stock)].forward_variance(self._day.time, self._home.time(day))
+        lognormal_volatility(stock, self._market)  # refuses any other model
+        day = max(day, self.date)
+        if base_currency(stock, self._market):
+            home = self._now.market
+            return pair_variance(stock, home, home.time(self.date), home.time(day))
+        return self._now.stock_variance(stock, day)
 
     def expected_payoff(self, stock: str, day: dt.date, strike: float, sign: int = 1) -> Real:
-        return black(self.forward(stock, day), strike, self.variance(stock, day), sign)
-
-    def _known(self, stock: str) -> str:
-        if stock not in self._stocks.volatilities:
-            raise InputError(f"a model asks for {stock}, which is not the stock of its leg")
-        return stock
+        market = self._market
+        model = model_of(stock, market)
+        forward = self.forward(stock, day)
+        if model.constant_volatility is not None or day <= self.date:
+            return black(forward, strike, self.variance(stock, day) if day > self.date else 0.0, sign)
+        state = read_only_view(self._now.asset_state(stock))
+        return model.expected_payoff(forward, strike, sign, market.time(self.date), market.time(day), state)

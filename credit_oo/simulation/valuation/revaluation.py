@@ -1,4 +1,12 @@
-"""One netting set, made ready to be valued on any day of the paths."""
+"""One netting set, made ready to be valued on any day of the paths.
+
+Its value on a path is the sum of its formulas, and of its groups of netted claims. A group is worth::
+
+    the exchange rate  x  whether its option was exercised  x  whether its name is alive / Q(0, t)^p  x  its claims,
+
+where each of the first three factors is 1 if it does not apply. Q(0, t) is today's probability that the name survives to
+t. Today's values of the claims hold it, to the power p, so a path on which the name has survived divides it out.
+"""
 
 import copy
 from collections.abc import Iterator, Sequence
@@ -7,27 +15,55 @@ from typing import Self
 
 import numpy as np
 
-from credit_oo.core import Floats
+from credit_oo.core import Floats, Real
 from credit_oo.dates import DAYS_A_YEAR
+from credit_oo.models import has_gaussian_loadings
 from credit_oo.portfolio import CSA
-from credit_oo.simulation.factors.credit import ConditionalSurvival, Credit, DefaultCondition
+from credit_oo.simulation.factors.credit import Credit, DefaultCondition
 from credit_oo.simulation.factors.currencies import local
-from credit_oo.simulation.factors.drivers import Drivers, RiskFactors
+from credit_oo.simulation.factors.drivers import Drivers, motion_names
 from credit_oo.simulation.factors.importance import paths_for
 from credit_oo.simulation.factors.numeraires import Sampling
-from credit_oo.simulation.factors.paths import Paths, SimulatedState
+from credit_oo.simulation.factors.paths import Paths
+from credit_oo.simulation.factors.risk_factors import RiskFactors
+from credit_oo.simulation.factors.state import SimulatedState
 from credit_oo.simulation.factors.stocks import Stocks
-from credit_oo.simulation.valuation.expansion import Expansion, NetClaims
-from credit_oo.simulation.valuation.formulas import Options
+from credit_oo.simulation.valuation.direct import DirectValuer
+from credit_oo.simulation.valuation.expansion import Expansion
+from credit_oo.simulation.valuation.formulas import Formulas
 from credit_oo.simulation.valuation.holdings import Group, Holdings
 from credit_oo.simulation.valuation.market_state import PathState
+from credit_oo.simulation.valuation.net_claims import ClaimValuer, NetClaims
+from credit_oo.simulation.valuation.survival import ConditionalSurvival, Dependence, SurvivalOdds
 from credit_oo.simulation.valuation.valuation import Risk, Valuation, merged, total
+
+#: The largest exponent that a float can hold. A cumulative hazard above it meets only paths that have all defaulted.
+_LARGEST_EXPONENT = 700.0
+
+
+def valuer_for(claims: NetClaims, first: int, state: SimulatedState) -> ClaimValuer:
+    """What values netted claims from the `first` on: the fast route if the rate model has Gaussian loadings."""
+    model = state.paths.model
+    if has_gaussian_loadings(model):
+        return Expansion(claims, first, state, model)
+    return DirectValuer(claims, first, state)
 
 
 class Revaluation:
-    """A netting set's claims, netted by group, and its options. Values are in the reporting currency.
+    """Values one netting set on the paths, in the reporting currency.
 
-    Its `paths` are those given, redrawn as `sampling` says. With no `sampling` they are used as they are.
+    Parameters
+    ----------
+    holdings : Holdings
+        Its claims and formulas.
+    paths : Paths
+        The simulation's paths.
+    risk_factors : RiskFactors
+        The factors that are given paths. They may be those of a larger set, so that the two share their draws.
+    parties : sequence of str
+        The counterparty and ourselves, who are alive on every path.
+    sampling : Sampling, optional
+        How the paths are redrawn by importance sampling. If absent, they are used as they are.
     """
 
     def __init__(
@@ -38,18 +74,29 @@ class Revaluation:
         parties: Sequence[str],
         sampling: Sampling | None = None,
     ) -> None:
-        self.given_paths, self.sampling = paths, sampling or Sampling()
-        paths = paths_for(paths, self.sampling.numeraires)
-        self.holdings, self.paths, self.risk_factors, self.parties = holdings, paths, risk_factors, parties
-        market, self.trades = holdings.market, holdings.trades
-        self.market, self.horizon = market, holdings.horizon
+        self.holdings = holdings
+        self.risk_factors = risk_factors
+        self.parties = parties
+        self.sampling = sampling or Sampling()
+        self.given_paths = paths
+        self.paths = paths_for(paths, self.sampling.numeraires)
+        self.market = holdings.market
+        #: How many trades the values are shared among.
+        self.trades = holdings.trades
+        #: The last day on which anything is paid.
+        self.horizon = holdings.horizon
+
         self.groups = {group: NetClaims(owned, self.trades) for group, owned in holdings.claims.items()}
-        self.drivers = Drivers(market, paths, list(risk_factors.stocks), risk_factors.hazards)
-        self.credit = Credit(market, paths, self.drivers, risk_factors.references, parties, risk_factors.hazards)
-        self.stocks = Stocks(risk_factors.stocks, market, paths, self.drivers)
-        self.options = Options(holdings.options, self.stocks, paths, self.trades)
-        self._seen: tuple[SimulatedState, PathState, dict[tuple[Group, int], Expansion | None]] | None = None
+        self.drivers = Drivers(self.market, self.paths, list(risk_factors.stocks), risk_factors.hazards)
+        references = risk_factors.references
+        self.credit = Credit(self.market, self.paths, self.drivers, references, parties, risk_factors.hazards)
+        self.stocks = Stocks(risk_factors.stocks, self.market, self.paths, self.drivers)
+        self.formulas = Formulas(holdings.formulas, self.stocks, self.paths, self.trades)
+        self._odds = SurvivalOdds(self.credit)
         self._exercised: dict[Group, Floats] = {}
+        # What has been worked out for the latest day.
+        self._latest: tuple[SimulatedState, PathState] | None = None
+        self._valuers: dict[tuple[Group, int], ClaimValuer | None] = {}
 
     def with_default_of(self, party: str) -> Self:
         """The same netting set on the same paths, where this party defaults as any other reference does."""
@@ -58,126 +105,162 @@ class Revaluation:
         return revaluation
 
     def state(self, day: SimulatedState) -> PathState:
-        return self._on_day(day)[1]
+        """The prices of the netting set's stocks, currencies and bonds on a day."""
+        if self._latest is None or self._latest[0] is not day:
+            self._latest = day, PathState(self.stocks, day)
+            self._valuers = {}
+        return self._latest[1]
 
     def on(self, day: SimulatedState, *, withheld_days: int = 0, given: DefaultCondition | None = None) -> Valuation:
-        """The value of the flows after `day`, and of any withheld over so many days up to it."""
+        """V(t): the value on each path of the flows that are due after a day.
+
+        Parameters
+        ----------
+        day : SimulatedState
+        withheld_days : int, optional
+            Flows that fell due over so many days up to this one were not paid, and still count.
+        given : DefaultCondition, optional
+            The value is that given a party's default, which changes the odds of the references linked to it.
+        """
+        prices = self.state(day)
         parts = [
             self._reported(part, group, day)
             for group in self.groups
-            for part in self._linear(group, day, withheld_days, given)
+            for part in self._group_values(group, day, withheld_days, given)
         ]
-        parts += self.options.values(self.state(day), self.market.date_at((day.day - withheld_days) / DAYS_A_YEAR))
+        paid_until = self.market.date_at((day.day - withheld_days) / DAYS_A_YEAR)
+        parts += self.formulas.values(prices, paid_until)
         return total(parts, self.paths.count, self.trades)
 
     def risks(self, day: SimulatedState, years: float) -> list[Risk]:
-        """To each Brownian motion. Options are bumped by as far as one moves in so many `years`."""
-        linear = (risk for group in self.groups for risk in self._risks(group, day))
-        return merged([*linear, *self.options.risks(self.state(day), years)], self.paths.count, self.trades)
+        """The delta and gamma in each Brownian motion. Formulas are bumped by as far as one moves in so many years."""
+        prices = self.state(day)
+        linear = [risk for group in self.groups for risk in self._group_risks(group, day)]
+        return merged([*linear, *self.formulas.risks(prices, years)], self.paths.count, self.trades)
 
     def called_share(self, csa: CSA, held: Floats, value: Floats) -> Floats:
-        """How much of each trade's value is taken to be in the variation margin `held`."""
+        """How much of each trade's value is taken to be in the variation margin `held`, on each path."""
         return np.clip(np.divide(held, value, out=np.zeros_like(held), where=value != 0), 0.0, 1.0)
 
-    def _risks(self, group: Group, day: SimulatedState) -> Iterator[Risk]:
-        """The deltas and gammas of a group's claims: in its rates, its name's hazard rate, and its exchange rate."""
-        if (expansion := self._expansion(group, day, day.day)) is None:
+    def _valuer(self, group: Group, day: SimulatedState, paid_until: int) -> ClaimValuer | None:
+        """What values a group's claims that are paid after `paid_until`. `None` if there are none on this day."""
+        if group.option and day.day < self._expiry_day(group):
+            return None  # until then the option's formula has the value
+        if (group, paid_until) not in self._valuers:
+            claims = self.groups[group]
+            first = claims.first_paid_after(paid_until)
+            any_left = first < len(claims.net)
+            self._valuers[group, paid_until] = valuer_for(claims, first, self._local(group, day)) if any_left else None
+        return self._valuers[group, paid_until]
+
+    def _group_values(
+        self, group: Group, day: SimulatedState, withheld_days: int, given: DefaultCondition | None
+    ) -> Iterator[Valuation]:
+        """The parts of a group's value in its own currency: its claims, and what a recent default has left unpaid."""
+        valuer = self._valuer(group, day, day.day if group.at_default else day.day - withheld_days)
+        if group.name is None:
+            if valuer:
+                yield valuer.value()
             return
-        name, credit, model = group.name, self.credit, self._local(group, day).paths.model
-        # At a default the claims are settled and gone. Until then they are worth more than the average.
-        alive = credit.alive(name, day, None) * self._uplift(name, group.power, day) if name else 1.0
-        volatility = model.volatility_at(day.time)
+        alive = self.credit.alive(group.name, day, given)
+        # 1 on the paths where the name has defaulted so lately that what its default pays is still owed.
+        unsettled = np.zeros(1)
+        if withheld_days or given == DefaultCondition(group.name, day.day):
+            unsettled = self.credit.alive(group.name, day, given, max(withheld_days, 1)) - alive
+        # What a claim recovers is the part of its value that did not need survival.
+        share = alive + unsettled * (1 - group.power)
+        if valuer and share.any():
+            survival = self._survival(group, valuer, day, given)
+            yield valuer.value(survival).times(share * self._given_survival(group, day))
+        if group.at_default and unsettled.any():
+            yield self._paid_at_default(group, day, unsettled)
 
-        @cache
-        def outlook(order: int) -> ConditionalSurvival | None:
-            if name is None:
-                return None
-            of_claims = credit.outlook(
-                name, day, group.power, at_default=group.at_default, given=None, derivative=order
-            )
-            return of_claims(expansion.pay_days) if of_claims else None
+    def _survival(
+        self, group: Group, valuer: ClaimValuer, day: SimulatedState, given: DefaultCondition | None, order: int = 0
+    ) -> ConditionalSurvival | None:
+        """The conditional survival of a group's name, or a derivative of some `order` in its hazard rate's factor."""
+        if group.name is None:
+            return None
+        dependence = Dependence(group.name, group.power, group.at_default)
+        return self._odds.of(dependence, valuer.pay_days, day, given, order)
 
-        def derivative(*, in_rates: int = 0, in_hazard: int = 0) -> Valuation:
-            """In the rates' Brownian motion, and in the hazard factor."""
-            value = expansion.value(outlook(in_hazard), in_rates)
-            return self._reported(value.times(alive * volatility**in_rates), group, day)
+    def _given_survival(self, group: Group, day: SimulatedState) -> float:
+        """1 / Q(0, t)^p, which turns a value today into one given that the group's name has survived to this day."""
+        assert group.name is not None
+        hazard = self.credit.curve(group.name).scaled_hazard(day.time, group.power)
+        return float(np.exp(min(hazard, _LARGEST_EXPONENT)))
 
-        risks = [Risk(group.currency, derivative(in_rates=1), derivative(in_rates=2).values)] if model.random else []
-        if name and group.power and credit.is_random(name):
-            delta, deviation = derivative(in_hazard=1), credit.volatility(name, day)
-            # The factor is itself convex in its Brownian motion, by Milstein's term, as its volatility rises with it.
-            convexity = credit.intensity(name).model.coefficients()[3] / 2
-            gamma = derivative(in_hazard=2).values * deviation**2 + delta.values * convexity
-            cross = {risk.driver: derivative(in_rates=1, in_hazard=1).values * deviation for risk in risks}
-            risks.append(Risk(name, delta.times(deviation), gamma, cross))
-        if exchange := self.drivers.exchanges.get(group.currency):
-            pair, fx_volatility = exchange
-            delta = derivative().times(fx_volatility)
-            cross = {risk.driver: risk.delta.values * fx_volatility for risk in risks}
-            risks.append(Risk(pair, delta, delta.values * fx_volatility, cross))
-        yield from risks
+    def _paid_at_default(self, group: Group, day: SimulatedState, unsettled: Floats) -> Valuation:
+        """What a default on this day pays, on the paths where that is `unsettled`."""
+        by_trade = np.zeros(self.holdings.trades)
+        for owner, claims in self.holdings.claims[group]:
+            position = max(day.day, 1) - claims.days[0, 0]  # such claims are on consecutive days
+            if claims.amounts is not None and 0 <= position < len(claims.pv):
+                by_trade[owner] += claims.amounts[position]
+        return Valuation(unsettled * by_trade.sum(), lambda path_weights: np.outer(path_weights @ unsettled, by_trade))
 
-    def _on_day(
-        self, day: SimulatedState
-    ) -> tuple[SimulatedState, PathState, dict[tuple[Group, int], Expansion | None]]:
-        if not self._seen or self._seen[0] is not day:
-            self._seen = day, PathState(self.stocks, day), {}
-        return self._seen
+    def _reported(self, value: Valuation, group: Group, day: SimulatedState) -> Valuation:
+        """A value of a group's claims, on the paths where they exist, and in the reporting currency."""
+        if group.option:
+            value = value.times(self._exercise(group))
+        return value if group.currency == self.market.currency else value.times(self._local(group, day).fx)
+
+    def _exercise(self, group: Group) -> Floats:
+        """1 on the paths where the option that delivers a group was exercised, as its claims were then in the money."""
+        if group not in self._exercised:
+            assert group.option is not None
+            at_expiry = self._local(group, SimulatedState(self.paths, self._expiry_day(group)))
+            to_us = valuer_for(self.groups[group], 0, at_expiry).value().values
+            self._exercised[group] = (to_us > 0 if group.option.bought else to_us < 0).astype(float)
+        return self._exercised[group]
+
+    def _expiry_day(self, group: Group) -> int:
+        assert group.option is not None
+        return (group.option.expiry - self.market.date).days
 
     def _local(self, group: Group, day: SimulatedState) -> SimulatedState:
         return local(day, self.market, group.currency)
 
-    def _expansion(self, group: Group, day: SimulatedState, after: int) -> Expansion | None:
-        if group.option and day.day < (group.option.expiry - self.market.date).days:
-            return None
-        if (group, after) not in (expansions := self._on_day(day)[2]):
-            expansions[group, after] = self.groups[group].expand(self._local(group, day), after)
-        return expansions[group, after]
-
-    def _reported(self, value: Valuation, group: Group, day: SimulatedState) -> Valuation:
-        """A value of the group's claims, where they exist, and in the reporting currency."""
-        if option := group.option:
-            if group not in self._exercised:
-                expiry = self._local(group, SimulatedState(self.paths, (option.expiry - self.market.date).days))
-                ours = Expansion(self.groups[group], expiry, 0).value().values
-                self._exercised[group] = (ours > 0 if option.bought else ours < 0).astype(float)
-            value = value.times(self._exercised[group])
-        return value if group.currency == self.market.currency else value.times(self._local(group, day).fx)
-
-    def _value(
-        self, expansion: Expansion, group: Group, day: SimulatedState, given: DefaultCondition | None
-    ) -> Valuation:
+    def _group_risks(self, group: Group, day: SimulatedState) -> list[Risk]:
+        """The deltas and gammas of a group's claims: in its rates, its name's hazard rate, and its exchange rate."""
+        valuer = self._valuer(group, day, day.day)
+        if valuer is None:
+            return []
         name = group.name
-        outlook = (
-            self.credit.outlook(name, day, group.power, at_default=group.at_default, given=given) if name else None
-        )
-        return expansion.value(outlook(expansion.pay_days) if outlook else None)
+        # At a default the claims are settled and gone. Until then they are worth more than the average.
+        alive = self.credit.alive(name, day, None) * self._given_survival(group, day) if name else 1.0
 
-    def _uplift(self, name: str, power: float, day: SimulatedState) -> float:
-        # The cap only ever meets paths that have all defaulted.
-        return float(np.exp(min(self.credit.curve(name).scaled_hazard(day.time, power), 700.0)))
+        @cache
+        def survival(order: int) -> ConditionalSurvival | None:
+            return self._survival(group, valuer, day, None, order)
 
-    def _linear(
-        self, group: Group, day: SimulatedState, withheld_days: int, given: DefaultCondition | None
-    ) -> Iterator[Valuation]:
-        name, power = group.name, group.power
-        expansion = self._expansion(group, day, day.day if group.at_default else day.day - withheld_days)
-        if name is None:
-            yield from [expansion.value()] if expansion else []
-            return
-        alive, unpaid = self.credit.alive(name, day, given), np.zeros(1)
-        if withheld_days or given == DefaultCondition(name, day.day):
-            unpaid = self.credit.alive(name, day, given, max(withheld_days, 1)) - alive
-        # What a claim recovers is the part of its value that did not need survival.
-        if expansion and (weights := alive + unpaid * (1 - power)).any():
-            yield self._value(expansion, group, day, given).times(weights * self._uplift(name, power, day))
-        if group.at_default and unpaid.any():
-            yield self._recovered(group, day, unpaid)
+        def derivative(*motions: int, in_hazard: int = 0) -> Valuation:
+            """The value's derivative in some of the rate model's Brownian motions, and in the hazard rate's factor."""
+            return self._reported(valuer.value(survival(in_hazard), motions).times(alive), group, day)
 
-    def _recovered(self, group: Group, day: SimulatedState, unpaid: Floats) -> Valuation:
-        """What a default on this day pays, on the paths where that is `unpaid`."""
-        amounts = np.zeros(self.holdings.trades)
-        for owner, claims in self.holdings.claims[group]:
-            if claims.amounts is not None and 0 <= (place := max(day.day, 1) - claims.days[0, 0]) < len(claims.pv):
-                amounts[owner] += claims.amounts[place]
-        return Valuation(unpaid * amounts.sum(), lambda path_weights: np.outer(path_weights @ unpaid, amounts))
+        model = self._local(group, day).paths.model
+        rate_drivers = motion_names(group.currency, model) if model.random else []
+        risks = []
+        for motion, driver in enumerate(rate_drivers):
+            cross: dict[str, Real] = {rate_drivers[other]: derivative(motion, other).values for other in range(motion)}
+            risks.append(Risk(driver, derivative(motion), derivative(motion, motion).values, cross))
+
+        if name and group.power and self.credit.is_random(name):
+            volatility, convexity = self.credit.intensity(name).model.diffusion(self.credit.factor(name, day.day))
+            delta = derivative(in_hazard=1)
+            gamma = derivative(in_hazard=2).values * volatility**2 + delta.values * convexity
+            cross = {
+                driver: derivative(motion, in_hazard=1).values * volatility
+                for motion, driver in enumerate(rate_drivers)
+            }
+            risks.append(Risk(name, delta.times(volatility), gamma, cross))
+
+        if exchange := self.drivers.exchanges.get(group.currency):
+            fx_volatility: Real = exchange.volatility
+            if exchange.stepped:
+                pair_state = self.state(day).asset_state(exchange.pair)
+                fx_volatility = exchange.power * exchange.stepped.local_volatility(pair_state, day.time)
+            delta = derivative().times(fx_volatility)
+            cross = {risk.driver: risk.delta.values * fx_volatility for risk in risks}
+            risks.append(Risk(exchange.pair, delta, delta.values * fx_volatility, cross))
+        return risks
