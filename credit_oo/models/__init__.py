@@ -20,8 +20,6 @@ from credit_oo.models.rates.rate_model import RateModel
 
 # isort: split
 # For the other packages of credit_oo. These names are not public, and may change in any release.
-from credit_oo.models.rates.approximation import gaussian_approximation as gaussian_approximation
-from credit_oo.models.model import read_only_view as read_only_view
 from credit_oo.models.assets.black_scholes import black as black
 from credit_oo.models.assets.fx import (
     exchange_rate as exchange_rate,
@@ -47,7 +45,8 @@ from credit_oo.models.credit.mid_period import (
 from credit_oo.models.credit.recovery import kept_over_period as kept_over_period
 from credit_oo.models.firms.forward_intensity import Exit as Exit
 from credit_oo.models.firms.merton import default_point as default_point
-from credit_oo.models.model import ModelFit as ModelFit
+from credit_oo.models.model import ModelFit as ModelFit, read_only_view as read_only_view
+from credit_oo.models.rates.approximation import gaussian_approximation as gaussian_approximation
 from credit_oo.models.rates.gaussian import has_gaussian_loadings as has_gaussian_loadings
 from credit_oo.models.rates.hull_white import CERTAIN_RATES as CERTAIN_RATES
 from credit_oo.models.rates.jamshidian import positive_part as positive_part

@@ -2,8 +2,8 @@
 
 A netting set's discounted value on a path is linear in today's values of its claims, in the reporting currency. The
 curves enter through nothing else. So a bump is like a trade that holds the change in each claim, and its effect is that
-trade's Euler share of the exposure. A foreign claim also changes with today's exchange rate, since it is the quoted spot
-that is held. See Glasserman, "Monte Carlo Methods in Financial Engineering", section 7.2.
+trade's Euler share of the exposure. A foreign claim also changes with today's exchange rate, since it is the quoted
+spot that is held. See Glasserman, "Monte Carlo Methods in Financial Engineering", section 7.2.
 """
 
 from collections.abc import Sequence

@@ -5,8 +5,9 @@ Two kinds of name matter, and they are treated differently.
 A *reference* is a name on whose credit a trade depends, such as the entity of a CDS. It defaults on the paths, when its
 cumulative hazard passes a unit exponential. A Gaussian copula may link those thresholds.
 
-A *party* is the counterparty, or ourselves. Its default is never drawn. The adjustments weigh each date by the chance of
-it instead, which has far less noise. If its hazard rate moves with the other factors, its paths give each path a weight.
+A *party* is the counterparty, or ourselves. Its default is never drawn. The adjustments weigh each date by the chance
+of it instead, which has far less noise. If its hazard rate moves with the other factors, its paths give each path a
+weight.
 """
 
 import copy

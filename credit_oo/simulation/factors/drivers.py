@@ -1,9 +1,9 @@
 """The correlated Brownian motions of one netting set's factors, made from the simulation's independent ones.
 
 The factors come in blocks: the reporting currency's rates, then each other currency's rates and exchange rate, then the
-stocks, then the hazard rates. A block Cholesky factorisation of their correlation matrix makes each block depend only on
-the draws of those before it. So a new stock or name leaves the rates and currencies as they were, and all netting sets
-can share those paths.
+stocks, then the hazard rates. A block Cholesky factorisation of their correlation matrix makes each block depend only
+on the draws of those before it. So a new stock or name leaves the rates and currencies as they were, and all netting
+sets can share those paths.
 """
 
 from collections.abc import Sequence

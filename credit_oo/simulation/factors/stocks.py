@@ -1,7 +1,7 @@
 """The stocks of one netting set along the paths.
 
-A stock's price is S(t) = S(0) exp(-q t) M(t) / D(t), where q is its dividend yield, D is the bank-account discount factor
-of its currency, and M is its model's martingale. A lognormal stock's M has a closed form. Any other is stepped.
+A stock's price is S(t) = S(0) exp(-q t) M(t) / D(t), where q is its dividend yield, D is the bank-account discount
+factor of its currency, and M is its model's martingale. A lognormal stock's M has a closed form. Any other is stepped.
 """
 
 from collections.abc import Mapping

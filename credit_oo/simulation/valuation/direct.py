@@ -1,13 +1,13 @@
 """The general route: each netted claim valued on each path, from any rate model's bond prices.
 
-Let Z(s, T) be the price on day s of the bond that matures at T, discounted by the bank account, as a multiple of its price
-today. It is a martingale that starts at 1, and it stops moving at T. On day t, a claim that pays at T the growth of an
-index from S to E is worth::
+Let Z(s, T) be the price on day s of the bond that matures at T, discounted by the bank account, as a multiple of its
+price today. It is a martingale that starts at 1, and it stops moving at T. On day t, a claim that pays at T the growth
+of an index from S to E is worth::
 
     pv / D(t) * Z(t, T) * Z(s, S) / Z(s, E).
 
-Here pv is its value today, D(t) is the bank-account discount factor, and s is the earlier of t and the fixing day. A fixed
-claim has S = E. Today's spread between the index and the discount curve is in pv, and so stays as it is.
+Here pv is its value today, D(t) is the bank-account discount factor, and s is the earlier of t and the fixing day. A
+fixed claim has S = E. Today's spread between the index and the discount curve is in pv, and so stays as it is.
 
 The cost is claims times paths, on every date.
 """

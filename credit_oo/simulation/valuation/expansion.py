@@ -8,8 +8,8 @@ Here pv_k is the claim's value today, and P(0, t) is today's discount factor. Th
 `bond_factor`, whose discounted mean is 1. L_k is the claim's loading on x. For a fixed payment at T it is B(t, T), and
 for the growth of an index from S to E that is paid at T it is B(t, T) - (B(t, E) - B(t, S)).
 
-V is a smooth function of the one number x. So it is worked out at a dozen Chebyshev nodes, and interpolated to the paths,
-which is right to rounding error. The cost is claims plus paths, and not claims times paths.
+V is a smooth function of the one number x. So it is worked out at a dozen Chebyshev nodes, and interpolated to the
+paths, which is right to rounding error. The cost is claims plus paths, and not claims times paths.
 
 A coupon that has begun to fix also depends on where x was. Its growth is split into what it would be had x always been
 where it is now, which joins the sum above, and a small remainder, which is taken as linear in x on earlier days. Both

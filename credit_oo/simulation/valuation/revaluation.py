@@ -4,8 +4,8 @@ Its value on a path is the sum of its formulas, and of its groups of netted clai
 
     the exchange rate  x  whether its option was exercised  x  whether its name is alive / Q(0, t)^p  x  its claims,
 
-where each of the first three factors is 1 if it does not apply. Q(0, t) is today's probability that the name survives to
-t. Today's values of the claims hold it, to the power p, so a path on which the name has survived divides it out.
+where each of the first three factors is 1 if it does not apply. Q(0, t) is today's probability that the name survives
+to t. Today's values of the claims hold it, to the power p, so a path on which the name has survived divides it out.
 """
 
 import copy

@@ -1,13 +1,13 @@
 """Conditional survival: how what is known on a path changes the odds that a reference lasts until a claim is paid.
 
 A claim's value today holds today's survival probability Q(0, T), to some power p. On day t, on a path where the name is
-alive, it should hold the probability Q(t, T) that is seen then. `Revaluation` divides by Q(0, t)^p, and this module gives
-what is left, which is the ratio::
+alive, it should hold the probability Q(t, T) that is seen then. `Revaluation` divides by Q(0, t)^p, and this module
+gives what is left, which is the ratio::
 
     (Q(t, T) / (Q(0, T) / Q(0, t)))^p = exp(-(the cumulative hazard from t to T, less that on today's curve)).
 
-The ratio is 1 unless the name's hazard rate is random, or a party that the copula links to it is taken to default. For a
-random hazard rate it is a smooth function of the factor, so it is expanded in Chebyshev polynomials of that.
+The ratio is 1 unless the name's hazard rate is random, or a party that the copula links to it is taken to default. For
+a random hazard rate it is a smooth function of the factor, so it is expanded in Chebyshev polynomials of that.
 """
 
 from typing import NamedTuple

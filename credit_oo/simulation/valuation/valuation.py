@@ -1,8 +1,8 @@
 """A value on every path that can be shared out by trade, and its derivatives in the Brownian motions.
 
 Netting first means that no trade's own value V_i is ever worked out on the paths. A trade's share of an exposure needs
-only a weighted sum of it over the paths, the sum of w V_i. So a `Valuation` holds the total on each path, and a function
-that gives those sums for any weights w.
+only a weighted sum of it over the paths, the sum of w V_i. So a `Valuation` holds the total on each path, and a
+function that gives those sums for any weights w.
 """
 
 from collections.abc import Callable, Mapping, Sequence
