@@ -1,8 +1,24 @@
-"""The equation for U, the nonlinear value less the value V before counterparty risk.
+"""Brigo's master equation, written for U: the nonlinear value less the value V before counterparty risk.
 
-Until the first default, U drifts at the short rate less a driver, and it ends at zero. The driver is piecewise
-linear in U and in Z, the part of the hedge that is for U. So once the signs of the cash account and of each party's
-debt are known, it is source - decay x U + drift x Z. Both solvers guess those signs and solve the linear equation.
+U is zero after the last payment. Until the first default, with r the short rate, its drift is r U - g. The driver is::
+
+    g = (lambda_C + lambda_I) (E - V - U)                               the jump to the close-out amount E
+        - lambda_C L_C (E - C - M_C)^+ + lambda_I L_I (C - E - M_I)^+   what a default leaves unpaid
+        - b F^+ + l F^- + h (H + Z)                                     funding the cash account F, and the hedge
+        - c C^+ + p C^- - b M_I                                         interest on collateral, and funding margin
+
+C is the variation margin that we hold, and M_C and M_I the initial margin that they and we post. Each lambda is a
+party's rate of first default, and each L its loss given default. E is V, or V + U at a replacement close-out. H and Z
+are the money in stocks that has the delta of V and of U. F is V + U less the collateral that we may use, and less
+H + Z if the treasury funds the hedge, when h is 0. The spreads b, l, h, c and p are the fields of `Equation`.
+
+The driver is piecewise linear in U and Z. Once the signs of F and of each party's debt are known, it is::
+
+    g = source - decay * U + drift * Z
+
+Both solvers guess those signs and solve that linear equation.
+
+Reference: Brigo, *The Science and Art of Valuation*.
 """
 
 import numpy as np
@@ -13,38 +29,45 @@ from credit_oo.core import Real
 
 @frozen(kw_only=True, eq=False)
 class State:
-    """What the driver takes from one date, on each path or node. All of it follows from V."""
+    """The amounts that the driver takes from one date, on each path or node. All of them follow from V."""
 
-    #: Beyond collateral and margin, were each party to default.
+    #: V - C - M_C just after their default, and C - V - M_I just after ours, with no positive part taken.
     owed_by_them: Real
     owed_by_us: Real
     #: V, less the collateral that we may use.
     cash: Real
-    #: The money in stocks that has V's delta.
+    #: H, the money in stocks that has V's delta.
     hedge: Real
+    #: C, the variation margin that we hold.
     collateral: Real
+    #: M_I, the initial margin that we post.
     margin: Real
 
     def reshaped(self, rows: int) -> "State":
-        return State(**{k: each.reshape(rows, -1) if np.ndim(each) else each for k, each in asdict(self).items()})
+        """The same state, with each array cut into so many rows."""
+        amounts = asdict(self).items()
+        return State(**{name: amount.reshape(rows, -1) if np.ndim(amount) else amount for name, amount in amounts})
 
 
 @frozen(kw_only=True)
 class Equation:
-    """Spreads are over the discount rate."""
+    """The terms of the driver that do not change along a path. Spreads are a year, over the discount rate."""
 
+    #: L_C and L_I: one less each party's recovery.
     their_loss: float
     our_loss: float
+    #: b and l: on the cash account while it is borrowed, and while it is lent.
     borrow_spread: float
     lend_spread: float
-    #: What variation margin earns while we hold it, and while we have posted it.
+    #: c and p: what variation margin earns while we hold it, and while we have posted it.
     collateral_spread: float
     posted_spread: float
-    #: Whether the hedge is in the cash account. If not, it is carried at `repo_spread`.
+    #: Whether the hedge is in the cash account. If not, it is carried at `repo_spread`, h.
     treasury: bool
     repo_spread: float
-    #: Whether what we lend also saves our credit spread, with nothing to offset that.
+    #: Whether what we lend also saves our credit spread, lambda_I L_I, with nothing to offset that.
     saves_credit: bool
+    #: Whether a default is closed out at the nonlinear value. If not, it is closed out at V.
     replacement: bool
 
     @property
@@ -53,24 +76,38 @@ class Equation:
         return max(abs(self.borrow_spread), abs(self.lend_spread)) if self.treasury else abs(self.repo_spread)
 
     def baseline(self) -> "Equation":
-        """What NVA is measured against."""
+        """The equation that NVA is measured against: both funding spreads at their mean, and close-out at V."""
         mean = (self.borrow_spread + self.lend_spread) / 2
         return evolve(self, borrow_spread=mean, lend_spread=mean, replacement=False)
 
     def terms(self, state: State, theirs: Real, ours: Real, u: Real, z: Real) -> tuple[Real, Real, Real]:
-        """The source, decay and drift, at `theirs` and `ours` hazard rates and with the signs that `u` and `z` give."""
-        lend = self.lend_spread + self.saves_credit * self.our_loss * ours
-        account = state.cash + u - (state.hedge + z if self.treasury else 0.0)
-        spread = lend + (self.borrow_spread - lend) * (account > 0)
-        drift = spread if self.treasury else self.repo_spread
-        earned = self.posted_spread + (self.collateral_spread - self.posted_spread) * (state.collateral > 0)
-        replaced = u if self.replacement else 0.0
-        lost = theirs * self.their_loss * (state.owed_by_them + replaced > 0)
-        gained = ours * self.our_loss * (state.owed_by_us - replaced > 0)
-        # The initial margin that we post is segregated, so it is always borrowed.
+        """The driver's source, decay and drift.
+
+        `theirs` and `ours` are the rates of first default. `u` and `z` are guesses at U and Z, which give only signs.
+        """
+        cash_account = state.cash + u - (state.hedge + z if self.treasury else 0.0)
+        u_at_close_out = u if self.replacement else 0.0
+
+        # Each of these is an indicator, 1 or 0. They multiply, so that the proof can run this code on symbols.
+        borrowing = cash_account > 0
+        holding_collateral = state.collateral > 0
+        they_owe = state.owed_by_them + u_at_close_out > 0
+        we_owe = state.owed_by_us - u_at_close_out > 0
+
+        lend_spread = self.lend_spread + self.saves_credit * self.our_loss * ours
+        funding_spread = lend_spread + (self.borrow_spread - lend_spread) * borrowing
+        drift = funding_spread if self.treasury else self.repo_spread
+        collateral_spread = self.posted_spread + (self.collateral_spread - self.posted_spread) * holding_collateral
+        loss_rate = theirs * self.their_loss * they_owe
+        gain_rate = ours * self.our_loss * we_owe
+
         carry = (
-            spread * state.cash - drift * state.hedge + earned * state.collateral + self.borrow_spread * state.margin
+            funding_spread * state.cash
+            - drift * state.hedge
+            + collateral_spread * state.collateral
+            + self.borrow_spread * state.margin  # it is segregated, so it is always borrowed
         )
-        source = gained * state.owed_by_us - lost * state.owed_by_them - carry
+        source = gain_rate * state.owed_by_us - loss_rate * state.owed_by_them - carry
         # At a risk-free close-out U is gone. At a replacement one, only the part of it that goes unpaid is.
-        return source, spread + (lost + gained if self.replacement else theirs + ours), drift
+        decay_by_default = loss_rate + gain_rate if self.replacement else theirs + ours
+        return source, funding_spread + decay_by_default, drift

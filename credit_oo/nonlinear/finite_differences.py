@@ -1,13 +1,25 @@
-"""Crank-Nicolson steps with policy iteration, for a netting set with one risk factor.
+"""The master equation by finite differences, for a netting set with one risk factor.
 
-The factor is the stock's log price about its trend, or else the Gaussian rate model's x. Coupons that have begun to fix
-add a normal noise to V that x does not explain, and the driver is averaged over it.
+The factor y is the stock's log price about its trend, or else the Gaussian rate model's x. With s^2 its variance a
+year, a the mean reversion of x, and the driver's terms from `Equation`, U solves::
+
+    dU/dt + s^2 / 2 d2U/dy2 + (drift - a x) dU/dy - (r + decay) U + source = 0
+
+The steps are Crank-Nicolson's, backward from U = 0. The terms depend on signs that depend on U, so each step is solved
+by policy iteration: assume the signs, solve the tridiagonal system, and repeat until they no longer change.
+
+Coupons that have begun to fix add a normal noise to V that x does not explain. The driver is averaged over that noise
+by Gauss-Hermite quadrature.
+
+Reference: Forsyth and Labahn, "Numerical methods for controlled Hamilton-Jacobi-Bellman PDEs in finance" (2007).
 """
 
 import math
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from credit_oo.core import Floats
 from credit_oo.dates import DAYS_A_YEAR
@@ -17,15 +29,21 @@ from credit_oo.nonlinear.nodes import SHOCKS, Nodes
 from credit_oo.nonlinear.problem import Problem
 from credit_oo.simulation import CollateralAccount, Paths, SimulatedState
 
+#: The mesh reaches so many standard deviations of the factor to each side, and at least this far.
 _DEVIATIONS = 6.0
+_LEAST_REACH = 0.01
+#: The most policy iterations in one step.
 _MOST_POLICIES = 8
+#: The Gauss-Hermite points for the noise of coupons that have begun to fix.
 _NOISE_POINTS = 6
 
 
 def obstacle(account: CollateralAccount) -> str | None:
-    """Why one factor does not describe the netting set, if it does not."""
-    revaluation, csa = account.revaluation, account.netting_set.margining
-    if len(revaluation.risk_factors.stocks) + revaluation.paths.model.random > 1 or revaluation.risk_factors.currencies:
+    """Why one factor does not describe the netting set, as the end of a sentence, or `None` if it does."""
+    revaluation = account.revaluation
+    csa = account.netting_set.margining
+    factors = len(revaluation.risk_factors.stocks) + int(revaluation.paths.model.random)
+    if factors > 1 or revaluation.risk_factors.currencies:
         return "it has more than one risk factor"
     if not has_gaussian_loadings(revaluation.paths.model):
         return "its rate model is not a one-factor Gaussian one"
@@ -49,84 +67,150 @@ def _gaussian(paths: Paths) -> GaussianRateModel:
 
 
 class _Mesh:
-    """The factor's values `y`, and the state on them, by point of the noise and value. A stock may `drift` so fast."""
+    """An even mesh of the factor's values, on which the netting set can be valued on any of its dates.
+
+    `problem_on` sets the netting set up on any paths. The mesh has about `size` nodes, and is wide enough for a stock
+    to which the cost of the hedge gives this much `drift`.
+    """
 
     def __init__(self, problem_on: Callable[[Paths], Problem], paths: Paths, size: int, drift: float) -> None:
         model = _gaussian(paths)
         noise, weights = np.polynomial.hermite_e.hermegauss(_NOISE_POINTS if model.random else 1)
-        size = size // 4 * 2 + 1 if model.random else size  # swaps have no kink to resolve
-        self.weights, self._nodes = weights / weights.sum(), Nodes(model, paths.curve, size * len(noise), seed=0)
+        #: By point of the noise: its probability.
+        self.noise_weights = weights / weights.sum()
+        if model.random:  # swaps have no kink to resolve, so half the nodes do. An odd number puts one at 0
+            size = size // 4 * 2 + 1
+        self._nodes = Nodes(model, paths.curve, size * len(noise), seed=0)
         self.problem = problem_on(self._nodes)
-        self._ledger = self.problem.account
-        self._stock = stock = next(iter(self._ledger.revaluation.stocks.names), None)
-        self._volatility = self._ledger.revaluation.market.stock(stock).typical_volatility if stock else 0.0
-        times = self._ledger.grid.days / DAYS_A_YEAR
-        variance = self._volatility**2 * times[-1] + model.variance(times).max()
+        self._account = self.problem.account
+
+        revaluation = self._account.revaluation
+        self._stock = next(iter(revaluation.stocks.names), None)
+        self._volatility = revaluation.market.stock(self._stock).typical_volatility if self._stock else 0.0
+        times = self._account.grid.days / DAYS_A_YEAR
         #: By step: the mean of the factor's variance a year.
         self.variances = np.diff(model.total_variance(times)) / np.diff(times) + self._volatility**2
-        reach = _DEVIATIONS * math.sqrt(variance) + variance + self.problem.hedged * drift * times[-1]
-        self.y = np.linspace(-1, 1, size) * max(reach, 0.01)
-        self.x = self.y if model.random else 0 * self.y
-        self._nodes.x, self._nodes.moves = np.tile(self.x, len(noise)), noise.repeat(size)[None]
+
+        variance = self._volatility**2 * times[-1] + model.variance(times).max()
+        reach = _DEVIATIONS * math.sqrt(variance) + variance
+        if self.problem.hedged:
+            reach += drift * times[-1]
+        #: By node: the factor, and the rates' x, which is 0 if the factor is a stock's.
+        self.y = np.linspace(-1, 1, size) * max(reach, _LEAST_REACH)
+        self.x = self.y if model.random else np.zeros(size)
+        self._nodes.x = np.tile(self.x, len(noise))
+        self._nodes.moves = noise.repeat(size)[None]
+
+        # The probe measures V's response to the past of x. It has a node for each shock alone, and a last with none.
         self._probe = Nodes(model, paths.curve, SHOCKS + 1, seed=0)
         self._probe.x = np.zeros(SHOCKS + 1)
-        self._probe.directions, self._probe.moves = np.eye(SHOCKS), np.eye(SHOCKS, SHOCKS + 1)
-        self._probed = problem_on(self._probe).account.revaluation if model.random else None
+        self._probe.directions = np.eye(SHOCKS)
+        self._probe.moves = np.eye(SHOCKS, SHOCKS + 1)
+        self._probe_revaluation = problem_on(self._probe).account.revaluation if model.random else None
 
-    def state(self, number: int) -> State:
-        self._nodes.now = self._probe.now = number
-        if self._probed:
+    def state(self, day: int) -> State:
+        """The driver's inputs on a day, by point of the noise and node."""
+        self._nodes.now = self._probe.now = day
+        if self._probe_revaluation:
             # V is linear in the shocks, so one direction among them carries all its noise.
-            values = self._probed.on(SimulatedState(self._probe, number)).values
-            slopes = values[:-1] - values[-1]
-            self._nodes.directions = slopes[:, None] / (np.linalg.norm(slopes) or 1.0)
-        day, revaluation = SimulatedState(self._nodes, number), self._ledger.revaluation
+            values = self._probe_revaluation.on(SimulatedState(self._probe, day)).values
+            deltas = values[:-1] - values[-1]
+            self._nodes.directions = deltas[:, None] / (np.linalg.norm(deltas) or 1.0)
+
+        simulated = SimulatedState(self._nodes, day)
         if self._stock:
-            trend = revaluation.market.stock(self._stock).prepaid(day.time) / day.today_discount
-            revaluation.state(day).place(self._stock, trend * np.exp(self.y - self._volatility**2 * day.time / 2))
-        position = self._ledger.visit(day)
+            revaluation = self._account.revaluation
+            forward = revaluation.market.stock(self._stock).prepaid(simulated.time) / simulated.today_discount
+            spots = forward * np.exp(self.y - self._volatility**2 * simulated.time / 2)
+            revaluation.state(simulated).place(self._stock, spots)
+        position = self._account.visit(simulated)
         assert position is not None  # with no margin period, each day is on the grid
-        return self.problem.state(day, position).reshaped(len(self.weights))
+        return self.problem.state(simulated, position).reshaped(len(self.noise_weights))
+
+
+class _Operator(NamedTuple):
+    """The discretised equation on one date: -dU/dt at each node is `source`, plus a tridiagonal matrix times U."""
+
+    source: Floats
+    #: What multiplies U at the node below, at the node itself, and at the node above.
+    below: Floats
+    diagonal: Floats
+    above: Floats
+
+    def applied_to(self, u: Floats) -> Floats:
+        return self.source + self.below * np.roll(u, 1) + self.diagonal * u + self.above * np.roll(u, -1)
+
+
+class _CrankNicolson:
+    """Steps U back in time on a mesh."""
+
+    def __init__(self, mesh: _Mesh, paths: Paths) -> None:
+        self._mesh = mesh
+        self._problem = mesh.problem
+        self._mean_reversion = _gaussian(paths).mean_reversion
+        self._spacing = mesh.y[1] - mesh.y[0]
+        #: 0 at the two ends, which are too far away to matter, and so neither diffuse nor drift.
+        self._interior = np.pad(np.ones(len(mesh.y) - 2), 1)
+        times = self._problem.account.grid.days / DAYS_A_YEAR
+        #: By step: the mean short rate where x is 0.
+        self._rates = np.diff(paths.curve.integral(times) + paths.model.integral_variance(times) / 2)
+        self._rates /= self._problem.years
+
+    def step_back(self, equation: Equation, step: int, opening: State, closing: State, u: Floats) -> Floats:
+        """U at the start of a step, from `u` at its end, and the states at the two."""
+        years = self._problem.years[step]
+        # A step that is long against the hazard rates leans to its start, or Crank-Nicolson would oscillate.
+        implicit = years * max(0.5, 1 - 1 / max(years * self._problem.hazards[step].sum(), 1.0))
+        explicit_part = u + (years - implicit) * self._operator(equation, closing, step, u).applied_to(u)
+
+        assumed_diagonal = None
+        for _ in range(_MOST_POLICIES):
+            source, below, diagonal, above = self._operator(equation, opening, step, u)
+            # The diagonal shows the signs that were assumed. Once they repeat, they are the solution's.
+            if assumed_diagonal is not None and np.array_equal(diagonal, assumed_diagonal):
+                break
+            assumed_diagonal = diagonal
+            bands = (-implicit * below[1:], 1 - implicit * diagonal, -implicit * above[:-1])
+            _, _, _, u, _ = scipy.linalg.lapack.dgtsv(*bands, explicit_part + implicit * source)
+        return u
+
+    def _operator(self, equation: Equation, state: State, step: int, u: Floats) -> _Operator:
+        """The operator by central differences, with the signs that `u` gives."""
+        mesh = self._mesh
+        hedged = self._problem.hedged
+        theirs, ours = self._problem.hazards[step]
+        z = np.gradient(u, self._spacing) if hedged else 0.0
+        shape = (len(mesh.noise_weights), len(mesh.y))
+        terms = equation.terms(state, theirs, ours, u, z)
+        source, decay, drift = (mesh.noise_weights @ np.broadcast_to(term, shape) for term in terms)
+
+        factor_drift = (drift if hedged else 0.0) - self._mean_reversion * mesh.x
+        diffusion = self._interior * mesh.variances[step] / 2 / self._spacing**2
+        convection = self._interior * factor_drift / (2 * self._spacing)
+        diagonal = -2 * diffusion - decay - self._rates[step] - mesh.x
+        return _Operator(source, diffusion - convection, diagonal, diffusion + convection)
 
 
 def solve(
     problem_on: Callable[[Paths], Problem], paths: Paths, size: int, equations: Sequence[Equation]
 ) -> list[float]:
-    """U today, under each equation, on about `size` nodes. `problem_on` sets the netting set up on any paths."""
-    from scipy.linalg.lapack import dgtsv
+    """U today, under each equation, on about `size` nodes.
 
-    mesh, model = _Mesh(problem_on, paths, size, max(each.stock_drift for each in equations)), _gaussian(paths)
-    problem, y, gap = mesh.problem, mesh.y, mesh.y[1] - mesh.y[0]
-    # The ends are too far away to matter, so they neither diffuse nor drift.
-    grid, inside, shape = problem.account.grid, np.pad(np.ones(len(y) - 2), 1), (len(mesh.weights), len(y))
-    days, times = grid.days.tolist(), grid.days / DAYS_A_YEAR
-    rates = np.diff(paths.curve.integral(times) + model.integral_variance(times) / 2) / problem.years
+    `problem_on` sets the netting set up on any paths. Of the `paths` given, only the model and the curve are used.
+    """
+    mesh = _Mesh(problem_on, paths, size, max(equation.stock_drift for equation in equations))
+    scheme = _CrankNicolson(mesh, paths)
+    grid = mesh.problem.account.grid
+    days = grid.days.tolist()
 
-    def operator(equation: Equation, state: State, step: int, u: Floats) -> tuple[Floats, ...]:
-        """The source, and the three diagonals that act on U."""
-        theirs, ours = problem.hazards[step]
-        terms = equation.terms(state, theirs, ours, u, np.gradient(u, gap) if problem.hedged else 0.0)
-        source, decay, drift = (mesh.weights @ np.broadcast_to(each, shape) for each in terms)
-        diffusion = inside * mesh.variances[step] / 2 / gap**2
-        carried = inside * (drift * problem.hedged - model.mean_reversion * mesh.x) / (2 * gap)
-        return source, diffusion - carried, -2 * diffusion - decay - rates[step] - mesh.x, diffusion + carried
-
-    values, later = [np.zeros(len(y)) for _ in equations], mesh.state(days[-1])
-    for step in reversed(range(len(problem.years))):
-        now, years = mesh.state(days[step]), problem.years[step]
-        # A step that is long against the hazard rates leans to its start, or Crank-Nicolson would oscillate.
-        implicit = years * max(0.5, 1 - 1 / max(years * problem.hazards[step].sum(), 1.0))
-        for place, (equation, u) in enumerate(zip(equations, values, strict=True)):
-            source, below, on, above = operator(equation, now if grid.flat[step] else later, step, u)
-            known = u + (years - implicit) * (source + below * np.roll(u, 1) + on * u + above * np.roll(u, -1))
-            assumed = None
-            for _ in range(_MOST_POLICIES):
-                source, below, on, above = operator(equation, now, step, u)
-                # The main diagonal shows the signs that were assumed. Once they repeat, they are the solution's.
-                if assumed is not None and np.array_equal(on, assumed):
-                    break
-                bands, assumed = (-implicit * below[1:], 1 - implicit * on, -implicit * above[:-1]), on
-                u = dgtsv(*bands, known + implicit * source)[3]
-            values[place] = u
+    solutions = [np.zeros(len(mesh.y)) for _ in equations]
+    later = mesh.state(days[-1])
+    for step in reversed(range(len(days) - 1)):
+        now = mesh.state(days[step])
+        closing = now if grid.flat[step] else later  # a payment at the step's end is still owed all through it
+        solutions = [
+            scheme.step_back(equation, step, now, closing, u) for equation, u in zip(equations, solutions, strict=True)
+        ]
         later = now
-    return [float(u[len(y) // 2]) for u in values]
+    middle = len(mesh.y) // 2  # the factor is 0 today
+    return [float(u[middle]) for u in solutions]

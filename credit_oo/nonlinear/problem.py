@@ -1,4 +1,4 @@
-"""One netting set's inputs to the equation, date by date."""
+"""One netting set's inputs to the master equation, date by date, as both solvers take them."""
 
 import numpy as np
 
@@ -16,35 +16,54 @@ from credit_oo.simulation import (
     default_grid,
 )
 
+#: Before an option's expiry, extra steps shrink geometrically. They span the netting set's life over this number.
+_REFINED_PART = 10
+#: There is one of them for every so many of the even steps.
+_EVEN_STEPS_PER_REFINED = 16
+#: Keeps a divisor from zero.
+_TINY = 1e-300
+
 
 def end_weights(decay: Real) -> tuple[Real, Real]:
-    """Of a source at the start and at the end of a step, if it is linear and is discounted by exp(-decay x part)."""
+    """The weights of a step's two ends in the exact integral of a linear source that is discounted over the step.
+
+    They are the integrals of (1 - s) exp(-decay s) and of s exp(-decay s), over s from 0 to 1.
+    """
     start = mean_loading(decay)
     return start, mean_decay(decay) - start
 
 
 def time_grid(proxy: GaussianProxy, steps: int) -> Grid:
-    """The default exposure dates, with at least so many even `steps`, and closer ones before each expiry."""
+    """The default exposure dates, with at least so many even `steps`, and closer ones before each option's expiry."""
     even = np.linspace(0, proxy.horizon, steps + 1).round().astype(np.int64)
-    before = np.unique(np.geomspace(1, 1 + proxy.horizon / 10, steps // 16).astype(np.int64))
-    near = np.array([max(expiry - gap, 0) for expiry, _ in proxy.options for gap in (0, *before)], np.int64)
-    return Grid.of(np.unique(np.concatenate((default_grid(proxy).days, even, near))), proxy.payments)
+    gaps = np.geomspace(1, 1 + proxy.horizon / _REFINED_PART, steps // _EVEN_STEPS_PER_REFINED)
+    days_before = (0, *np.unique(gaps.astype(np.int64)))
+    near_expiry = np.array([max(expiry - gap, 0) for expiry, _ in proxy.options for gap in days_before], np.int64)
+    return Grid.of(np.unique(np.concatenate((default_grid(proxy).days, even, near_expiry))), proxy.payments)
 
 
 class Problem:
-    """`hedged` says whether a hedge in stocks is carried at other than the discount rate."""
+    """A netting set's steps in time, its parties' default rates over them, and its `State` on each date.
+
+    `hedged` says whether a hedge in stocks is carried at other than the discount rate.
+    """
 
     def __init__(self, account: CollateralAccount, parties: PartySurvival, *, hedged: bool) -> None:
-        self.account, self.hedged = account, hedged and bool(account.revaluation.stocks.names)
+        self.account = account
+        #: Whether the cost of the hedge counts, which it cannot if the set has no stock.
+        self.hedged = hedged and bool(account.revaluation.stocks.names)
         days = account.grid.days
+        #: By step: its length.
         self.years: Floats = np.diff(days) / DAYS_A_YEAR
-        alive = parties.survival()
+
         # Where survival has underflowed, nothing later matters.
-        daily = (parties.defaults(party, first=True) / np.maximum(alive, 1e-300) for party in Party)
-        #: By step: the mean rates at which they and we are the first to default.
-        self.hazards: Floats = np.array([np.add.reduceat(each, days[:-1]) for each in daily]).T / self.years[:, None]
+        both_alive = np.maximum(parties.survival(), _TINY)
+        by_step = [np.add.reduceat(parties.defaults(party, first=True) / both_alive, days[:-1]) for party in Party]
+        #: By step: the mean rates a year at which they and we are the first to default.
+        self.hazards: Floats = np.array(by_step).T / self.years[:, None]
 
     def state(self, day: SimulatedState, position: CollateralisedPosition) -> State:
+        """The driver's inputs on one date, from the netting set's position there."""
         hedge = self.account.revaluation.formulas.hedge(self.account.revaluation.state(day)) if self.hedged else 0.0
         return State(
             owed_by_them=position.owed_at_default[Party.THEM].values,

@@ -1,23 +1,38 @@
-"""Backward regression on the simulation's paths, for any netting set.
+"""The master equation by least-squares Monte Carlo on the simulation's paths, for any netting set.
 
-Only U is simulated, so the value before counterparty risk is a perfect control. Regression gives only the signs in
-the driver, and given them each path is summed exactly. A wrong sign costs little, as the driver is continuous there.
+A forward pass keeps every path on every date. A backward pass then sums U along each path. Over a step of length dt,
+with D the discount factor over it, and the driver's terms from `Equation`::
+
+    U(t) = D exp(-decay dt) U(t + dt) + the integral of the discounted source
+
+The terms depend on signs, and those on the expectation of U given the state at t. That is found by regression across
+the paths, as in Longstaff and Schwartz's method. As there, the fit only makes choices and is never itself summed. A
+wrong sign costs little, since the driver is continuous where a sign changes. The driver's term in Z adds a drift to the
+stocks, which by Girsanov's theorem is a weight on the paths.
+
+Only U is simulated, so the value before counterparty risk is a perfect control variate.
+
+Reference: Longstaff and Schwartz, "Valuing American options by simulation: a simple least-squares approach" (2001).
 """
 
 from collections.abc import Sequence
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from credit_oo.core import Floats, InputError, Real
 from credit_oo.nonlinear.equation import Equation, State
 from credit_oo.nonlinear.problem import Problem, end_weights
-from credit_oo.simulation import BATCHES, Party, Paths, SimulatedState, local
+from credit_oo.simulation import BATCHES, CollateralAccount, Party, Paths, Revaluation, SimulatedState, local
 
-#: Paths times dates. Each takes about a hundred bytes.
+#: The most paths times dates that are kept. Each takes about a hundred bytes.
 _MOST_KEPT = 40_000_000
-#: In deviations of a factor: where the fit may bend.
+#: Where the fit may bend, in standard deviations of a factor from its mean. The first gives the plain linear term.
 _KNOTS = np.array([-np.inf, -1.6, -0.9, -0.4, 0.0, 0.4, 0.9, 1.6])
+#: A factor that varies by less than this part of its size is constant, and is left out of the fit.
+_CONSTANT = 1e-9
+#: Directions of the normal equations that are weaker than this part of the strongest are dropped.
+_RANK_TOLERANCE = 1e-11
 
 
 @frozen(kw_only=True, eq=False)
@@ -25,129 +40,181 @@ class _Date:
     """What the backward pass needs of one date, on each path."""
 
     state: State
+    #: V, the value before counterparty risk.
     value: Floats
     #: The discount factor, times the path's weight if there is importance sampling.
     discount: Floats
-    #: How far each party's hazard rate is above its mean.
-    excess: list[Real]
-    #: The stocks' log prices, and then the other factors.
+    #: How far each party's hazard rate is above that of today's curve: theirs, and then ours.
+    excess_hazards: list[Real]
+    #: What the fit regresses on: the stocks' log prices, and then the other factors.
     factors: list[Floats]
-    #: Over the step from here, for a spread of 1: the Brownian move along the hedge's drift, and its variance.
-    tilt: list[Real]
+    #: For Girsanov's weight over the step from here, if the stocks had an extra drift of 1: the Brownian move along
+    #: that drift, and its variance a year.
+    drift_move: Real = 0.0
+    drift_variance: float = 0.0
 
 
 def _forward(problem: Problem, paths: Paths) -> list[_Date]:
-    account, revaluation = problem.account, problem.account.revaluation
+    """The forward pass: take the netting set through its days, and keep each exposure date."""
+    account = problem.account
     if len(account.rows) * paths.count > _MOST_KEPT:
         cause = (
             f"regression would keep {len(account.rows):,} dates of {paths.count:,} paths: use fewer paths, or a grid"
         )
         raise InputError([account.netting_set.fault(cause)])
-    credit, drivers, stocks = revaluation.credit, revaluation.drivers, list(revaluation.stocks.names)
-    if problem.hedged and (stepped := [name for name in stocks if name not in revaluation.stocks.lognormal]):
-        cause = f"a hedge's cost needs a lognormal model of {stepped[0]}: leave out repo_spread and hedge_funding"
+    stocks = account.revaluation.stocks
+    not_lognormal = [name for name in stocks.names if name not in stocks.lognormal]
+    if problem.hedged and not_lognormal:
+        cause = f"a hedge's cost needs a lognormal model of {not_lognormal[0]}: leave out repo_spread and hedge_funding"
         raise InputError([account.netting_set.fault(cause)])
+
+    drivers = account.revaluation.drivers
     dates: list[_Date] = []
-    pulls, before = np.zeros(len(drivers.names)), np.zeros((len(drivers.names), 1))
+    direction = np.zeros(len(drivers.names))
+    motions_before = np.zeros((len(drivers.names), 1))
     for number in sorted(account.days):
-        if (position := account.visit(day := SimulatedState(paths, number))) is None:
+        day = SimulatedState(paths, number)
+        position = account.visit(day)
+        if position is None:
             continue
-        variance = 0.0
+        drift_variance = 0.0
         if problem.hedged:
-            # Carrying the hedge adds its spread to each stock's drift. By Girsanov, that is a weight on the paths.
-            moved = np.array([drivers.at(name, number) for name in drivers.names])
+            motions = np.array([drivers.at(name, number) for name in drivers.names])
             if dates:
-                dates[-1].tilt[0] = pulls @ (moved - before)
-            volatilities = (
-                revaluation.stocks.volatility(name, day.time) if name in stocks else 0 for name in drivers.names
-            )
-            drifts = np.array([1 / each if each else 0.0 for each in volatilities])
-            pulls, before = np.linalg.pinv(drivers.correlations(drivers.names)) @ drifts, moved
-            variance = float(pulls @ drifts)
-        spots = [np.log(revaluation.state(day).spot(name)) for name in stocks]
-        stepped_states = [
-            revaluation.stocks.model_state(name, number) for name in stocks if name not in revaluation.stocks.lognormal
-        ]
-        hazards = [credit.excess(name, day) for name in drivers.names if credit.is_random(name)]
-        alive = [credit.alive(name, day, None) for name in revaluation.risk_factors.references]
-        abroad = [local(day, revaluation.market, currency) for currency in revaluation.risk_factors.currencies]
+                dates[-1] = evolve(dates[-1], drift_move=direction @ (motions - motions_before))
+            direction, drift_variance = _girsanov_direction(account.revaluation, day.time)
+            motions_before = motions
         dates.append(
             _Date(
                 state=problem.state(day, position),
                 value=position.value.values,
                 discount=day.deflator,
-                excess=[
-                    credit.excess(account.dependent[party], day) if party in account.dependent else 0.0
-                    for party in Party
-                ],
-                factors=[
-                    *spots,
-                    *day.factors,
-                    *(f for each in abroad for f in (*each.factors, each.fx)),
-                    *hazards,
-                    *alive,
-                    *(row for state in stepped_states for row in state),
-                ],
-                tilt=[0.0, variance],
+                excess_hazards=_excess_hazards(account, day),
+                factors=_factors(account.revaluation, day),
+                drift_variance=drift_variance,
             )
         )
     return dates
 
 
-class _Fit:
-    """Least squares on one date: a bent line in each factor, and in the value.
+def _girsanov_direction(revaluation: Revaluation, time: float) -> tuple[Floats, float]:
+    """The mix of Brownian motions whose weight adds 1 to every stock's drift and nothing to others, and its variance.
 
-    Importance sampling draws huge values that count for little today. So if `discounted`, the errors are discounted.
+    A stock's motion must gain the drift 1 / volatility. With m those drifts and C the correlations, the mix is C^-1 m.
+    """
+    drivers = revaluation.drivers
+    stocks = revaluation.stocks
+    volatilities = [stocks.volatility(name, time) if name in stocks.names else 0 for name in drivers.names]
+    drifts = np.array([1 / volatility if volatility else 0.0 for volatility in volatilities])
+    direction = np.linalg.pinv(drivers.correlations(drivers.names)) @ drifts
+    return direction, float(direction @ drifts)
+
+
+def _excess_hazards(account: CollateralAccount, day: SimulatedState) -> list[Real]:
+    """How far each party's hazard rate is above that of today's curve, which is 0 unless it is simulated."""
+    credit = account.revaluation.credit
+    return [credit.excess(account.dependent[party], day) if party in account.dependent else 0.0 for party in Party]
+
+
+def _factors(revaluation: Revaluation, day: SimulatedState) -> list[Floats]:
+    """The state of each path: log spots first, then rates, exchange rates, hazard rates and who is still alive."""
+    credit = revaluation.credit
+    factors = [np.log(revaluation.state(day).spot(name)) for name in revaluation.stocks.names]
+    factors.extend(day.factors)
+    for currency in revaluation.risk_factors.currencies:
+        foreign = local(day, revaluation.market, currency)
+        factors += [*foreign.factors, foreign.fx]
+    factors += [credit.excess(name, day) for name in revaluation.drivers.names if credit.is_random(name)]
+    factors += [credit.alive(name, day, None) for name in revaluation.risk_factors.references]
+    for name in revaluation.stocks.names:
+        if name not in revaluation.stocks.lognormal:  # its model may hold more than its price, such as a variance
+            factors.extend(revaluation.stocks.model_state(name, day.day))
+    return factors
+
+
+class _Regression:
+    """Least squares on one date, on an additive basis: a linear spline in each factor, and in the value.
+
+    The first so many factors are hedged `stocks`. Importance sampling draws huge values that count for little today,
+    so if `discounted`, it is the discounted errors that are minimised.
     """
 
     def __init__(self, date: _Date, stocks: int, *, discounted: bool) -> None:
         weights = date.discount**2 if discounted else None
-        # With stocks, the value is left out, so that the fit's slope in a stock is all in that stock's line.
+        # With stocks, the value is left out, so that the fit's delta in a stock is all in that stock's spline.
         factors = date.factors if stocks else [*date.factors, date.value]
-        rows, self._slopes = [np.ones((1, len(date.value)))], []
-        for place, factor in enumerate(factors):
+        blocks = [np.ones((1, len(date.value)))]
+        #: For each stock: its first row in the basis, and its rows' derivatives in its log price.
+        self._derivatives = []
+        for index, factor in enumerate(factors):
             centred = factor - np.average(factor, weights=weights)
             deviation = np.sqrt(np.average(centred**2, weights=weights))
-            if deviation > 1e-9 * np.average(np.abs(factor), weights=weights):
-                scaled = centred / deviation
-                first = sum(map(len, rows))
-                rows.append(np.maximum(scaled, _KNOTS[:, None]))
-                if place < stocks:
-                    self._slopes.append((first, (scaled > _KNOTS[:, None]) / deviation))
-        self._rows = np.vstack(rows)
-        self._weighted = self._rows if weights is None else self._rows * weights
-        self._inverse = np.linalg.pinv(self._weighted @ self._rows.T, rcond=1e-11, hermitian=True)
+            if deviation > _CONSTANT * np.average(np.abs(factor), weights=weights):
+                standardised = centred / deviation
+                first_row = sum(map(len, blocks))
+                blocks.append(np.maximum(standardised, _KNOTS[:, None]))
+                if index < stocks:
+                    self._derivatives.append((first_row, (standardised > _KNOTS[:, None]) / deviation))
+        self._basis = np.vstack(blocks)
+        self._weighted_basis = self._basis if weights is None else self._basis * weights
+        self._inverse = np.linalg.pinv(self._weighted_basis @ self._basis.T, rcond=_RANK_TOLERANCE, hermitian=True)
 
-    def __call__(self, targets: Floats) -> tuple[Floats, Real]:
-        """The fitted values, and the sum of their slopes in the stocks' log prices."""
-        weights = self._inverse @ (self._weighted @ targets)
-        return weights @ self._rows, sum(weights[first : first + len(_KNOTS)] @ each for first, each in self._slopes)
+    def fit(self, targets: Floats) -> tuple[Floats, Real]:
+        """U, the fitted values, and Z, the sum of their derivatives in the stocks' log prices."""
+        coefficients = self._inverse @ (self._weighted_basis @ targets)
+        z = sum(coefficients[first : first + len(_KNOTS)] @ derivatives for first, derivatives in self._derivatives)
+        return coefficients @ self._basis, z
+
+
+class _BackwardPass:
+    """U under one equation, as it is summed back along each path from zero on the last date."""
+
+    def __init__(self, problem: Problem, equation: Equation, paths: int) -> None:
+        self._problem = problem
+        self._equation = equation
+        #: Each path's own sum, from the date that has been reached. Its conditional mean is U.
+        self.sums = np.zeros(paths)
+        #: The fitted U and Z on that date.
+        self._fitted: tuple[Real, Real] = (0.0, 0.0)
+
+    def step_back(self, step: int, now: _Date, later: _Date, discount: Floats, regression: _Regression) -> None:
+        """Go back from the `later` date to `now`. `discount` is each path's discount factor between them."""
+        years = self._problem.years[step]
+        flat = self._problem.account.grid.flat[step]  # a payment at the step's end is still owed all through it
+
+        # An Euler step from the end predicts U, and the fit of that gives the signs at the start.
+        closing_source, closing_decay, _ = self._terms(step, now if flat else later)
+        self._fitted = regression.fit(discount * np.exp(-closing_decay * years) * self.sums + years * closing_source)
+        opening_source, opening_decay, drift = self._terms(step, now)
+
+        # With the terms at both ends known, the source is taken as linear between them, and the decay at its mean.
+        decay = (opening_decay + closing_decay) * (years / 2)
+        deflator = discount
+        if self._problem.hedged:
+            deflator = discount * np.exp(drift * (now.drift_move - drift * now.drift_variance * years / 2))
+        discounted_closing = opening_source * discount**0.5 if flat else closing_source * deflator
+        opening_weight, closing_weight = end_weights(decay)
+        over_step = years * (opening_weight * opening_source + closing_weight * discounted_closing)
+        self.sums = deflator * np.exp(-decay) * self.sums + over_step
+
+    def _terms(self, step: int, date: _Date) -> tuple[Real, Real, Real]:
+        """The driver's source, decay and drift on one of a step's dates, with the signs of the latest fit."""
+        their_mean, our_mean = self._problem.hazards[step]
+        their_excess, our_excess = date.excess_hazards
+        return self._equation.terms(date.state, their_mean + their_excess, our_mean + our_excess, *self._fitted)
 
 
 def solve(problem: Problem, paths: Paths, equations: Sequence[Equation]) -> list[Floats]:
     """U today in each independent batch of paths, under each equation."""
-    dates, flat = _forward(problem, paths), problem.account.grid.flat
-    stocks = len(problem.account.revaluation.stocks.names) * problem.hedged
-    totals = [np.zeros(paths.count) for _ in equations]
-    guesses: list[tuple[Real, Real]] = [(0.0, 0.0) for _ in equations]
+    revaluation = problem.account.revaluation
+    dates = _forward(problem, paths)
+    hedged_stocks = len(revaluation.stocks.names) if problem.hedged else 0
+    passes = [_BackwardPass(problem, equation, paths.count) for equation in equations]
     for step in reversed(range(len(problem.years))):
-        now, later, years = dates[step], dates[step + 1], problem.years[step]
-        fit = _Fit(now, stocks, discounted=bool(problem.account.revaluation.sampling.numeraires))
+        now = dates[step]
+        later = dates[step + 1]
+        regression = _Regression(now, hedged_stocks, discounted=bool(revaluation.sampling.numeraires))
         discount = later.discount / now.discount
-        for place, equation in enumerate(equations):
-
-            def terms(
-                date: _Date, guess: tuple[Real, Real], equation: Equation = equation, step: int = step
-            ) -> tuple[Real, Real, Real]:
-                theirs, ours = (mean + excess for mean, excess in zip(problem.hazards[step], date.excess, strict=True))
-                return equation.terms(date.state, theirs, ours, *guess)
-
-            closing, decay, _ = terms(now if flat[step] else later, guesses[place])
-            guesses[place] = fit(discount * np.exp(-decay * years) * totals[place] + years * closing)
-            opening, first_decay, drift = terms(now, guesses[place])
-            decay = (first_decay + decay) * (years / 2)
-            carried = discount * np.exp(drift * (now.tilt[0] - drift * now.tilt[1] * years / 2)) if stocks else discount
-            start, end = end_weights(decay)
-            ending = opening * discount**0.5 if flat[step] else closing * carried
-            totals[place] = carried * np.exp(-decay) * totals[place] + years * (start * opening + end * ending)
-    return [each.reshape(BATCHES, -1).mean(axis=1) for each in totals]
+        for backward in passes:
+            backward.step_back(step, now, later, discount, regression)
+    return [backward.sums.reshape(BATCHES, -1).mean(axis=1) for backward in passes]

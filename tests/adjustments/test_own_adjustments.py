@@ -5,6 +5,7 @@ import pytest
 from attrs import evolve
 
 from credit_oo import CVA, Adjustment, InputError, Simulation
+from credit_oo.nonlinear import Nonlinear
 from credit_oo.simulation import Figure, Party
 from tests.support.markets import euro_market
 from tests.support.portfolios import MIXED
@@ -35,3 +36,5 @@ def test_a_profile_that_was_not_recorded_says_why(simulation):
 def test_a_trade_alone_is_told_to_join_a_netting_set(simulation):
     with pytest.raises(InputError, match="CVA takes a NettingSet or a Book"):
         MIXED.trades[0].accept(CVA(simulation))
+    with pytest.raises(InputError, match="Nonlinear takes a NettingSet"):
+        MIXED.trades[0].accept(Nonlinear(simulation))

@@ -1,9 +1,18 @@
-"""A rough picture of a netting set's exposure on every day, with no paths. It only guides the choice of dates."""
+"""A normal approximation of a netting set's exposure on every day, with no paths.
+
+It only guides the choice of exposure dates: no reported figure comes from it. The discounted value on a day is taken as
+normal, with today's value of the flows still unpaid as its mean m. Its variance s^2 comes from its deltas to each
+currency's rates and exchange rate, all taken as independent. The exposure is then Bachelier's formula::
+
+    E[max(V, 0)] = m Phi(m / s) + s phi(m / s)
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+import scipy
 from attrs import frozen
 
 from credit_oo.core import Floats, Ints, Real
@@ -13,10 +22,26 @@ from credit_oo.pricing import Claims
 from credit_oo.simulation.factors.exchange_rates import exchange_driver
 from credit_oo.simulation.valuation.holdings import Holdings
 
+#: The mean reversion is kept within these, which keeps the exponentials of the rate delta in range.
+_LEAST_MEAN_REVERSION = 1e-3
+_MOST_MEAN_REVERSION = 3.0
+#: A standard deviation is at least this part of the mean, plus a tiny amount, so that their ratio is finite.
+_LEAST_RELATIVE_DEVIATION = 1e-9
+_TINY = 1e-100
+
+
+class _Moments(NamedTuple):
+    """The normal law of the discounted value, by day from 0 to the horizon."""
+
+    mean: Floats
+    variance: Floats
+    #: The variance a year of the moves from that day on.
+    variance_rate: Floats
+
 
 @frozen(eq=False, slots=False)
 class CurrencyBucket:
-    """The claims of one currency, with its price today and the volatility of that."""
+    """The claims of one currency, with its rate model, and its exchange rate today and the volatility of that."""
 
     model: GaussianRateModel
     claims: Sequence[Claims]
@@ -25,13 +50,14 @@ class CurrencyBucket:
 
     @cached_property
     def arrays(self) -> tuple[Floats, Ints]:
+        """Each claim's value today in the reporting currency, and its four days, as in `Claims.days`."""
         pv = np.concatenate([np.zeros(0), *(claims.pv for claims in self.claims)])
         return pv * self.fx, np.hstack([np.zeros((4, 0), np.int64), *(claims.days for claims in self.claims)])
 
 
 @frozen(eq=False, slots=False)
 class GaussianProxy:
-    """Takes the discounted value as normal, with today's value of the unpaid flows as its mean."""
+    """A netting set's exposure on every day, were its discounted value normal."""
 
     buckets: Sequence[CurrencyBucket]
     #: The expiry day and value today of each leg that needs a model.
@@ -51,7 +77,7 @@ class GaussianProxy:
             fx_volatility = abs(exchange.volatility) if exchange else 0.0
             model = gaussian_approximation(market.rate_model(currency))
             buckets.append(CurrencyBucket(model, all_claims, market.fx_rate(currency), fx_volatility))
-        options = [((held.leg.expiry - market.date).days, held.pv) for held in holdings.formulas]
+        options = [((formula.leg.expiry - market.date).days, formula.pv) for formula in holdings.formulas]
         return cls(buckets, options, holdings.horizon)
 
     @cached_property
@@ -63,62 +89,72 @@ class GaussianProxy:
 
     def profiles(self) -> Floats:
         """Positive and negative exposure with no collateral, each by day from 0 to the horizon."""
-        mean, variance, _ = self._moments
-        return _expected_excess(mean, variance, 0.0)
+        return _expected_excess(self._moments.mean, self._moments.variance, 0.0)
 
     def margined(self, days: int, quantile: float, *, paid: bool, noise: float = 0.0) -> Floats:
-        """The same over a margin period of so many `days`, beyond initial margin, up to that long after the horizon.
+        """Positive and negative exposure under full collateral, each by day up to a margin period after the horizon.
 
-        `noise` is a variance to add.
+        That is the move in value over a margin period of so many `days`, beyond an initial margin at this `quantile`.
+        If flows in the period are `paid`, they add to the move. `noise` is a variance to add.
         """
-        from scipy.special import ndtri
 
-        def later(figures: Floats, lag: int) -> Floats:
-            return np.concatenate((np.full(lag, figures[0]), figures, np.zeros(days - lag)))
+        def lagged(daily: Floats, lag: int) -> Floats:
+            return np.concatenate((np.full(lag, daily[0]), daily, np.zeros(days - lag)))
 
-        def within(figures: Floats) -> Floats:
-            return paid * (later(figures, 0) - later(figures, days))
+        def change_by_payments(unpaid: Floats) -> Floats:
+            change = lagged(unpaid, 0) - lagged(unpaid, days)
+            return change if paid else np.zeros_like(change)
 
-        times, a_year = np.arange(self.horizon + days + 1) / DAYS_A_YEAR, later(self._moments[2], days)
-        variance = a_year * np.minimum(times, days / DAYS_A_YEAR) + noise * (a_year > 0)
+        times = np.arange(self.horizon + days + 1) / DAYS_A_YEAR
+        variance_rate = lagged(self._moments.variance_rate, days)
+        variance = variance_rate * np.minimum(times, days / DAYS_A_YEAR) + np.where(variance_rate > 0, noise, 0.0)
         for bucket in self.buckets:
+            # A floating coupon that is paid in the period is as uncertain as its rate, times its accrual period.
             pv, (pay, start, end, _) = bucket.arrays
-            coupons = within(self._unpaid(pay, pv * (end - start) / DAYS_A_YEAR))
-            variance += coupons**2 * bucket.model.variance(times)
-        margin = ndtri(quantile) * np.sqrt(a_year * days / DAYS_A_YEAR)
-        return _expected_excess(within(self._moments[0]), variance, margin)
+            coupon_deltas = change_by_payments(self._unpaid(pay, pv * (end - start) / DAYS_A_YEAR))
+            variance += coupon_deltas**2 * bucket.model.variance(times)
+        initial_margin = scipy.special.ndtri(quantile) * np.sqrt(variance_rate * days / DAYS_A_YEAR)
+        return _expected_excess(change_by_payments(self._moments.mean), variance, initial_margin)
 
     @cached_property
-    def _moments(self) -> Floats:
-        """By day: the mean value, its variance, and its variance a year from then on."""
+    def _moments(self) -> _Moments:
         times = np.arange(self.horizon + 1) / DAYS_A_YEAR
-        moments = np.zeros((3, len(times)))
+        mean = np.zeros(len(times))
+        variance = np.zeros(len(times))
+        variance_rate = np.zeros(len(times))
         for bucket in self.buckets:
-            (pv, (pay, start, end, _)), model = bucket.arrays, bucket.model
-            mean = self._unpaid(pay, pv)
-            a = min(max(model.mean_reversion, 1e-3), 3.0)  # keeps the next line's exponentials in range
+            model = bucket.model
+            pv, (pay, start, end, _) = bucket.arrays
+            value = self._unpaid(pay, pv)
+            # The delta to the rates' factor is the sum of pv (1 - exp(-a (T - t))) / a. For a floating claim, the
+            # maturity T that counts is its payment day less its period of growth.
+            a = min(max(model.mean_reversion, _LEAST_MEAN_REVERSION), _MOST_MEAN_REVERSION)
             decayed = np.exp(a * times) * self._unpaid(pay, pv * np.exp(-a * (start + pay - end) / DAYS_A_YEAR))
-            by_rate, by_fx = ((mean - decayed) / a) ** 2, (mean * bucket.fx_volatility) ** 2
-            a_year = by_rate * model.volatility_at(times) ** 2 + by_fx
-            moments += (mean, by_rate * model.variance(times) + by_fx * times, a_year)
+            squared_rate_delta = ((value - decayed) / a) ** 2
+            fx_variance_rate = (value * bucket.fx_volatility) ** 2
+            mean += value
+            variance += squared_rate_delta * model.variance(times) + fx_variance_rate * times
+            variance_rate += squared_rate_delta * model.volatility_at(times) ** 2 + fx_variance_rate
         if self.options:
-            expiries, values = (np.array(column) for column in zip(*self.options, strict=True))
-            a_year = self._unpaid(expiries, values**2 * DAYS_A_YEAR / expiries)
-            moments += (self._unpaid(expiries, values), a_year * times, a_year)
-        return moments
+            # By its expiry, an option's value is taken to have a standard deviation equal to its value today.
+            expiries = np.array([expiry for expiry, _ in self.options])
+            values = np.array([value for _, value in self.options])
+            option_variance_rate = self._unpaid(expiries, values**2 * DAYS_A_YEAR / expiries)
+            mean += self._unpaid(expiries, values)
+            variance += option_variance_rate * times
+            variance_rate += option_variance_rate
+        return _Moments(mean, variance, variance_rate)
 
     def _unpaid(self, days: Ints, amounts: Floats) -> Floats:
-        """For each day, the sum of the amounts whose own days are later."""
-        return np.bincount(days, amounts, self.horizon + 2)[:0:-1].cumsum()[::-1].astype(float)
+        """For each day from 0 to the horizon, the sum of the amounts whose own `days` are later."""
+        paid_next_day = np.bincount(days, amounts, self.horizon + 2)[1:]
+        return paid_next_day[::-1].cumsum()[::-1].astype(float)
 
 
 def _expected_excess(mean: Floats, variance: Floats, margin: Real) -> Floats:
-    """Of a normal variable over `margin`, and of its negative."""
-    from scipy.special import ndtr
-
+    """E[max(V - margin, 0)] and E[max(-V - margin, 0)] for a normal V, by Bachelier's formula."""
     means = np.array([mean - margin, -mean - margin])
-    deviation = np.maximum(np.sqrt(variance), 1e-9 * np.abs(means) + 1e-100)
-    excess: Floats = means * ndtr(means / deviation) + deviation * np.exp(-((means / deviation) ** 2) / 2) / np.sqrt(
-        2 * np.pi
-    )
+    deviation = np.maximum(np.sqrt(variance), _LEAST_RELATIVE_DEVIATION * np.abs(means) + _TINY)
+    scores = means / deviation
+    excess: Floats = means * scipy.special.ndtr(scores) + deviation * np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi)
     return excess
