@@ -260,7 +260,7 @@ def _idle_intensities(dependencies: Dependencies) -> dict[str, IntensityModel]:
     # Under recovery of market value, a bond's price depends on the variance of the hazard rate.
     used.update(name for name, models in dependencies.bond_recovery_models.items() if RecoveryModel.MARKET in models)
     for name in book.names.values():
-        if name.hazard_model is HazardModel.CIR or name.recovery_model is RecoveryModel.MARKET:
+        if name.hazard_model.is_unshifted_model or name.recovery_model is RecoveryModel.MARKET:
             used.add(name.name)
     stated = {name: model for name, model in book.intensities.items() if isinstance(model, IntensityModel)}
     return {name: model for name, model in stated.items() if name not in used}

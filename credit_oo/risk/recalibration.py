@@ -7,7 +7,7 @@ from credit_oo.core import Fault, InputError, replaced
 from credit_oo.curves import SurvivalCurve
 from credit_oo.market import CreditQuote, Hazard, Market
 from credit_oo.models import IntensityCurve
-from credit_oo.portfolio import Book, HazardModel
+from credit_oo.portfolio import Book
 from credit_oo.risk.factors import AnyQuote, Factor
 
 
@@ -26,7 +26,7 @@ class Recalibration:
         intensities = dict(book.intensities)
         for name in book.intensities:
             curve = self.market.credit.get(name)
-            if isinstance(curve, IntensityCurve) and self.names[name].hazard_model is not HazardModel.CIR:
+            if isinstance(curve, IntensityCurve) and not self.names[name].hazard_model.is_unshifted_model:
                 intensities[name] = curve.model
         calibrator_class: type[Calibrator] = book.settings.calibrator or Calibrator
         self.calibrator = calibrator_class(
