@@ -1,10 +1,14 @@
-"""Trades, their legs, and the counterparties, netting sets and books that hold them."""
+"""What is held, and with whom: trades, their legs, counterparties, collateral agreements, netting sets and books.
+
+All of it is frozen data that says what is paid, and none of it values anything. `Trade` and `terms` are what a new type
+of trade is declared with.
+"""
 
 from credit_oo.portfolio.books.book import Book
 from credit_oo.portfolio.books.funding import FundingPolicy
 from credit_oo.portfolio.books.netting_set import NettingSet
 from credit_oo.portfolio.books.settings import Settings
-from credit_oo.portfolio.legs.linear import Contingent, DefaultPayment, FixedLeg, FloatingLeg, InCurrency, Leg, Payments
+from credit_oo.portfolio.legs import Contingent, DefaultPayment, FixedLeg, FloatingLeg, InCurrency, Leg, Payments
 from credit_oo.portfolio.legs.model_legs import ModelLeg, OptionLeg, RateOption
 from credit_oo.portfolio.legs.positions import fx_position
 from credit_oo.portfolio.parties.counterparty import Counterparty

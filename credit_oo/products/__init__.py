@@ -1,4 +1,4 @@
-"""Trade types that are a plugin like any other: each is one file, and uses public names only."""
+"""More types of trade. Each is one file, declared as a user would declare it, and so is a pattern for a new type."""
 
 from credit_oo.products.cds_index import CDSIndex
 from credit_oo.products.credit_linked_note import CreditLinkedNote

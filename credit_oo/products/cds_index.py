@@ -1,4 +1,4 @@
-"""Index CDS."""
+"""Credit default swaps on an index of names, such as CDX or iTraxx."""
 
 from datetime import date
 from statistics import median_high
@@ -12,9 +12,26 @@ from credit_oo.regulation import Position
 
 @terms
 class CDSIndex(Trade):
-    """Protection on the names of `reference` in equal parts. It is valued on their curves, with no index basis.
+    """An index CDS: protection on several names in equal parts.
 
-    `notional` is that of the names which are left.
+    It is valued as the sum of single-name CDS on the names' own curves, so it has no index basis.
+
+    Parameters
+    ----------
+    side : Side or str
+        Whether we ``"buy"`` or ``"sell"`` the protection.
+    notional : float
+        That of all the names which have not defaulted.
+    rate : float or str
+        The running coupon, such as ``"100bp"``.
+    maturity : Tenor, date or str
+        As for a `CDS`.
+    reference : iterable of Counterparty
+        The names which have not defaulted.
+    start : date or str, optional
+        The effective date.
+    short_first_coupon : bool
+        Whether the first coupon accrues from `start`, and not from the coupon date before it.
     """
 
     side: ProtectionSide
@@ -26,11 +43,12 @@ class CDSIndex(Trade):
     short_first_coupon: bool = False
 
     def _members(self) -> list[CDS]:
-        size = self.notional / len(self.reference)
+        """The single-name CDS on each name."""
+        notional_per_name = self.notional / len(self.reference)
         return [
             CDS(
                 side=self.side,
-                notional=size,
+                notional=notional_per_name,
                 rate=self.rate,
                 maturity=self.maturity,
                 reference=name,
@@ -44,10 +62,9 @@ class CDSIndex(Trade):
         return [leg for member in self._members() for leg in member.legs(today)]
 
     def positions(self, market: Market) -> list[Position]:
-        """It is investment grade if most of its names are."""
-        members = [each for member in self._members() for each in member.positions(market)]
-        members = [evolve(each, index=True) for each in members]
-        factor = median_high(each.supervisory[0] for each in members)
-        typical = next(each for each in members if each.supervisory[0] == factor)
-        names = "+".join(sorted(name.name for name in self.reference))
-        return [evolve(typical, factor=names, notional=self.side.sign * self.notional)]
+        """One position in the whole index, which is investment grade if most of its names are."""
+        members = [evolve(position, index=True) for cds in self._members() for position in cds.positions(market)]
+        median_factor = median_high(member.supervisory.factor for member in members)
+        typical = next(member for member in members if member.supervisory.factor == median_factor)
+        index_name = "+".join(sorted(name.name for name in self.reference))
+        return [evolve(typical, factor=index_name, notional=self.side.sign * self.notional)]

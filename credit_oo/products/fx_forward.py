@@ -8,14 +8,35 @@ from credit_oo.market import Market
 from credit_oo.portfolio import InCurrency, Payments, Positive, Side, Term, Trade, fx_position, terms
 from credit_oo.regulation import Position
 
+#: In business days. It is far above any pair's.
 _LONGEST_SPOT_LAG = 30
 
 
 @terms
 class FXForward(Trade):
-    """`notional` of the first currency of the pair `reference`, bought or sold for the second at `strike`.
+    """An outright FX forward: one currency is bought or sold for another, at a fixed rate, on one day.
 
-    Both amounts are paid at `maturity`. A tenor counts from the spot date, and ends on a good business day.
+    Parameters
+    ----------
+    side : Side or str
+        Whether we ``"buy"`` or ``"sell"`` the pair's first currency.
+    notional : float
+        The amount of the first currency.
+    maturity : Tenor, date or str
+        The day on which both amounts are paid. A tenor counts from the spot date, and ends on a business day.
+    reference : str
+        The pair, such as ``"EURUSD"``.
+    strike : float
+        The price of one unit of the first currency, in the second.
+    spot_days : int, optional
+        The business days to the spot date. If absent, the market's convention for the pair. A book fills it in from
+        the pair's own `spot_days`.
+
+    Examples
+    --------
+    >>> forward = FXForward(side="buy", notional=1000, maturity="2027-06-30", reference="EURUSD", strike=1.25)
+    >>> [(row[0], row[-1]) for row in forward.schedule("2026-06-30").rows]
+    [('payment in EUR', 1000.0), ('payment in USD', -1250.0)]
     """
 
     side: Side
@@ -23,8 +44,6 @@ class FXForward(Trade):
     maturity: Term
     reference: str
     strike: Positive
-    #: The business days to the spot date from which a tenor counts. If absent, the market's convention for the pair.
-    #: A book fills it in from the pair's own `spot_days`.
     spot_days: int | None = None
 
     def __attrs_post_init__(self) -> None:
@@ -39,7 +58,9 @@ class FXForward(Trade):
 
     @property
     def _received(self) -> dict[str, float]:
-        bought, pair = self.side.sign * self.notional, self.reference.upper()
+        """By currency: the amount that we receive, which is negative if we pay it."""
+        bought = self.side.sign * self.notional
+        pair = self.reference.upper()
         return {pair[:3]: bought, pair[3:]: -bought * self.strike}
 
     def _delivery(self, today: date) -> date:
@@ -47,7 +68,10 @@ class FXForward(Trade):
 
     def legs(self, today: date) -> list[InCurrency]:
         day = self._delivery(today)
-        return [InCurrency(leg=Payments(dates=day, amounts=each), currency=key) for key, each in self._received.items()]
+        return [
+            InCurrency(leg=Payments(dates=day, amounts=amount), currency=currency)
+            for currency, amount in self._received.items()
+        ]
 
     def positions(self, market: Market) -> list[Position]:
         return [fx_position(market, self._received, self._delivery(market.date))]

@@ -1,4 +1,4 @@
-"""European puts on a stock."""
+"""European puts on a stock or a currency pair."""
 
 from datetime import date
 
@@ -10,7 +10,21 @@ from credit_oo.regulation import Position
 
 @terms
 class Put(Trade):
-    """The right to sell `notional` shares of the stock `reference` at `strike`, on the day of `maturity`."""
+    """A European put: the right to sell at a fixed price on one day. Its value is then paid in cash.
+
+    Parameters
+    ----------
+    side : Side or str
+        Whether we ``"buy"`` or ``"sell"`` the option.
+    notional : float
+        The number of shares, or the amount of a pair's first currency.
+    maturity : Tenor, date or str
+        The expiry. A tenor counts from the valuation date.
+    reference : str
+        The stock or currency pair, by its name in the market.
+    strike : float
+        The price of one share, or of one unit of the first currency.
+    """
 
     side: Side
     notional: Positive
@@ -19,7 +33,8 @@ class Put(Trade):
     strike: Positive
 
     def legs(self, today: date) -> list[OptionLeg]:
-        shares, expiry = self.side.sign * self.notional, end_of(self.maturity, today)
+        shares = self.side.sign * self.notional
+        expiry = end_of(self.maturity, today)
         return [OptionLeg(stock=self.reference, shares=shares, strike=self.strike, expiry=expiry, right="put")]
 
     def positions(self, market: Market) -> list[Position]:

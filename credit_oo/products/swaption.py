@@ -10,16 +10,39 @@ from credit_oo.portfolio import IRS, Positive, Rate, RateOption, Side, SwapSide,
 from credit_oo.pricing import Pricer
 from credit_oo.regulation import Option, Position
 
-#: Basel lets a rate and its strike be shifted, so that both are above zero.
+#: SA-CCR's delta is lognormal. So Basel lets the forward rate and the strike be shifted, here until both are this high.
 _LOWEST_RATE = 0.001
 
 
 @terms
 class Swaption(Trade):
-    """The `right`, at `expiry`, to pay or receive a fixed `rate` in the index's standard swap.
+    """A European swaption: the right, on one day, to enter the index's standard swap at a fixed rate.
 
-    A tenor in `maturity` counts from the swap's start. If not `physical`, the swap's value is paid in cash.
-    On the day of expiry a physical swaption is its swap, if that is worth exercising. After that day it has lapsed.
+    On the day of expiry a physical swaption is its swap, if that is worth exercising. After that day it has lapsed, so
+    book the swap if it was exercised.
+
+    Parameters
+    ----------
+    side : Side or str
+        Whether we ``"buy"`` or ``"sell"`` the option.
+    right : SwapSide or str
+        Whether its holder may ``"pay"`` or ``"receive"`` the fixed rate.
+    notional : float
+        That of the swap.
+    rate : float or str
+        The strike, which is the swap's fixed rate.
+    expiry : Tenor, date or str
+        A tenor counts from the valuation date. A day on which the index is not fixed moves to the next on which it is.
+    maturity : Tenor, date or str
+        That of the swap, which starts on the expiry's spot date. A tenor counts from that start.
+    index : Index or str
+        That of the swap's floating leg.
+    physical : bool
+        Whether the swap is entered. If not, its value is paid in cash at expiry.
+    roll : Roll, int or str, optional
+        As for an `IRS`.
+    business_day : BusinessDay or str, optional
+        As for an `IRS`.
     """
 
     side: Side
@@ -34,6 +57,7 @@ class Swaption(Trade):
     business_day: BusinessDay | None = None
 
     def _swap(self, today: date) -> tuple[date, IRS]:
+        """The day of expiry, and the swap that the holder may then enter."""
         expiry = self.index.fixing_calendar.advance(end_of(self.expiry, today), 0)
         return expiry, IRS(
             side=self.right,
@@ -54,14 +78,16 @@ class Swaption(Trade):
         ]
 
     def positions(self, market: Market) -> list[Position]:
-        """Its delta stays that of today's forward rate."""
-        day, swap = self._swap(market.date)
-        if (expiry := market.time(day)) <= 0:
+        """An option on the swap's position. Its delta is that of today's forward rate, on every later date too."""
+        expiry_date, swap = self._swap(market.date)
+        expiry = market.time(expiry_date)
+        [position] = swap.positions(market)
+        if expiry <= 0:
             exercised = self.accept(Pricer(market)).pv != 0
-            sign = self.side.sign
-            return [evolve(each, notional=sign * each.notional) for each in swap.positions(market)] if exercised else []
-        forward, [position] = swap.accept(Pricer(market)).par_rate or 0.0, swap.positions(market)
-        shift, pays = max(_LOWEST_RATE - min(forward, self.rate), 0.0), self.right is SwapSide.PAY
-        option = Option(call=pays, strike=self.rate + shift, expiry=expiry, underlying=forward + shift)
+            return [evolve(position, notional=self.side.sign * position.notional)] if exercised else []
+        forward = swap.accept(Pricer(market)).par_rate or 0.0
+        shift = max(_LOWEST_RATE - min(forward, self.rate), 0.0)
+        is_payer = self.right is SwapSide.PAY
+        option = Option(call=is_payer, strike=self.rate + shift, expiry=expiry, underlying=forward + shift)
         maturity = None if self.physical else expiry
         return [evolve(position, notional=self.side.sign * self.notional, maturity=maturity, option=option)]

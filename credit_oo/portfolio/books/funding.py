@@ -1,13 +1,17 @@
-"""How the treasury charges for funding, and the choices in the nonlinear value."""
+"""The words among a book's settings that say how it is funded, and how its nonlinear value is defined and solved."""
 
 from credit_oo.core import InputError, Keyword
 from credit_oo.portfolio.parties.counterparty import Counterparty
 
 
 class FundingPolicy(Keyword):
-    """Under the last two, the funding spreads are liquidity bases on top of credit spreads (Brigo)."""
+    """How the treasury charges for cash that is borrowed, and rewards cash that is lent.
 
-    #: The spreads are all-in.
+    Under ``"efb"`` and ``"rbb"``, which are Brigo's two policies, we borrow at our own credit spread. The funding spreads
+    of the settings are then liquidity bases on top of the credit spreads.
+    """
+
+    #: The funding spreads are all-in.
     SPREADS = "spreads"
     #: External funding benefit: cash is lent to a funder, at the funder's credit spread.
     EFB = "efb"
@@ -23,17 +27,20 @@ class CloseOut(Keyword):
 
 
 class HedgeFunding(Keyword):
-    """Whether a hedge in stocks funds itself, or goes through the cash account."""
+    """How a hedge in stocks is funded: by repo against the stocks themselves, or from the cash account."""
 
     REPO = "repo"
     TREASURY = "treasury"
 
 
 class Solver(Keyword):
+    """The numerical method for the nonlinear value: a PDE on a grid, or regression on the paths."""
+
     FINITE_DIFFERENCES = "finite_differences"
     REGRESSION = "regression"
 
 
 def check_funder(policy: FundingPolicy, funder: Counterparty | None) -> None:
+    """Refuse the external funding benefit policy without a funder, and any other policy with one."""
     if (policy is FundingPolicy.EFB) != (funder is not None):
         raise InputError("the efb policy needs a funder, and no other has one", column="funder")

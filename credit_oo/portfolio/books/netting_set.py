@@ -1,4 +1,4 @@
-"""Trades that net at a counterparty's default."""
+"""The netting set, whose trades are settled as one sum at a counterparty's default, and the labels of trades."""
 
 from collections.abc import Iterable, Mapping
 from typing import ClassVar
@@ -12,20 +12,24 @@ from credit_oo.portfolio.parties.csa import CSA
 from credit_oo.portfolio.trades.trade import Trade
 
 
-def to_trades(trades: Iterable[Trade]) -> tuple[Trade, ...]:
-    found = tuple(trades)
-    for trade in found:
+def to_trades(value: Iterable[Trade]) -> tuple[Trade, ...]:
+    """A tuple of trades. Anything that is not a `Trade` is refused."""
+    trades = tuple(value)
+    for trade in trades:
         if not isinstance(trade, Trade):
             raise InputError(f"{trade!r} is not a Trade")
-    return found
+    return trades
 
 
 def by_label(trades: Iterable[Trade], holder: str) -> Mapping[str, Trade]:
-    """Trades by their ids. One with no id is called after its holder and its place there: `ACME-1#2`."""
+    """Trades by their labels, which must differ.
+
+    A trade's label is its id. One with no id is called after its holder and its number there, as in ``ACME-1#2``.
+    """
     labelled: dict[str, Trade] = {}
     faults = Faults()
-    for place, trade in enumerate(trades, 1):
-        label = trade.id or f"{holder}#{place}"
+    for number, trade in enumerate(trades, 1):
+        label = trade.id or f"{holder}#{number}"
         if label in labelled:
             faults.add(trade.fault(f"another trade has the id {label}", "id"))
         labelled[label] = trade
@@ -35,7 +39,19 @@ def by_label(trades: Iterable[Trade], holder: str) -> Mapping[str, Trade]:
 
 @frozen(field_transformer=named)
 class NettingSet(Record, Node):
-    """Trades under one close-out agreement with one counterparty."""
+    """The trades under one close-out agreement with one counterparty. At a default, their values are added up first.
+
+    Parameters
+    ----------
+    id : str
+        What results and messages call it.
+    counterparty : Counterparty
+        The other party.
+    trades : iterable of Trade
+        No two may have the same id.
+    csa : CSA, optional
+        The collateral agreement. If absent, no collateral is posted.
+    """
 
     table: ClassVar[str] = "netting_sets"
     id: str = field(converter=to_text)
@@ -44,7 +60,7 @@ class NettingSet(Record, Node):
     csa: CSA | None = field(default=None, validator=optional(instance_of(CSA)), kw_only=True)
 
     def __attrs_post_init__(self) -> None:
-        by_label(self.trades, self.id)
+        by_label(self.trades, self.id)  # refuses a repeated id
 
     @property
     def subject(self) -> str:
@@ -52,7 +68,7 @@ class NettingSet(Record, Node):
 
     @property
     def margining(self) -> CSA | None:
-        """The agreement, unless nothing is ever posted under it."""
+        """The collateral agreement, or `None` if there is none or nothing is ever posted under it."""
         return self.csa if self.csa and (self.csa.has_variation or self.csa.has_margin) else None
 
     @property

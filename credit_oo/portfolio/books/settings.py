@@ -1,4 +1,4 @@
-"""How a book is calibrated, simulated and adjusted."""
+"""A book's settings: how it is calibrated, simulated and adjusted."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -32,36 +32,102 @@ DEFAULT_CAPITAL_RATIO = 0.08
 DEFAULT_HURDLE_RATE = 0.1
 DEFAULT_LOSS_QUANTILE = 0.99
 DEFAULT_LOSS_SCENARIOS = 100_000
+#: The limits on the size of a Monte Carlo sample.
+_SMALLEST_SAMPLE = 16
+_MOST_PATHS = 2**20
+_MOST_SCENARIOS = 10**7
 
 
 class GovernmentCurve(Keyword):
     """How a rate curve that is made of bonds alone is fitted."""
 
     BOOTSTRAP = "bootstrap"
-    #: Issuers' Nelson-Siegel curves are then held above it.
+    #: A Nelson-Siegel curve is fitted first, and the issuers' Nelson-Siegel curves are kept above it.
     NELSON_SIEGEL = "nelson_siegel"
-    #: The same, except that the issuers' curves are fitted first, and it is held below them all.
+    #: The issuers' Nelson-Siegel curves are fitted first, and the government's is kept below them all.
     BELOW_CORPORATES = "below_corporates"
 
 
 def to_paths(value: int | str) -> int:
-    paths = to_count(value)
-    if not 16 <= paths <= 2**20:
-        raise InputError(f"must be from 16 to {2**20}, not {paths}")
-    return paths
+    """A number of paths for the simulation of exposure."""
+    return _to_sample_size(value, _MOST_PATHS)
 
 
 def to_scenarios(value: int | str) -> int:
-    if not 16 <= (scenarios := to_count(value)) <= 10**7:
-        raise InputError(f"must be from 16 to {10**7}, not {scenarios}")
-    return scenarios
+    """A number of scenarios for the portfolio loss."""
+    return _to_sample_size(value, _MOST_SCENARIOS)
+
+
+def _to_sample_size(value: int | str, most: int) -> int:
+    size = to_count(value)
+    if not _SMALLEST_SAMPLE <= size <= most:
+        raise InputError(f"must be from {_SMALLEST_SAMPLE} to {most}, not {size}")
+    return size
 
 
 @frozen(kw_only=True, field_transformer=named)
 class Settings:
-    """How a book is simulated and adjusted."""
+    """The choices for a whole run of a book. Spreads and rates are fractions a year.
 
-    #: Ourselves. If absent, we cannot default.
+    Parameters
+    ----------
+    own : Counterparty, optional
+        Ourselves. If absent, we cannot default.
+    paths : int
+        The number of simulated paths, from 16 to 1,048,576. It is rounded up to a multiple of 16.
+    seed : int
+        That of the random numbers.
+    grid : Tenor or str, optional
+        The step between exposure dates. If absent, the dates are chosen for each netting set.
+    pfe_quantile : float
+        The confidence of the potential future exposure.
+    first_to_default : bool
+        Whether each party's default is weighed by the other's survival.
+    borrow_spread, lend_spread : float
+        What we pay to borrow, and earn on cash, over the discount rate.
+    mpor_flows : str
+        Whether the trades' flows within the margin period of risk are ``"paid"`` or ``"withheld"``.
+    funding_policy : FundingPolicy or str
+        ``"spreads"``, ``"efb"`` or ``"rbb"``.
+    funder : Counterparty, optional
+        The external funder, which only ``"efb"`` has.
+    nonlinear : bool
+        Whether each netting set's nonlinear value is also solved for.
+    close_out : str
+        In the nonlinear value: whether a default is settled at the ``"risk_free"`` or the ``"replacement"`` value.
+    hedge_funding : str
+        In the nonlinear value: whether a hedge in stocks is funded by ``"repo"`` or by the ``"treasury"``.
+    repo_spread : float
+        In the nonlinear value: the repo rate of that hedge, over the discount rate.
+    solver : str, optional
+        Of the nonlinear value: ``"finite_differences"`` or ``"regression"``. If absent, it is chosen for each set.
+    aggregation : bool
+        Whether each trade's nonlinear value is also solved alone.
+    capital_ratio : float
+        For KVA: capital as a fraction of risk-weighted assets.
+    hurdle_rate : float
+        For KVA: the return that capital must earn.
+    cap_maturity_adjustment : bool
+        Whether KVA caps the IRB maturity adjustment at 1 (Basel Framework, MAR50.12).
+    expected_pnl : float, optional
+        The book's profit over its life, before the cost of capital. It is used for a candidate's RAROC charge.
+    loss_quantile : float
+        The confidence of the portfolio loss.
+    loss_scenarios : int
+        The number of scenarios that are drawn for the portfolio loss.
+    government_curve : str, optional
+        How a rate curve of bonds alone is fitted: ``"bootstrap"``, ``"nelson_siegel"`` or ``"below_corporates"``. If
+        absent, Nelson-Siegel when any name's curve is, and otherwise the bootstrap.
+    life_horizon : float
+        The years at which an expected time to default stops counting.
+    copula : FactorCopula
+        How the names' asset returns depend on each other, in the portfolio loss.
+    adjustments : mapping of str to callable
+        More adjustments, by column. Each is a subclass of `Adjustment`, or makes one from a simulation and `own`.
+    calibrator : type, optional
+        The subclass of `Calibrator` that whole runs use, if not `Calibrator` itself.
+    """
+
     own: Counterparty | None = field(default=None, converter=optional(to_counterparty))
     paths: int = field(default=DEFAULT_PATHS, converter=to_paths)
     seed: int = field(default=DEFAULT_SEED, converter=to_count)
@@ -78,24 +144,17 @@ class Settings:
     hedge_funding: HedgeFunding = field(default=HedgeFunding.REPO, converter=HedgeFunding)
     repo_spread: float = field(default=0.0, converter=to_rate)
     solver: Solver | None = field(default=None, converter=optional(Solver))
-    #: Whether each trade's nonlinear value is also solved alone.
     aggregation: bool = field(default=True, converter=to_flag)
     capital_ratio: float = field(default=DEFAULT_CAPITAL_RATIO, converter=to_share_rate)
     hurdle_rate: float = field(default=DEFAULT_HURDLE_RATE, converter=to_share_rate)
-    #: Whether KVA caps IRB's maturity adjustment at 1 (MAR50.12).
     cap_maturity_adjustment: bool = field(default=False, converter=to_flag)
-    #: The book's, over its life and before the cost of capital, for a candidate's RAROC charge.
     expected_pnl: float | None = field(default=None, converter=optional(to_number))
     loss_quantile: float = field(default=DEFAULT_LOSS_QUANTILE, converter=to_quantile)
     loss_scenarios: int = field(default=DEFAULT_LOSS_SCENARIOS, converter=to_scenarios)
-    #: If absent, Nelson-Siegel when any name's curve is, and otherwise the bootstrap.
     government_curve: GovernmentCurve | None = field(default=None, converter=optional(GovernmentCurve))
-    #: The years at which an expected time to default stops counting.
     life_horizon: float = field(default=100.0, converter=to_years)
     copula: FactorCopula = field(factory=FactorCopula)
-    #: More adjustments, by column. Each is a subclass of `Adjustment`, or makes one from a simulation and `own`.
     adjustments: Mapping[str, Callable[..., Any]] = field(factory=dict, converter=to_map, hash=False)
-    #: The subclass of `Calibrator` that whole runs use, if not `Calibrator` itself.
     calibrator: type | None = None
 
     def __attrs_post_init__(self) -> None:

@@ -1,4 +1,4 @@
-"""Regulatory positions that need the market."""
+"""The parts of an SA-CCR position that need the market: the notional of an exchange, and an asset's carry."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -8,25 +8,42 @@ from credit_oo.regulation import Position
 
 
 def fx_position(market: Market, received: Mapping[str, float], maturity: date) -> Position:
-    """The SA-CCR position of an exchange: the amounts `received` in two currencies, one of them negative.
+    """The SA-CCR position of an exchange of two currencies.
 
-    Its notional is the foreign amount, or the larger one if both are foreign (CRE52.35).
+    Its notional is the foreign amount, or the larger one if both are foreign (Basel Framework, CRE52.35).
+
+    Parameters
+    ----------
+    market : Market
+        It gives the reporting currency and the exchange rates.
+    received : mapping of str to float
+        The amount that we receive in each of two currencies. That which we pay is negative.
+    maturity : date
+        The day of the last exchange.
+
+    Returns
+    -------
+    Position
+        On the pair whose currencies are in alphabetical order, and long if we receive the first of them.
     """
-    foreign = (currency for currency in received if currency != market.currency)
-    currency, pair = max(foreign, key=lambda each: abs(received[each]) * market.fx_rate(each)), sorted(received)
-    notional = received[currency] * (1 if currency == pair[0] else -1)
+    foreign = [currency for currency in received if currency != market.currency]
+    largest = max(foreign, key=lambda currency: abs(received[currency]) * market.fx_rate(currency))
+    pair = sorted(received)
+    notional = received[largest] if largest == pair[0] else -received[largest]
     return Position(
-        asset_class="fx", factor="".join(pair), notional=notional, currency=currency, end=market.time(maturity)
+        asset_class="fx", factor="".join(pair), notional=notional, currency=largest, end=market.time(maturity)
     )
 
 
 def carry_of(market: Market, stock: str, currency: str, years: float) -> float:
-    """The growth a year from the spot to the forward, of a currency pair or of a stock priced in `currency`."""
+    """The cost of carry, ln(forward / spot) / years, of a currency pair or of a stock priced in `currency`."""
 
-    def rate(of: str) -> float:
-        return float(market.in_currency(of).discount_curve().integral(years)) / years
+    def zero_rate(of_currency: str) -> float:
+        return float(market.in_currency(of_currency).discount_curve().integral(years)) / years
 
     if years <= 0:
         return 0.0
-    pair = market.currencies_of(stock)
-    return rate(pair[1]) - rate(pair[0]) if pair else rate(currency) - market.stock(stock).dividend_yield
+    if pair := market.currencies_of(stock):
+        base, quote = pair
+        return zero_rate(quote) - zero_rate(base)
+    return zero_rate(currency) - market.stock(stock).dividend_yield

@@ -1,4 +1,4 @@
-"""A name that can default."""
+"""A name that can default, with the choices of how its survival curve is built and moved."""
 
 from typing import ClassVar
 
@@ -24,12 +24,14 @@ from credit_oo.portfolio.parties.credit_state import CreditState, to_credit_stat
 
 
 class Kind(Keyword):
+    """The kind of a name, which sets the usual source of its curve, its migration shock and its capital."""
+
     CORPORATE = "corporate"
     SOVEREIGN = "sovereign"
 
 
 class CurveSource(Keyword):
-    """What makes a name's survival curve."""
+    """The data from which a name's survival curve is built."""
 
     CDS = "cds"
     BONDS = "bonds"
@@ -64,42 +66,72 @@ class HazardModel(Keyword):
 
 @frozen(field_transformer=named)
 class Counterparty(Record, Node):
-    """A counterparty, an issuer, a reference entity, or ourselves."""
+    """A name that can default: a counterparty, an issuer, a reference entity, or ourselves.
+
+    Its survival curve is not here, but in the market, under its name.
+
+    Parameters
+    ----------
+    name : str
+        What quotes, curves and events call it.
+    recovery : float or str
+        The fraction of a claim that is recovered at its default.
+    rating : str or CreditState, optional
+        In any agency's spelling. It is kept in the attribute `state`.
+    sector : str, optional
+        It groups names in the portfolio loss, and picks a BA-CVA risk weight.
+    kind : str
+        ``"corporate"`` or ``"sovereign"``.
+    recovery_model : RecoveryModel or str
+        What its bonds recover a fraction of, and so how their quotes are read.
+    curve_source : str, optional
+        ``"cds"``, ``"bonds"``, ``"nelson_siegel"``, ``"merton"``, ``"actuarial"`` or ``"rating"``. If absent, CDS come
+        first for a corporate, and bonds for a sovereign.
+    hazard_model : str
+        The shape of a curve from CDS or bonds: ``"piecewise_constant"``, ``"piecewise_linear"``, ``"constant"``,
+        ``"weibull"`` or ``"cir"``.
+    shock : str, optional
+        How a rating migration moves its spreads. If absent, ``"multiplicative"`` for a corporate, and ``"additive"``
+        for a sovereign.
+    asset_correlation : float, optional
+        The share of its asset return's variance that the economy explains. If absent, the book's.
+    risk_premium : float, optional
+        What the hazard rate of a rating, actuarial or Merton curve is multiplied by, for pricing.
+    successor : str, optional
+        The name that would take it over, for its actuarial figures. If absent, one like it.
+    large_financial : bool
+        Whether it is a financial institution that is unregulated, or has assets of USD 100 billion or more (Basel
+        Framework, CRE31.7).
+
+    Examples
+    --------
+    >>> Counterparty("ACME", recovery="35%", rating="BBB").recovery
+    0.35
+    """
 
     table: ClassVar[str] = "counterparties"
     name: str = field(converter=to_text)
     recovery: float = field(default=0.4, converter=to_recovery, kw_only=True)
-    #: Given as `rating`.
     state: CreditState = field(default=None, converter=to_credit_state, alias="rating", kw_only=True)
     sector: str | None = field(default=None, converter=optional(to_text), kw_only=True)
     kind: Kind = field(default=Kind.CORPORATE, converter=Kind, kw_only=True)
-    #: How its bonds recover, and so how their quotes are read.
     recovery_model: RecoveryModel = field(default=RecoveryModel.NOMINAL, converter=RecoveryModel, kw_only=True)
-    #: If absent, CDS come first for a corporate, and bonds for a sovereign.
     curve_source: CurveSource | None = field(default=None, converter=optional(CurveSource), kw_only=True)
     hazard_model: HazardModel = field(default=HazardModel.PIECEWISE_CONSTANT, converter=HazardModel, kw_only=True)
-    #: If absent, multiplicative for a corporate, and additive for a sovereign.
     shock: Shock | None = field(default=None, converter=optional(Shock), kw_only=True)
-    #: The share of its asset return's variance that the economy explains. If absent, the book's.
     asset_correlation: float | None = field(default=None, converter=optional(to_share), kw_only=True)
-    #: What the hazard rate of a rating, actuarial or Merton curve is multiplied by, for pricing.
     risk_premium: float | None = field(default=None, converter=optional(to_positive), kw_only=True)
-    #: The name that would take it over, for its actuarial figures. If absent, one like it.
     successor: str | None = field(default=None, converter=optional(to_text), kw_only=True)
-    #: Whether it is a financial institution that is unregulated, or has assets of USD 100 billion or more (CRE31.7).
     large_financial: bool = field(default=False, converter=to_flag, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         if self.large_financial and self.kind is Kind.SOVEREIGN:
             raise InputError("a sovereign is not a financial institution: leave it blank", column="large_financial")
-        if self.risk_premium and self.curve_source not in (
-            CurveSource.RATING,
-            CurveSource.ACTUARIAL,
-            CurveSource.MERTON,
-        ):
+        real_world_sources = (CurveSource.RATING, CurveSource.ACTUARIAL, CurveSource.MERTON)
+        if self.risk_premium and self.curve_source not in real_world_sources:
             raise InputError("it applies only to a curve_source of rating, actuarial or merton", column="risk_premium")
-        shaped = self.hazard_model is not HazardModel.PIECEWISE_CONSTANT
-        if shaped and self.curve_source not in (None, CurveSource.CDS, CurveSource.BONDS):
+        has_chosen_shape = self.hazard_model is not HazardModel.PIECEWISE_CONSTANT
+        if has_chosen_shape and self.curve_source not in (None, CurveSource.CDS, CurveSource.BONDS):
             raise InputError(f"a {self.curve_source} curve has a shape of its own", column="hazard_model")
 
     @property
@@ -107,7 +139,7 @@ class Counterparty(Record, Node):
         return self.name
 
     def curve(self, market: Market) -> SurvivalCurve:
-        """This name's survival curve."""
+        """This name's survival curve in a market. A name that is in default has none, and raises `InputError`."""
         if self.state.defaulted:
             cause = "so claims on it are settled, not priced: give its last rating, and add a default event"
             raise InputError(f"{self.name} is rated D, {cause}")
@@ -115,6 +147,7 @@ class Counterparty(Record, Node):
 
 
 def to_counterparty(value: Counterparty) -> Counterparty:
+    """Check that a value is a `Counterparty`. A bare name is refused, as it has no recovery rate."""
     if not isinstance(value, Counterparty):
         raise InputError(f"must be a Counterparty, which carries the recovery rate, not {value!r}")
     return value

@@ -3,10 +3,9 @@
 from datetime import date
 
 import numpy as np
-from attrs import field, frozen
-from attrs.converters import optional
+from attrs import field
 
-from credit_oo.core import InputError, named, to_date, to_positive, to_rate
+from credit_oo.core import InputError
 from credit_oo.dates import (
     BusinessDay,
     DayCount,
@@ -18,14 +17,12 @@ from credit_oo.dates import (
     end_of,
     former_note_schedule,
     note_schedule,
-    to_floating_index,
-    to_frequency,
-    to_term,
 )
 from credit_oo.market import Market
 from credit_oo.models import RecoveryModel
-from credit_oo.portfolio.legs.linear import Contingent, DefaultPayment, FixedLeg, FloatingLeg, Leg, Payments
-from credit_oo.portfolio.parties.counterparty import Counterparty, to_counterparty
+from credit_oo.portfolio.legs import Contingent, DefaultPayment, FixedLeg, FloatingLeg, Leg, Payments
+from credit_oo.portfolio.parties.counterparty import Counterparty
+from credit_oo.portfolio.trades.terms import Frequency, Positive, Rate, Term, terms
 from credit_oo.portfolio.trades.trade import Side, Trade, check_terms
 from credit_oo.regulation import Position
 
@@ -34,31 +31,63 @@ _USUAL_FREQUENCY = Tenor(months=6)
 _USUAL_DAY_COUNT = DayCount.THIRTY_360
 
 
-@frozen(kw_only=True, field_transformer=named)
+@terms
 class Bond(Trade):
-    """A bullet bond. It pays a fixed `rate` (0 for a zero coupon), or an `index` plus a `spread`.
+    """A bullet bond, with a fixed coupon, a floating coupon or none. It can default if it has an issuer.
 
-    Dates roll back from `maturity`, on month ends if it is one. A fixed bond's are unadjusted. A floating bond takes
-    its index's frequency, day count and holidays. With no `start`, the current period is a whole one.
-    With no `reference`, which is the issuer, the bond cannot default.
+    Its dates roll back from the maturity. A fixed bond's are not moved off holidays, and a floating bond's follow its
+    index's calendar.
+
+    Parameters
+    ----------
+    side : Side or str
+        Whether we ``"buy"`` or ``"sell"`` it.
+    notional : float
+        The face amount.
+    maturity : Tenor, date or str
+        A tenor counts from `start`, or else from the valuation date.
+    start : date or str, optional
+        The day from which the first coupon accrues. If absent, the current period is a whole one.
+    rate : float or str, optional
+        The fixed coupon, which is 0 for a zero-coupon bond. Give either this or `index`.
+    index : Index or str, optional
+        That of a floating coupon.
+    spread : float or str
+        What a floating coupon pays over its index.
+    frequency : Tenor or str, optional
+        The length of a coupon period. If absent, the index's, or else six months.
+    day_count : DayCount or str, optional
+        If absent, the index's, or else 30/360.
+    reference : Counterparty, optional
+        The issuer. If absent, the bond cannot default.
+    recovery_model : RecoveryModel or str, optional
+        What the recovery rate is a fraction of. If absent, the issuer's model.
+    roll : Roll, int or str, optional
+        The day of the month on which periods end. If absent, the maturity's, or month ends if it is one.
+    business_day : BusinessDay or str, optional
+        How a floating bond's dates move off holidays. If absent, modified following.
+
+    Examples
+    --------
+    >>> bond = Bond(side="buy", notional=1000, rate="5%", start="2026-01-15", maturity="1Y")
+    >>> [row[-1] for row in bond.schedule("2026-01-15").rows]
+    [25.0, 25.0, 1000.0]
     """
 
-    side: Side = field(converter=Side)
-    notional: float = field(converter=to_positive)
-    maturity: Tenor | date = field(converter=to_term)
-    start: date | None = field(default=None, converter=optional(to_date))
-    rate: float | None = field(default=None, converter=optional(to_rate))
-    index: Index | None = field(default=None, converter=optional(to_floating_index))
-    spread: float = field(default=0.0, converter=to_rate)
-    _frequency: Tenor | None = field(default=None, converter=optional(to_frequency), alias="frequency")
-    _day_count: DayCount | None = field(default=None, converter=optional(DayCount), alias="day_count")
-    reference: Counterparty | None = field(default=None, converter=optional(to_counterparty))
-    #: If absent, the issuer's.
-    recovery_model: RecoveryModel | None = field(default=None, converter=optional(RecoveryModel))
-    #: The day of the month on which periods end. If absent, month ends for a bond that matures on one.
-    roll: Roll | None = field(default=None, converter=optional(Roll))
-    #: How a floating bond's dates move off its index's holidays. If absent, modified following.
-    business_day: BusinessDay | None = field(default=None, converter=optional(BusinessDay))
+    side: Side
+    notional: Positive
+    maturity: Term
+    start: date | None = None
+    rate: Rate | None = None
+    index: Index | None = None
+    spread: Rate = 0.0
+    # These two are kept as they were given, so that a copy on another index takes that index's conventions.
+    _frequency: Frequency | None = field(default=None, alias="frequency")
+    _day_count: DayCount | None = field(default=None, alias="day_count")
+    reference: Counterparty | None = None
+    recovery_model: RecoveryModel | None = None
+    roll: Roll | None = None
+    business_day: BusinessDay | None = None
 
     def __attrs_post_init__(self) -> None:
         check_terms(self, self.start, self.maturity, self.index)
@@ -93,17 +122,12 @@ class Bond(Trade):
         )
 
     def legs(self, today: date) -> list[Leg]:
-        face, periods = self.side.sign * self.notional, self._periods(today)
-        promised: list[Leg] = [Payments(dates=periods.pay[-1], amounts=face)]
-        if self.index:
-            former = former_note_schedule(today, self.start, self.maturity, self._frequency)
-            coupons = FloatingLeg(
-                schedule=periods, notional=face, index=self.index, spread=self.spread, former_schedule=former
-            )
-            promised.insert(0, coupons)
-        elif self.rate:
-            promised.insert(0, FixedLeg(schedule=periods, notional=face, rate=self.rate))
-        if not (issuer := self.reference):
+        """Any coupons, and then the principal. With an issuer they are contingent, and the face may have a recovery."""
+        face = self.side.sign * self.notional
+        periods = self._periods(today)
+        promised = [*self._coupons(periods, face, today), Payments(dates=periods.pay[-1], amounts=face)]
+        issuer = self.reference
+        if not issuer:
             return promised
         model = self.recovery_model or issuer.recovery_model
         edges = np.append(periods.start[0], periods.end)
@@ -114,14 +138,27 @@ class Bond(Trade):
             legs.append(DefaultPayment(reference=issuer, dates=edges, amounts=issuer.recovery * face))
         return legs
 
+    def _coupons(self, periods: Schedule, face: float, today: date) -> list[Leg]:
+        """The one leg of promised coupons, or none for a zero-coupon bond."""
+        if self.index:
+            former = former_note_schedule(today, self.start, self.maturity, self._frequency)
+            return [
+                FloatingLeg(
+                    schedule=periods, notional=face, index=self.index, spread=self.spread, former_schedule=former
+                )
+            ]
+        return [FixedLeg(schedule=periods, notional=face, rate=self.rate)] if self.rate else []
+
     def positions(self, market: Market) -> list[Position]:
-        """As a total return swap on it: short the issuer's spread, and short rates unless it floats."""
-        short, end = -self.side.sign * self.notional, market.time(end_of(self.maturity, self.start or market.date))
-        found = (
-            [] if self.index else [Position(asset_class="rates", factor=self.paid_in(market), notional=short, end=end)]
-        )
-        if name := self.reference:
-            found.append(
-                Position(asset_class="credit", factor=name.name, rating=name.state.rating, notional=short, end=end)
+        """Those of a total return swap: a buyer is short the issuer's spread, and short rates unless it floats."""
+        notional = -self.side.sign * self.notional
+        end = market.time(end_of(self.maturity, self.start or market.date))
+        positions = []
+        if not self.index:
+            positions.append(Position(asset_class="rates", factor=self.paid_in(market), notional=notional, end=end))
+        if issuer := self.reference:
+            rating = issuer.state.rating
+            positions.append(
+                Position(asset_class="credit", factor=issuer.name, rating=rating, notional=notional, end=end)
             )
-        return found
+        return positions

@@ -1,30 +1,43 @@
-"""European calls on a stock."""
+"""European calls on a stock or a currency pair."""
 
 from datetime import date
 
-from attrs import field, frozen
-
-from credit_oo.core import named, to_positive, to_text
-from credit_oo.dates import Tenor, end_of, to_term
+from credit_oo.dates import end_of
 from credit_oo.market import Market
 from credit_oo.portfolio.legs.model_legs import OptionLeg
+from credit_oo.portfolio.trades.terms import Positive, Term, terms
 from credit_oo.portfolio.trades.trade import Side, Trade
 from credit_oo.regulation import Position
 
 
-@frozen(kw_only=True, field_transformer=named)
+@terms
 class Call(Trade):
-    """The right to buy `notional` shares of the stock `reference` at `strike`, on the day of `maturity`."""
+    """A European call: the right to buy at a fixed price on one day. Its value is then paid in cash.
 
-    side: Side = field(converter=Side)
-    notional: float = field(converter=to_positive)
-    maturity: Tenor | date = field(converter=to_term)
-    reference: str = field(converter=to_text)
-    strike: float = field(converter=to_positive)
+    Parameters
+    ----------
+    side : Side or str
+        Whether we ``"buy"`` or ``"sell"`` the option.
+    notional : float
+        The number of shares, or the amount of a pair's first currency.
+    maturity : Tenor, date or str
+        The expiry. A tenor counts from the valuation date.
+    reference : str
+        The stock or currency pair, by its name in the market.
+    strike : float
+        The price of one share, or of one unit of the first currency.
+    """
+
+    side: Side
+    notional: Positive
+    maturity: Term
+    reference: str
+    strike: Positive
 
     def legs(self, today: date) -> list[OptionLeg]:
-        shares, expiry = self.side.sign * self.notional, end_of(self.maturity, today)
-        return [OptionLeg(stock=self.reference, shares=shares, strike=self.strike, expiry=expiry)]
+        shares = self.side.sign * self.notional
+        expiry = end_of(self.maturity, today)
+        return [OptionLeg(stock=self.reference, shares=shares, strike=self.strike, expiry=expiry, right="call")]
 
     def positions(self, market: Market) -> list[Position]:
         return [leg.position(market, self.paid_in(market)) for leg in self.legs(market.date)]

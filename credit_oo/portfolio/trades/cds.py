@@ -2,42 +2,60 @@
 
 from datetime import date
 
-from attrs import field, frozen
-from attrs.converters import optional
-
-from credit_oo.core import InputError, named, to_date, to_flag, to_positive, to_rate
+from credit_oo.core import InputError
 from credit_oo.dates import (
     EXTRA_DAYS_AT_DEFAULT,
-    Tenor,
     default_windows,
     premium_schedule,
     short_period_start,
     standard_maturity,
-    to_term,
 )
 from credit_oo.market import Market
-from credit_oo.portfolio.legs.linear import Contingent, DefaultPayment, FixedLeg, Leg
-from credit_oo.portfolio.parties.counterparty import Counterparty, to_counterparty
-from credit_oo.portfolio.trades.trade import Side, Trade, check_terms, to_protection_side
+from credit_oo.portfolio.legs import Contingent, DefaultPayment, FixedLeg, Leg
+from credit_oo.portfolio.parties.counterparty import Counterparty
+from credit_oo.portfolio.trades.terms import Positive, ProtectionSide, Rate, Term, terms
+from credit_oo.portfolio.trades.trade import Trade, check_terms
 from credit_oo.regulation import Position
 
 
-@frozen(kw_only=True, field_transformer=named)
+@terms
 class CDS(Trade):
-    """Protection on `reference`, bought or sold for a running coupon of `rate`, on ISDA's standard terms.
+    """A single-name credit default swap, on ISDA's standard terms.
 
-    A tenor counts from `start`, or else from today, under the roll rule in force on that day. Premium accrues from
-    the last coupon date, unless the contract has yet to start or has a `short_first_coupon`.
+    The buyer pays a quarterly premium, ACT/360, until the maturity or the name's default. At a default it pays the
+    premium that has accrued, and receives notional x (1 - recovery).
+
+    Parameters
+    ----------
+    side : Side or str
+        Whether we ``"buy"`` or ``"sell"`` the protection.
+    notional : float
+        The amount that is protected.
+    rate : float or str
+        The running coupon, such as 0.01 or ``"100bp"``.
+    maturity : Tenor, date or str
+        A tenor counts from `start`, or else from the valuation date, under the roll rule in force on that day.
+    reference : Counterparty
+        The reference entity, which carries the recovery rate.
+    start : date or str, optional
+        The effective date. Premium accrues from the last coupon date, unless the contract has yet to start.
+    short_first_coupon : bool
+        Whether the first coupon accrues from `start` instead, as that of a bespoke contract may.
+
+    Examples
+    --------
+    >>> cds = CDS(side="buy", notional=1e7, rate="100bp", maturity="5Y", reference=Counterparty("ACME"))
+    >>> str(cds.contract_dates(date(2026, 6, 30))[0])
+    '2031-06-20'
     """
 
-    side: Side = field(converter=to_protection_side)
-    notional: float = field(converter=to_positive)
-    rate: float = field(converter=to_rate)
-    maturity: Tenor | date = field(converter=to_term)
-    reference: Counterparty = field(converter=to_counterparty)
-    start: date | None = field(default=None, converter=optional(to_date))
-    #: Whether the first coupon accrues from `start`, as that of a bespoke contract may.
-    short_first_coupon: bool = field(default=False, converter=to_flag)
+    side: ProtectionSide
+    notional: Positive
+    rate: Rate
+    maturity: Term
+    reference: Counterparty
+    start: date | None = None
+    short_first_coupon: bool = False
 
     def __attrs_post_init__(self) -> None:
         check_terms(self, self.start, self.maturity)
@@ -55,25 +73,30 @@ class CDS(Trade):
         check_terms(self, self.start, maturity)
         if maturity <= today:
             return []
-        periods, name, bought = premium_schedule(today, maturity, first_start), self.reference, self.side.sign
+        name = self.reference
+        protected = self.side.sign * self.notional
+        periods = premium_schedule(today, maturity, first_start)
         windows = default_windows(periods)
-        daily = -bought * self.notional * self.rate / 360
-        coupons = FixedLeg(schedule=periods, notional=-bought * self.notional, rate=self.rate)
-        loss = bought * self.notional * (1 - name.recovery)
-        return [
-            DefaultPayment(reference=name, dates=windows, amounts=loss, isda=True),
-            Contingent(leg=coupons, reference=name, isda=True),
-            DefaultPayment(
-                reference=name, dates=windows, amounts=EXTRA_DAYS_AT_DEFAULT * daily, daily=daily, isda=True
-            ),
-        ]
+        daily_premium = -protected * self.rate / 360  # ACT/360
+        protection = DefaultPayment(reference=name, dates=windows, amounts=protected * (1 - name.recovery), isda=True)
+        coupons = Contingent(
+            leg=FixedLeg(schedule=periods, notional=-protected, rate=self.rate), reference=name, isda=True
+        )
+        accrued_at_default = DefaultPayment(
+            reference=name, dates=windows, amounts=EXTRA_DAYS_AT_DEFAULT * daily_premium, daily=daily_premium, isda=True
+        )
+        return [protection, coupons, accrued_at_default]
 
     def positions(self, market: Market) -> list[Position]:
+        """One position in the name's credit spread, which is long if we buy the protection."""
         maturity, _ = self.contract_dates(market.date)
-        start, end = market.time(self.start or market.date), market.time(maturity)
-        name, bought = self.reference, self.side.sign * self.notional
         return [
             Position(
-                asset_class="credit", factor=name.name, rating=name.state.rating, notional=bought, start=start, end=end
+                asset_class="credit",
+                factor=self.reference.name,
+                rating=self.reference.state.rating,
+                notional=self.side.sign * self.notional,
+                start=market.time(self.start or market.date),
+                end=market.time(maturity),
             )
         ]
