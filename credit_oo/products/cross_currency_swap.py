@@ -28,9 +28,9 @@ from credit_oo.regulation import Position
 class CrossCurrencySwap(Trade):
     """A cross-currency swap: interest in one currency against interest in another, with the principals exchanged.
 
-    Each leg pays its index plus its spread, or its fixed rate if it has one. It has the frequency, the day count and the
-    payment lag of its index. Both legs' dates are business days of both indices, so they start and end together. The
-    principals change hands on those two days, with no payment lag, and are never reset.
+    Each leg pays its index plus its spread, or its fixed rate if it has one. It has the frequency, the day count and
+    the payment lag of its index. Both legs' dates are business days of both indices, so they start and end together.
+    The principals change hands on those two days, with no payment lag, and are never reset.
 
     Parameters
     ----------

@@ -64,7 +64,7 @@ class Loan(Trade):
         return self._day_count or (self.index.day_count if self.index else DayCount.ACT_360)
 
     def _bullet(self, start: date | None) -> Bond:
-        """A bullet bond with the loan's periods. Its notional and its rate are placeholders, which `_interest` replaces."""
+        """A bullet bond with the loan's periods. `_interest` replaces its coupons' notional and rate."""
         overnight = self.index and self.index.role == "overnight"
         return Bond(
             side=self.side,

@@ -7,8 +7,8 @@ from credit_oo.portfolio.parties.counterparty import Counterparty
 class FundingPolicy(Keyword):
     """How the treasury charges for cash that is borrowed, and rewards cash that is lent.
 
-    Under ``"efb"`` and ``"rbb"``, which are Brigo's two policies, we borrow at our own credit spread. The funding spreads
-    of the settings are then liquidity bases on top of the credit spreads.
+    Under ``"efb"`` and ``"rbb"``, which are Brigo's two policies, we borrow at our own credit spread. The funding
+    spreads of the settings are then liquidity bases on top of the credit spreads.
     """
 
     #: The funding spreads are all-in.

@@ -100,17 +100,17 @@ class CouponTable:
 
 def coupon_tables(legs: Iterable[tuple[int, CouponLeg]], today: date) -> list[CouponTable]:
     """What some numbered legs pay after `today`, in one table for each set of conventions among them."""
-    legs_of: dict[Conventions, dict[int, CouponLeg]] = defaultdict(dict)
-    rows_of: dict[Conventions, list[LegRows]] = defaultdict(list)
+    groups: dict[Conventions, list[tuple[int, CouponLeg, LegRows]]] = defaultdict(list)
     for number, leg in legs:
         conventions, rows = _describe(leg)
-        legs_of[conventions][number] = leg
-        rows_of[conventions].append(rows)
-    return [_table(conventions, legs_of[conventions], rows, today) for conventions, rows in rows_of.items()]
+        groups[conventions].append((number, leg, rows))
+    return [_table(conventions, group, today) for conventions, group in groups.items()]
 
 
-def _table(conventions: Conventions, legs: Mapping[int, CouponLeg], rows: list[LegRows], today: date) -> CouponTable:
-    """Concatenate the legs' rows, column by column, and keep those that are unpaid."""
+def _table(conventions: Conventions, group: list[tuple[int, CouponLeg, LegRows]], today: date) -> CouponTable:
+    """Concatenate the rows of some numbered legs, column by column, and keep those that are unpaid."""
+    legs = {number: leg for number, leg, _ in group}
+    rows = [leg_rows for _, _, leg_rows in group]
     row_counts = [len(leg_rows.pay) for leg_rows in rows]
     columns = {
         name: _concatenate(parts, row_counts)
@@ -129,9 +129,11 @@ def _table(conventions: Conventions, legs: Mapping[int, CouponLeg], rows: list[L
 
 def _concatenate(parts: Sequence[Any], row_counts: list[int]) -> Any:
     """One column, from each leg's part of it: an array, or a number for all of that leg's rows."""
+    if len(parts) == 1:  # a leg that is valued alone is common, and needs no copy
+        return parts[0] if isinstance(parts[0], np.ndarray) else np.array(parts).repeat(row_counts[0])
     types = set(map(type, parts))
     if np.ndarray not in types:
         return np.array(parts).repeat(row_counts)
     if len(types) > 1:
         parts = [np.broadcast_to(part, count) for part, count in zip(parts, row_counts, strict=True)]
-    return np.concatenate(parts) if len(parts) > 1 else parts[0]
+    return np.concatenate(parts)
