@@ -1,9 +1,13 @@
-"""What the author of a trade type runs on it."""
+"""The conformance check, which the author of a trade type runs on it.
 
-from collections.abc import Callable
-from datetime import timedelta
+It tests four properties that every type must have, each against something other than the type's own formula.
+"""
+
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
 from enum import Enum
 from math import fsum
+from typing import NamedTuple
 
 import numpy as np
 from attrs import evolve, fields
@@ -12,112 +16,184 @@ from credit_oo.core import Fault, Faults, InputError
 from credit_oo.curves import ConstantHazard
 from credit_oo.dates import Index
 from credit_oo.market import Market
-from credit_oo.portfolio import Counterparty, NettingSet, Trade
-from credit_oo.pricing import Pricer
+from credit_oo.portfolio import Counterparty, NettingSet, RateOption, Trade
+from credit_oo.pricing import Formula, Price, Pricer, delivered
 from credit_oo.reading import Reader, read_trades, type_word
 from credit_oo.simulation import BATCHES, Simulation
 
 __all__ = ["check_trade"]
 
+#: A simulated mean may be so many standard errors from its truth. With 16 batches, that is passed once in 40,000 times.
 _DEVIATIONS = 6.0
+#: Figures that should be equal may differ by this fraction of the trade's size, and simulated ones by the second.
+_ROUNDING = 1e-9
+_SIMULATED_ROUNDING = 1e-6
+#: The paths are checked at these fractions of the trade's life.
+_SHARES_OF_LIFE = (0.2, 0.55, 0.9)
 
 
 def check_trade(trade: Trade, market: Market, *, opposite: Trade | None = None) -> list[str]:
-    """Say what holds of a trade on a calibrated market, or raise an `InputError` with all that does not.
+    """Check that a trade of a new type behaves as every trade must.
 
-    `opposite` is the same trade from the other side. It is needed only if the type has no `side` of two choices.
+    Parameters
+    ----------
+    trade : Trade
+    market : Market
+        A calibrated market, with the models that simulating the trade needs.
+    opposite : Trade, optional
+        The same trade from the other side. It is needed only if the type has no field `side` with two choices.
+
+    Returns
+    -------
+    list of str
+        The properties that hold, in words.
+
+    Raises
+    ------
+    InputError
+        With a fault for each property that does not hold.
     """
     checks: dict[str, Callable[[], str | None]] = {
-        "its flows sum to its price": lambda: _flows(trade, market),
+        "its flows sum to its price": lambda: _flows_sum(trade, market),
         "buyer and seller cancel": lambda: _cancels(trade, opposite or _opposite(trade), market),
-        "the simulation reprices it": lambda: _repriced(trade, market),
+        "the simulation reprices it": lambda: _repriced_today(trade, market) or _repriced_later(trade, market),
         "it survives a round trip through a book": lambda: _round_trip(trade),
     }
-    trade.accept(Pricer.of(market))
+    trade.accept(Pricer.of(market))  # a trade with no price at all gets that one error
     faults = Faults()
     for claim, check in checks.items():
         try:
             cause = check()
         except InputError as error:
-            cause = "; ".join(str(Fault(each.cause, column=each.column)) for each in error.faults)
+            cause = "; ".join(str(Fault(fault.cause, column=fault.column)) for fault in error.faults)
         if cause:
             faults.add(trade.fault(f"{type(trade).__name__} fails the check that {claim}: {cause}"))
     faults.raise_any()
     return list(checks)
 
 
-def _differs(first: float, second: float, size: float, error: float = 0.0) -> str | None:
-    close = abs(first - second) <= 1e-9 * (size + abs(second)) + error
+def _difference(first: float, second: float, size: float, error: float = 0.0) -> str | None:
+    """Words for the difference of two figures, if it is more than rounding on a `size`, and a sampling `error`."""
+    close = abs(first - second) <= _ROUNDING * (size + abs(second)) + error
     return None if close else f"{first:.10g} is not {second:.10g}"
 
 
-def _values(trade: Trade, market: Market) -> tuple[float, list[float], float]:
-    """The price, the flows' values, and their gross size."""
+def _gross_size(price: Price) -> float:
+    """The sum of the sizes of a price's flows."""
+    return fsum(map(abs, price.flows["pv"]))
+
+
+def _flows_sum(trade: Trade, market: Market) -> str | None:
     price = trade.accept(Pricer.of(market))
-    values = price.flows["pv"]
-    return price.pv, values, fsum(map(abs, values))
-
-
-def _flows(trade: Trade, market: Market) -> str | None:
-    pv, values, size = _values(trade, market)
     trade.schedule(market.date)
-    return _differs(fsum(values), pv, size)
+    return _difference(fsum(price.flows["pv"]), price.pv, _gross_size(price))
 
 
 def _opposite(trade: Trade) -> Trade:
+    """The trade with the other choice of its `side`."""
     side = getattr(trade, "side", None)
     if not isinstance(side, Enum) or len(type(side)) != 2:
         raise InputError("it has no side of two choices, so give its opposite")
-    return evolve(trade, side=next(each for each in type(side) if each is not side))  # type: ignore[call-arg]
+    return evolve(trade, side=next(choice for choice in type(side) if choice is not side))  # type: ignore[call-arg]
 
 
 def _cancels(trade: Trade, opposite: Trade, market: Market) -> str | None:
-    pv, _, size = _values(trade, market)
-    return _differs(-_values(opposite, market)[0], pv, size)
+    price = trade.accept(Pricer.of(market))
+    return _difference(-opposite.accept(Pricer.of(market)).pv, price.pv, _gross_size(price))
 
 
-def _repriced(trade: Trade, market: Market) -> str | None:
-    """Today exactly. Later, the mean discounted value must be that of the flows to come, were no name to default."""
-    held, (pv, _, size) = NettingSet("CHECK", Counterparty("CHECK"), [trade]), _values(trade, market)
-    [(values, _)] = Simulation(market, paths=BATCHES).values(held, [market.date])
-    if cause := _differs(float(values.mean()), pv, size):
-        return f"today, {cause}"
+def _alone(trade: Trade) -> NettingSet:
+    return NettingSet("CHECK", Counterparty("CHECK"), [trade])
+
+
+def _repriced_today(trade: Trade, market: Market) -> str | None:
+    """The paths must start from the price."""
+    price = trade.accept(Pricer.of(market))
+    [(values, _)] = Simulation(market, paths=BATCHES).values(_alone(trade), [market.date])
+    cause = _difference(float(values.mean()), price.pv, _gross_size(price))
+    return cause and f"today, {cause}"
+
+
+class _Due(NamedTuple):
+    """A value today, and the first and last days on which it is paid."""
+
+    pv: float
+    first: date
+    last: date
+
+
+def _repriced_later(trade: Trade, market: Market) -> str | None:
+    """With no default, the mean discounted value on a later date must be today's value of the flows after it."""
     # No path may reach an option that is far from the money, and it is then worth nothing on them.
-    size = max(size, abs(getattr(trade, "notional", 0.0)) * abs(getattr(trade, "strike", 1.0)))
+    face = abs(getattr(trade, "notional", 0.0)) * abs(getattr(trade, "strike", 1.0))
+    size = max(_gross_size(trade.accept(Pricer.of(market))), face)
     safe = market.without_credit(list(market.credit)).with_credit(dict.fromkeys(market.credit, ConstantHazard(0.0)))
-    flows = trade.accept(Pricer.of(safe)).flows
-    dated = [(day, value) for day, value in zip(flows["date"], flows["pv"], strict=True) if day]
-    last = (max((day for day, _ in dated), default=market.date) - market.date).days
-    dates = [market.date + timedelta(int(last * share)) for share in (0.2, 0.55, 0.9)]
-    for when, (values, discounts) in zip(dates, Simulation(safe).values(held, dates), strict=True):
-        means = (values * discounts).reshape(BATCHES, -1).mean(axis=1)
-        error = _DEVIATIONS * float(means.std(ddof=1) / np.sqrt(BATCHES)) + 1e-6 * size
-        if cause := _differs(float(means.mean()), fsum(value for day, value in dated if day > when), size, error):
-            return f"on {when}, {cause}"
+    dues = list(_dues(trade.accept(Pricer.of(safe)), safe))
+    dates = _dates_to_check(dues, market.date)
+    for day, (values, discounts) in zip(dates, Simulation(safe).values(_alone(trade), dates), strict=True):
+        batch_means = (values * discounts).reshape(BATCHES, -1).mean(axis=1)
+        error = _DEVIATIONS * float(batch_means.std(ddof=1) / np.sqrt(BATCHES)) + _SIMULATED_ROUNDING * size
+        still_due = fsum(due.pv for due in dues if due.last > day)
+        if cause := _difference(float(batch_means.mean()), still_due, size, error):
+            return f"on {day}, {cause}"
     return None
 
 
+def _dues(price: Price, market: Market) -> Iterator[_Due]:
+    """When each of a price's flows is paid. A physical option is paid by what it delivers, after its expiry."""
+    for flows in price.legs:
+        if flows.date is None:
+            continue  # nothing is paid at a default that cannot happen
+        part = next(iter(flows.on_paths()), None) if flows.on_paths else None
+        if isinstance(part, Formula) and isinstance(part.leg, RateOption) and part.leg.physical:
+            all_claims = delivered(part.leg, market.in_currency(part.currency))
+            pay_days = np.concatenate([claims.days[0] for claims in all_claims]).tolist()
+            first, last = (market.date + timedelta(day) for day in (min(pay_days), max(pay_days)))
+            yield _Due(float(flows.pv.sum()), first, last)
+        else:
+            yield from (_Due(pv, day, day) for pv, day in zip(flows.pv.tolist(), flows.date.tolist(), strict=True))
+
+
+def _dates_to_check(dues: list[_Due], today: date) -> list[date]:
+    """Dates over the trade's life. None falls between an option's payments, as its price does not say what is left."""
+    life = (max((due.last for due in dues), default=today) - today).days
+    dates = set()
+    for share in _SHARES_OF_LIFE:
+        day = today + timedelta(int(life * share))
+        while begun := [due.first for due in dues if due.first <= day < due.last]:
+            day = min(begun) - timedelta(1)
+        dates.add(day)
+    return sorted(dates)
+
+
 def _cell(value: object) -> str:
+    """A field's value as a book would write it."""
     if type(value) is tuple:
         return ";".join(map(_cell, value))
-    if isinstance(value, Counterparty | Enum):
-        return value.name if isinstance(value, Counterparty) else str(value.value)
+    if isinstance(value, Counterparty):
+        return value.name
+    if isinstance(value, Enum):
+        return str(value.value)
     return "" if value is None else str(value)
 
 
 def _round_trip(trade: Trade) -> str | None:
-    trade, kind = evolve(trade, id=trade.id or "check"), type(trade)
-    values = {each.alias: getattr(trade, each.name) for each in fields(kind) if each.init and each.name != "row"}
-    if taken := values.keys() & {"type", "netting_set"}:
-        return f"the trades table has its own use for {taken.pop()}"
-    cells = {key: _cell(value) for key, value in values.items()}
+    """A trade that is written as a row of the trades table, and read back, must be the same."""
+    trade = evolve(trade, id=trade.id or "check")
+    kind = type(trade)
+    values = {term.alias: getattr(trade, term.name) for term in fields(kind) if term.init and term.name != "row"}
+    if reserved := values.keys() & {"type", "netting_set"}:
+        return f"the trades table has its own use for {reserved.pop()}"
+    cells = {column: _cell(value) for column, value in values.items()}
     reader = Reader({"trades": [{"type": type_word(kind), **cells}]}, [kind], {})
-    reader.indices = {each.name: each for each in values.values() if isinstance(each, Index)}
-    read = read_trades(reader, "trades", {name.name: name for name in trade.names}, {})
+    reader.indices = {index.name: index for index in values.values() if isinstance(index, Index)}
+    by_netting_set = read_trades(reader, "trades", {name.name: name for name in trade.names}, {})
     reader.faults.raise_any()
-    changed = [each.alias for each in fields(kind) if each.eq and not _same(trade, read[None][0], each.name)]
+    [read_back] = by_netting_set[None]
+    changed = [term.alias for term in fields(kind) if term.eq and not _same(trade, read_back, term.name)]
     return f"{', '.join(changed)} came back changed" if changed else None
 
 
 def _same(first: Trade, second: Trade, name: str) -> bool:
+    """Whether two trades have the same value in a field, which may be an array."""
     return np.array_equal(np.asarray(getattr(first, name), object), np.asarray(getattr(second, name), object))
