@@ -51,7 +51,8 @@ class _Tangents(Revaluation):
         reported = super()._reported(value, group, day)
 
         def allocate(path_weights: Floats) -> Floats:
-            return reported.allocate(path_weights) + np.outer(path_weights @ reported.values, self.growth[day.day])
+            growth: Floats = np.outer(path_weights @ reported.values, self.growth[day.day])
+            return reported.allocate(path_weights) + growth
 
         return Valuation(reported.values, allocate)
 

@@ -57,7 +57,7 @@ def _options_under_random_rates(trades: Iterable[Trade], market: Market) -> Iter
     for trade in trades:
         legs = trade.legs(market.date) if trade.visited_as() is Trade else ()
         for leg in (outer.innermost for outer in legs):
-            if isinstance(leg, ModelLeg) and leg.stock in market.stocks and leg.expiry > market.date:
+            if isinstance(leg, ModelLeg) and leg.stock and leg.stock in market.stocks and leg.expiry > market.date:
                 yield from _option_warning(leg.stock, trade.paid_in(market), market.time(leg.expiry), market)
 
 
