@@ -1,6 +1,7 @@
 """European puts on a stock or a currency pair."""
 
 from datetime import date
+from typing import TYPE_CHECKING, Any
 
 from credit_oo.dates import end_of
 from credit_oo.market import Market
@@ -31,6 +32,10 @@ class Put(Trade):
     maturity: Term
     reference: str
     strike: Positive
+
+    if TYPE_CHECKING:  # a type checker cannot see the converters, and would refuse text such as "5Y"
+
+        def __init__(self, **arguments: Any) -> None: ...
 
     def legs(self, today: date) -> list[OptionLeg]:
         shares = self.side.sign * self.notional

@@ -1,6 +1,7 @@
 """Fixed, floating and zero-coupon bonds."""
 
 from datetime import date
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from attrs import field
@@ -88,6 +89,10 @@ class Bond(Trade):
     recovery_model: RecoveryModel | None = None
     roll: Roll | None = None
     business_day: BusinessDay | None = None
+
+    if TYPE_CHECKING:  # a type checker cannot see the converters, and would refuse text such as "5Y"
+
+        def __init__(self, **arguments: Any) -> None: ...
 
     def __attrs_post_init__(self) -> None:
         check_terms(self, self.start, self.maturity, self.index)

@@ -1,6 +1,7 @@
 """Single-name credit default swaps."""
 
 from datetime import date
+from typing import TYPE_CHECKING, Any
 
 from credit_oo.core import InputError
 from credit_oo.dates import (
@@ -56,6 +57,10 @@ class CDS(Trade):
     reference: Counterparty
     start: date | None = None
     short_first_coupon: bool = False
+
+    if TYPE_CHECKING:  # a type checker cannot see the converters, and would refuse text such as "5Y"
+
+        def __init__(self, **arguments: Any) -> None: ...
 
     def __attrs_post_init__(self) -> None:
         check_terms(self, self.start, self.maturity)

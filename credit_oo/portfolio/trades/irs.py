@@ -1,6 +1,7 @@
 """Fixed-for-floating interest-rate swaps."""
 
 from datetime import date
+from typing import TYPE_CHECKING, Any
 
 from credit_oo.core import Keyword
 from credit_oo.dates import (
@@ -78,6 +79,10 @@ class IRS(Trade):
     day_count: DayCount | None = None
     roll: Roll | None = None
     business_day: BusinessDay | None = None
+
+    if TYPE_CHECKING:  # a type checker cannot see the converters, and would refuse text such as "5Y"
+
+        def __init__(self, **arguments: Any) -> None: ...
 
     def __attrs_post_init__(self) -> None:
         check_terms(self, self.start, self.maturity, self.index)

@@ -82,6 +82,8 @@ def _known_term_growth(table: CouponTable, years: Floats, history: FixingHistory
     is_fixed = table.fixing < first_unpublished
     fixing_dates: list[date] = table.fixing[is_fixed].tolist()
     growth = np.ones(len(years))
+    if not fixing_dates:
+        return _KnownGrowth(growth, table.start, None, {})
     growth[is_fixed] = 1 + history.rates(fixing_dates) * years[is_fixed]
     missing: dict[int, list[date]] = {}
     for owner, day in zip(table.owner[is_fixed].tolist(), fixing_dates, strict=True):

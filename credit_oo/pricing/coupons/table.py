@@ -36,7 +36,7 @@ class Conventions(NamedTuple):
     #: How interest accrues within a period. Absent for payments, which accrue none.
     day_count: DayCount | None = None
     #: Absent unless the rows float.
-    index: Index | None = None
+    rate_index: Index | None = None
 
 
 class LegRows(NamedTuple):
@@ -93,7 +93,7 @@ class CouponTable:
     def accrued_fraction(self, day: date) -> Floats:
         """The year fraction that each row has accrued by `day`."""
         day_count = self.conventions.day_count
-        if day_count is None:
+        if day_count is None or not np.count_nonzero(self.start < to_day(day)):
             return np.zeros(len(self.pay))
         return Schedule(self.start, self.end, self.pay, self.fraction, day_count).accrued(day)
 
@@ -118,9 +118,9 @@ def _table(conventions: Conventions, group: list[tuple[int, CouponLeg, LegRows]]
     }
     columns["owner"] = np.array(list(legs)).repeat(row_counts)
     unpaid = columns["pay"] > to_day(today)
-    if not unpaid.all():
+    if np.count_nonzero(unpaid) < len(unpaid):
         columns = {name: column[unpaid] for name, column in columns.items()}
-    index = conventions.index
+    index = conventions.rate_index
     fixing = columns["end"]
     if index and index.role is not Role.OVERNIGHT:
         fixing = index.fixing_dates(columns["start"])
