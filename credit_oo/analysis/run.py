@@ -6,6 +6,7 @@ portfolio's credit loss, each netting set's exposure and adjustments, and how ea
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from typing import cast
 
 from attrs import evolve
 
@@ -18,7 +19,7 @@ from credit_oo.analysis.unused import unused_inputs
 from credit_oo.analysis.workers import Workers
 from credit_oo.calibration import Calibration, Calibrator
 from credit_oo.core import Fault, Faults, FrozenMap, InputError
-from credit_oo.events import event_pnl, migration_ladder, portfolio_loss
+from credit_oo.events import Scenario, event_pnl, migration_ladder, portfolio_loss
 from credit_oo.market import CreditQuote, Market
 from credit_oo.portfolio import Book, Kind, Trade
 from credit_oo.pricing import Price, Pricer
@@ -67,7 +68,7 @@ def price_book(book: Book, *, progress: StageProgress = ignore_progress, workers
     faults = Faults()
     for scenario in book.scenarios:
         with faults.gather():
-            scenarios[scenario.id] = event_pnl(scenario, fitted_book, market)
+            scenarios[scenario.id] = event_pnl(cast(Scenario, scenario), fitted_book, market)
         progress("Applying events", 1 / len(book.scenarios))
     faults.raise_any()
     ladder = migration_ladder(fitted_book, market, price=price, progress=partial(progress, "Migrating"))
