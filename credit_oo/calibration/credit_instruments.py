@@ -35,7 +35,7 @@ def _issuer_bond(maker: Instruments, quote: IssuerBond) -> Instrument:
     def move(shocks: Shocks) -> Floats:
         """A price moves as its credit spread does."""
         market = maker.market.forward(settlement)
-        safe = evolve(bond, reference=None).accept(Pricer(market))
+        safe = evolve(bond, reference=None).accept(Pricer(market))  # type: ignore[call-arg]
         times, values = promised_flows(safe, market)
         if (spread := spread_over(times, values, quote.quote + safe.accrued)) is None:
             raise InputError("no credit spread gives this price", column="quote")

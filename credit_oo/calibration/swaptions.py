@@ -39,7 +39,7 @@ class _Swaption:
         start, pricer = quote.index.spot(self.date), Pricer(market)
         swap = IRS(side="pay", notional=1, rate=1.0, start=start, maturity=quote.tenor, index=quote.index)
         fixed, floating = (leg.accept(pricer).pv for leg in swap.legs(market.date))
-        legs = evolve(swap, rate=-floating / fixed).legs(market.date)
+        legs = evolve(swap, rate=-floating / fixed).legs(market.date)  # type: ignore[call-arg]
         self._annuity, self._underlying = -fixed, Underlying.of(RateOption(expiry=self.date, delivers=legs), market)
         self.time = self._underlying.expiry
 
