@@ -6,7 +6,7 @@ This is the top layer: it offers the most used names of the packages beneath it,
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from credit_oo import _presentation
+from credit_oo import _moved, _presentation
 from credit_oo._version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -77,3 +77,4 @@ def _load_reporting() -> None:
 
 
 _presentation.register_loader(_load_reporting)
+_moved.install()

@@ -25,11 +25,12 @@ PIN = Path(__file__).with_suffix(".txt")
 INTERNAL = {
     "*": "blame fault row subject table visited_as owner innermost many",
     "AddOn": "by_time maturity",
-    "AffineModel": "floor slopes",
+    "AffineModel": "slopes",
     "Book": "by_counterparty live_name requoted with_ids",
     "Calendar": "centres ends_month",
     "Calibration": "strips",
     "Calibrator": "source source_of start",
+    "AssetModel": "local_volatility",
     "CDS": "contract_dates",
     "CirFit": "free model",
     "CSA": "called has_margin has_variation spread_when_posted",
@@ -37,18 +38,21 @@ INTERNAL = {
     "Event": "follow",
     "Exposure": "risk_factors dependent labels maturity profiles today undeclared without_shares sampling unilateral",
     "FloatingLeg": "former_schedule",
-    "Flows": "rows",
-    "HullWhite": "bank_factor driver_covariance forward_means random",
+    "Flows": "on_paths rows scaled",
+    "GaussianRateModel": "bank_factor forward_means total_variance",
     "Index": "deposit_end unadjusted_maturity",
+    "IntensityModel": "diffusion draw_step hazard_derivatives scaled_hazard_given_survival",
     "InputError": "at renamed",
     "KVA": "capital_rates",
     "Market": "currencies_of factor_correlations fx_links on_curve pair quoted_pair viewed_from",
+    "Model": "advance fit_request fittable python_only shocked start",
     "NettingSet": "margining",
     "Outcome": "holders origin",
     "Position": "supervisory",
-    "Price": "converted legs of_flows total",
+    "Price": "converted legs of_flows scaled total",
     "Pricer": "mapper",
     "Quote": "source",
+    "RateModel": "bank_factor bond_ratio quadrature",
     "RatingChain": "covers place",
     "RecoveryModel": "terms",
     "Roll": "dates unadjusted_maturity",
@@ -148,8 +152,8 @@ def example_tables():
     return Contents(run_book(book), flows=True).tables | {k: v for each in others for k, v in each.tables().items()}
 
 
-def pinned():
-    lines = (line.partition(":") for line in PIN.read_text(encoding="utf-8").splitlines())
+def pinned(file=PIN):
+    lines = (line.partition(":") for line in file.read_text(encoding="utf-8").splitlines())
     return {name: words.split() for name, _, words in lines}
 
 
@@ -166,9 +170,9 @@ def breaks(old, new):
     return found or ["the order has changed"] * (new_order[: len(old_order)] != old_order)
 
 
-def broken(face):
+def broken(face, file=PIN):
     found = []
-    for name, old in pinned().items():
+    for name, old in pinned(file).items():
         if (new := face.get(name)) is None:
             found.append(f"{name} is gone")
             continue

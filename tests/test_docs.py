@@ -2,6 +2,7 @@
 
 import doctest
 import re
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -12,16 +13,33 @@ from docs.refresh import PART, refreshed
 ROOT = Path(__file__).parent.parent
 EXAMPLE = re.compile(r"^```pycon\n(.*?)^```", re.DOTALL | re.MULTILINE)
 PAGES = {page.name: page.read_text(encoding="utf-8") for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
+WITH_EXAMPLES = [
+    ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    for file in sorted(ROOT.glob("credit_oo/**/*.py"))
+    if ">>>" in file.read_text(encoding="utf-8")
+]
 
 
-@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if EXAMPLE.search(text)])
-def test_the_examples_on_a_page(page, example, tmp_path, monkeypatch):
+@pytest.fixture(autouse=True)
+def _after_the_demo(example, tmp_path, monkeypatch):
+    """The examples read the book that `credit-oo demo` leaves."""
     monkeypatch.chdir(tmp_path)
     Path("credit-oo-demo").mkdir()
     example.rename("credit-oo-demo/book")
+
+
+@pytest.mark.parametrize("page", [name for name, text in PAGES.items() if EXAMPLE.search(text)])
+def test_the_examples_on_a_page(page):
     source = "\n".join(EXAMPLE.findall(PAGES[page]))
     examples = doctest.DocTestParser().get_doctest(source, {"__name__": "__main__"}, page, page, 0)
     outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
+    assert outcome.attempted
+    assert not outcome.failed
+
+
+@pytest.mark.parametrize("module", WITH_EXAMPLES)
+def test_the_examples_in_a_modules_docstrings(module):
+    outcome = doctest.testmod(import_module(module), optionflags=doctest.NORMALIZE_WHITESPACE)
     assert outcome.attempted
     assert not outcome.failed
 

@@ -1,11 +1,13 @@
 """A program, or a book, that works with one release works with the next."""
 
 import csv
+from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 from credit_oo import read_book
+from credit_oo._moved import moved_modules
 from credit_oo.analysis import check_book
 from tests.public_face import breaks, broken, command_face, file_face, pinned, python_face
 
@@ -14,7 +16,8 @@ HERE = Path(__file__).parent
 
 def test_the_public_face_is_whole_pinned_and_documented():
     rest = command_face() | file_face()
-    assert broken(python_face(inherited=True) | rest) == []
+    for pin in (HERE / "public_face.txt", HERE / "released" / "public_face.txt"):
+        assert broken(python_face(inherited=True) | rest, pin) == []
     assert python_face(inherited=False) | rest == pinned(), "run: python -m tests.public_face"
 
     def page(name):
@@ -29,6 +32,17 @@ def test_the_public_face_is_whole_pinned_and_documented():
         elif kind == "writes":
             assert all(f"| `{table}.csv` |" in results and f"result {table}" in rest for table in words[1:])
     assert [column for column in rest["result measures"][1:] if f"`{column}`" not in page("measures.md")] == ["name"]
+
+
+def test_a_public_name_still_imports_from_the_module_that_defined_it_in_the_release():
+    for line in (HERE / "released" / "modules.txt").read_text(encoding="utf-8").splitlines():
+        module, *names = line.split()
+        assert [getattr(import_module(module), name).__name__ for name in names] == names
+    for former, present in moved_modules().items():
+        assert not hasattr(import_module(former), "NoSuchName")
+        assert all(import_module(module).__file__ for module in present)
+    with pytest.raises(ModuleNotFoundError):
+        import_module("credit_oo.models.no_such_module")
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ class CIR(AffineModel):
     Examples
     --------
     >>> print(round(CIR(kappa=0.3, theta="2%", sigma=0.1, initial="2%").survival_claim(5.0), 4))
-    0.9057
+    0.9062
     """
 
     fittable: ClassVar[Mapping[str, float]] = dict.fromkeys(("kappa", "theta", "sigma", "initial"), 0.1)
