@@ -1,8 +1,8 @@
 """Keeps the import paths of modules that have moved since release 0.1.0.
 
 A public name imports from its package, wherever its module is. But a program may have named the module itself, as in
-``from credit_oo.models.hull_white import HullWhite``. `moved_modules.txt` lists each former module with those that now hold
-its names, and the finder here makes a stand-in for it when it is imported.
+``from credit_oo.models.hull_white import HullWhite``. `moved_modules.txt` lists each former module with those that now
+hold its names, and the finder here makes a stand-in for it when it is imported.
 """
 
 import sys
@@ -13,6 +13,7 @@ from pathlib import Path
 from types import ModuleType
 
 _ROOT = "credit_oo."
+_TERMS = "credit_oo.portfolio.terms"
 
 
 @cache
@@ -49,4 +50,8 @@ class _MovedModules:
 
 def install() -> None:
     """Let the former modules be imported."""
-    sys.meta_path.append(_MovedModules())
+    finder = _MovedModules()
+    sys.meta_path.append(finder)
+    # Importing a module binds its name in its package, and this one's is that of a public function.
+    terms = sys.modules[_TERMS] = ModuleType(_TERMS)
+    finder.exec_module(terms)

@@ -41,6 +41,7 @@ def test_a_public_name_still_imports_from_the_module_that_defined_it_in_the_rele
     for former, present in moved_modules().items():
         assert not hasattr(import_module(former), "NoSuchName")
         assert all(import_module(module).__file__ for module in present)
+    assert python_face(inherited=False).items() <= pinned().items()  # none has hidden a public name
     with pytest.raises(ModuleNotFoundError):
         import_module("credit_oo.models.no_such_module")
 
