@@ -6,7 +6,7 @@ from credit_oo import Bond, Counterparty, Market, Pricer
 from credit_oo.calibration import mid_period_spread, survival_from_cds_spreads, survival_from_zero_spreads
 from credit_oo.curves import ConstantHazard, DiscountCurve, LinearHazard
 from credit_oo.curves.integrals import default_integrals
-from credit_oo.pricing.credit_legs import promised
+from credit_oo.pricing.credit.legs import promised
 from credit_oo.proofs import SpotCheck
 
 r, hazard, R, t, s = sp.symbols("r lambda R t s", real=True)

@@ -10,9 +10,9 @@ from credit_oo.curves.survival import PiecewiseHazard, SurvivalCurve
 from credit_oo.curves.integrals import (
     default_chances as default_chances,
     default_integrals as default_integrals,
-    period_integrals as period_integrals,
+    DefaultGrid as DefaultGrid,
 )
-from credit_oo.curves.stacks import FlatStack as FlatStack, Stack as Stack, stack as stack
+from credit_oo.curves.stacks import FlatStack as FlatStack, Stack as Stack, in_blocks as in_blocks, stack as stack
 from credit_oo.curves.steps import check_pillars as check_pillars, same_array as same_array
 from credit_oo.curves.survival import Conditional as Conditional
 

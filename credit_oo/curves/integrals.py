@@ -1,62 +1,148 @@
-"""The values of payments at default: the protection and accrual-on-default integrals of a CDS or a bond.
+"""The value of payments at default, integrated over a time grid.
 
-Take a period of length d, in which the forward rate f and the hazard rate h are both flat, and let x = (f + h) d.
-At its start, for a name that is alive, the values of two payments at a default within it are::
+A payment f(t) at the time of default is worth the integral of f(t) D(t) h(t) S(t) dt, where D is the discount factor,
+h is the hazard rate and S is the survival probability. `DefaultGrid` cuts time into steps on which the forward rate
+and the hazard rate are both flat. Where f is linear in t, each step's integral then has a closed form. These are the
+protection and accrual-on-default integrals of the ISDA CDS standard model.
 
-    1                           h d (1 - exp(-x)) / x
-    the years since its start   h d^2 (1 - exp(-x) - x exp(-x)) / x^2
-
-A longer window is cut at the pillars of both curves, and its pieces are discounted and added. This is the method of the
-ISDA CDS standard model. The alternative is the mid-period approximation of Trinh, *Bond and CDS Pricing with Credit
-Events* (2018), section 3.
+Every credit leg is valued through `DefaultGrid.integrate`, on one survival curve or on a stack of them.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
-from credit_oo.core import Floats, Keyword, Real, mean_decay, rising_decay
+from credit_oo.core import Floats, Ints, Keyword, Real, mean_decay, rising_decay
 from credit_oo.curves.discount import DiscountCurve
 from credit_oo.curves.survival import SurvivalCurve
 
 
 class DefaultTiming(Keyword):
-    """The time within a coupon period at which a default is taken to happen, in valuing bonds and CDS."""
+    """When a default within a coupon period is taken to happen: `"exact"` or `"mid_period"`."""
 
-    #: At any time, by exact integration, as in the ISDA CDS standard model.
+    #: At any time, as in the ISDA CDS standard model.
     EXACT = "exact"
     #: In the middle of the period, as in Trinh's paper.
     MID_PERIOD = "mid_period"
 
 
 def unit_at_default(interest: Real, hazard: Real) -> Real:
-    """The value, at the start of a period, of 1 paid at a default within it.
+    """The value, at the start of a step, of 1 paid at a default within it.
 
-    `interest` and `hazard` are the two flat rates, each times the period's length.
+    It is h (1 - exp(-r - h)) / (r + h), where `interest` r and `hazard` h are the flat rates times the step's length.
     """
     return hazard * mean_decay(interest + hazard)
 
 
 def accrual_at_default(interest: Real, hazard: Real) -> Real:
-    """The value, at the start of a period, of a payment at default that grows evenly from 0 to 1 over the period."""
+    """The value, at the start of a step, of a payment at default that grows evenly from 0 to 1 over the step."""
     return hazard * rising_decay(interest + hazard)
 
 
 def default_chances(curve: SurvivalCurve, edges: Floats) -> Floats:
     """The probability of a default in each window between rising `edges`."""
-    hazards = curve.cumulative_hazard(edges)
+    return _chances(curve.cumulative_hazard(edges))
+
+
+def _chances(hazards: Floats) -> Floats:
+    """The probability of a default between each cumulative hazard and the next."""
     chances: Floats = -np.exp(-hazards[..., :-1]) * np.expm1(hazards[..., :-1] - hazards[..., 1:])
     return chances
 
 
-def period_integrals(rates: Floats, hazards: Floats, times: Floats) -> tuple[Floats, Floats]:
-    """The two values of `default_integrals`, for periods between `times` in which both rates are flat.
+class _Placement(NamedTuple):
+    """Where each step of a grid lies among a leg's windows."""
 
-    `rates` and `hazards` are the integrals of the forward rate and of the hazard rate, from zero to each of `times`.
+    #: The window that holds the step, or the nearest if none does.
+    window: Ints
+    #: What multiplies the step's integrals: 0 outside all windows, and else any discount factor that they leave out.
+    factor: Floats
+    #: The years from the opening of the window to the start of the step, or to a mid-period default.
+    age: Floats
+
+
+class DefaultGrid:
+    """A time grid on which credit legs are weights, so that one integration of a curve values them all.
+
+    A leg's weights have three rows, and a column for each step. The rows multiply the values of: 1 paid at a default
+    in the step; the years since the step began, paid at that default; and survival to the end of the step.
+
+    Parameters
+    ----------
+    discount : DiscountCurve
+    edges : ndarray
+        Every time, in years, at which a leg's window opens or closes, or at which it observes survival.
+    knots : ndarray
+        The times between which the hazard rate of each curve to be integrated is flat.
+    timing : DefaultTiming
     """
-    risky_discounts = np.exp(-rates[:-1] - hazards[..., :-1])
-    interest = rates[1:] - rates[:-1]
-    hazard = hazards[..., 1:] - hazards[..., :-1]
-    accrual = risky_discounts * accrual_at_default(interest, hazard) * (times[1:] - times[:-1])
-    return risky_discounts * unit_at_default(interest, hazard), accrual
+
+    def __init__(self, discount: DiscountCurve, edges: Floats, knots: Floats, timing: DefaultTiming) -> None:
+        self._discount = discount
+        self._exact = timing is DefaultTiming.EXACT
+        if self._exact:
+            knots = np.concatenate((knots, discount.times))
+            edges = np.concatenate((edges, knots[(knots > edges.min()) & (knots < edges.max())]))
+        #: The ends of the steps.
+        self.times: Floats = np.unique(edges)
+        self._interest = discount.integral(self.times)
+
+    def integrate(self, hazards: Floats, first: int = 0) -> tuple[Floats, Floats]:
+        """Today's values of 1, and of the years since the step began, paid at a default within each step.
+
+        The last axis of `hazards` has the cumulative hazard at consecutive `times`, from the one at position `first`.
+        A mid-period default is discounted and aged by the weights, as its time depends on the leg's own windows.
+        """
+        if not self._exact:
+            chances = _chances(hazards)
+            return chances, np.zeros_like(chances)
+        span = slice(first, first + hazards.shape[-1])
+        times = self.times[span]
+        interest = self._interest[span]
+        risky_discount = np.exp(-interest[:-1] - hazards[..., :-1])
+        step_interest = interest[1:] - interest[:-1]
+        step_hazard = hazards[..., 1:] - hazards[..., :-1]
+        unit = risky_discount * unit_at_default(step_interest, step_hazard)
+        elapsed = risky_discount * accrual_at_default(step_interest, step_hazard) * (times[1:] - times[:-1])
+        return unit, elapsed
+
+    def value(self, weights: Floats, hazards: Floats, first: int = 0) -> Floats:
+        """Today's value of some legs, by curve and leg, over the steps that `hazards` covers.
+
+        `weights` has a third axis, which is the leg. `hazards` and `first` are as for `integrate`.
+        """
+        unit, elapsed = self.integrate(hazards, first)
+        on_unit, on_elapsed, on_survival = weights[:, first : first + unit.shape[-1]]
+        values: Floats = unit @ on_unit + elapsed @ on_elapsed + np.exp(-hazards[..., 1:]) @ on_survival
+        return values
+
+    def default_weights(self, edges: Floats, amounts: Floats, growth: Floats) -> Floats:
+        """The weights of a payment at default.
+
+        In the window from `edges[i]` to `edges[i + 1]` it pays `amounts[i]`, and `growth[i]` for each year since then.
+        """
+        window, factor, age = self.place(edges)
+        weights = np.zeros((3, len(window)))
+        weights[1] = factor * growth[window]
+        weights[0] = factor * amounts[window] + weights[1] * age
+        return weights
+
+    def survival_weights(self, observed: Floats, values: Floats) -> Floats:
+        """The weights of flows that need survival to the distinct times `observed`, and have `values` if certain."""
+        weights = np.zeros((3, len(self.times) - 1))
+        weights[2, self.times.searchsorted(observed) - 1] = values
+        return weights
+
+    def place(self, edges: Floats) -> _Placement:
+        """Where each step lies among the windows between rising `edges`."""
+        starts = self.times[:-1]
+        window = edges[1:-1].searchsorted(starts, "right")
+        inside = np.where((starts >= edges[0]) & (starts < edges[-1]), 1.0, 0.0)
+        if self._exact:
+            return _Placement(window, inside, starts - edges[window])
+        half_lengths = np.diff(edges) / 2
+        discount = self._discount.discount(edges[:-1] + half_lengths)
+        return _Placement(window, inside * discount[window], half_lengths[window])
 
 
 def default_integrals(
@@ -66,14 +152,10 @@ def default_integrals(
 
     The first pays 1. The second pays the years since the window opened.
     """
-    if timing is DefaultTiming.MID_PERIOD:
-        half_lengths = np.diff(edges) / 2
-        unit = discount.discount(edges[:-1] + half_lengths) * default_chances(curve, edges)
-        return unit, unit * half_lengths
-    knots = np.concatenate((discount.times, curve.knots(float(edges[-1]))))
-    times = np.sort(np.concatenate((edges, knots[(knots > edges[0]) & (knots < edges[-1])])))
-    unit, accrual = period_integrals(discount.integral(times), curve.cumulative_hazard(times), times)
-    first_pieces = times.searchsorted(edges[:-1])
-    window_of_piece = edges.searchsorted(times[:-1], "right") - 1
-    elapsed = accrual + unit * (times[:-1] - edges[window_of_piece])
-    return np.add.reduceat(unit, first_pieces, axis=-1), np.add.reduceat(elapsed, first_pieces, axis=-1)
+    grid = DefaultGrid(discount, edges, curve.knots(float(edges[-1])), timing)
+    unit, elapsed = grid.integrate(curve.cumulative_hazard(grid.times))
+    _, factor, age = grid.place(edges)
+    first_steps = grid.times.searchsorted(edges[:-1])
+    window_unit = np.add.reduceat(factor * unit, first_steps, axis=-1)
+    window_elapsed = np.add.reduceat(factor * (elapsed + age * unit), first_steps, axis=-1)
+    return window_unit, window_elapsed

@@ -1,0 +1,1 @@
+"""The value of credit legs and of CDS: alone, in a book, or on a stack of survival curves."""
