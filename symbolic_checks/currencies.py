@@ -3,7 +3,7 @@
 import numpy as np
 import sympy as sp
 
-from credit_oo.calibration.swaptions import normal_volatility
+from credit_oo.calibration.rates.swaptions import normal_volatility
 from credit_oo.models import HullWhite
 from credit_oo.models.assets.fx import exchange_rate, inherited_correlations, rate_for_today, seen_abroad
 from credit_oo.models.rates.jamshidian import value_below

@@ -6,7 +6,7 @@ from credit_oo import Bond, Counterparty, Market, Pricer
 from credit_oo.calibration import mid_period_spread, survival_from_cds_spreads, survival_from_zero_spreads
 from credit_oo.curves import ConstantHazard, DiscountCurve, LinearHazard
 from credit_oo.curves.integrals import default_integrals
-from credit_oo.pricing.credit.legs import promised
+from credit_oo.pricing.credit.legs import survival_terms
 from credit_oo.proofs import SpotCheck
 
 r, hazard, R, t, s = sp.symbols("r lambda R t s", real=True)
@@ -36,7 +36,7 @@ def bond(model, timing):
 
     return SpotCheck(
         title=f"The Pricer's two-year bond, with {model} recovery and {timing} default",
-        code=default_integrals if model == "nominal" else promised,
+        code=default_integrals if model == "nominal" else survival_terms,
         exact=PRICES[model, timing],
         symbols=(r, hazard, R),
         points=POINTS,

@@ -1,22 +1,55 @@
-"""What calibration finds."""
+"""What calibration finds: curves, fitted parameters, and how well each quote is repriced."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Protocol
 
+import numpy as np
 from attrs import field, frozen
+from numpy.typing import NDArray
 
-from credit_oo.calibration.bootstrap import Residual
-from credit_oo.core import Fault, to_map
+from credit_oo.core import Fault, Floats, to_map
 from credit_oo.curves import SurvivalCurve
-from credit_oo.market import Market
+from credit_oo.market import CreditQuote, Market, Quote
+from credit_oo.portfolio import Counterparty
 
-if TYPE_CHECKING:
-    from credit_oo.calibration.strips import StripFit
+
+@frozen
+class Residual:
+    """How a finished curve or model reprices one quote.
+
+    Parameters
+    ----------
+    quote : Quote
+    pillar : date
+        The last date on which the quote depends.
+    fitted : float
+        The quote that the curve implies, in the quote's own units.
+    """
+
+    quote: Quote
+    pillar: date
+    fitted: float = field(converter=float)
+
+    @property
+    def error(self) -> float:
+        """The fitted level less the quoted one."""
+        return self.fitted - self.quote.quote
 
 
 @frozen
 class Parameter:
-    """A fitted parameter, as a row of the models table would give it."""
+    """A fitted parameter, as a row of the models table would give it.
+
+    Parameters
+    ----------
+    model : str
+        The kind of model or curve, such as ``"nelson_siegel"``.
+    name : str
+        The counterparty, curve or currency that it belongs to.
+    parameter : str
+    value : float
+    """
 
     model: str
     name: str
@@ -26,29 +59,75 @@ class Parameter:
 
 @frozen(kw_only=True, eq=False)
 class View:
-    """One name's credit, as one kind of data sees it."""
+    """One name's credit, as one kind of data sees it.
+
+    Parameters
+    ----------
+    curve : SurvivalCurve
+    physical : bool, optional
+        Whether the curve has the probabilities that are expected, rather than those that prices imply.
+    figures : mapping of str to float, optional
+        Measures, under the names of their columns in `measures.csv`. One that cannot be computed is left out.
+    residuals : tuple of Residual, optional
+        One for each quote that made the curve.
+    parameters : tuple of Parameter, optional
+    warnings : tuple of Fault, optional
+    """
 
     curve: SurvivalCurve = field(repr=False)
-    #: Whether the curve has the probabilities that are expected, rather than those that prices imply.
     physical: bool = False
-    #: Under the names of their columns in `measures.csv`. One that cannot be computed is left out.
     figures: Mapping[str, float] = field(factory=dict, converter=to_map)
     residuals: tuple[Residual, ...] = field(default=(), repr=False)
     parameters: tuple[Parameter, ...] = field(default=(), repr=False)
     warnings: tuple[Fault, ...] = ()
 
 
+def known_figures(**figures: object) -> dict[str, float]:
+    """The `figures` of a `View`, without those that are `None`."""
+    return {key: float(value) for key, value in figures.items() if value is not None}  # type: ignore[arg-type]
+
+
+class BumpableCurves(Protocol):
+    """Piecewise-constant curves on the same pillars, which can give their hazard rates after a bump."""
+
+    names: Sequence[Counterparty]
+    #: By name, shortest first.
+    quotes: Sequence[Sequence[CreditQuote]]
+    #: The pillars, in years.
+    times: Floats
+
+    @property
+    def well_conditioned(self) -> NDArray[np.bool_]:
+        """By name: whether the first order in a quote is a fair guide to its curve."""
+
+    def bumped(self, bump: float) -> Floats:
+        """By name, quote and pillar: the hazard rates, to first order, after that quote alone has moved."""
+
+    def recovering(self, recoveries: Floats) -> Floats:
+        """By name and pillar: the hazard rates at other recovery rates, or NaN where no curve then fits."""
+
+
 @frozen(eq=False)
 class Calibration:
-    """A market with its finished curves, and how they reprice the quotes."""
+    """A market with its finished curves and models, and how they reprice the quotes.
+
+    Attributes
+    ----------
+    market : Market
+    residuals : tuple of Residual
+        One for each quote that was used.
+    warnings : tuple of Fault
+        Quotes that were passed over or missed, and models that are doubtful.
+    parameters : tuple of Parameter
+        Those of the curves and models that were fitted by least squares.
+    views : mapping of str to View
+        By name, what made its curve.
+    """
 
     market: Market
     residuals: tuple[Residual, ...] = field(repr=False)
-    #: Quotes that were passed over or missed, and models that are doubtful.
     warnings: tuple[Fault, ...] = ()
-    #: Those of the curves and models that were fitted by least squares.
     parameters: tuple[Parameter, ...] = ()
-    #: By name: what made its curve.
     views: Mapping[str, View] = field(factory=dict, converter=to_map, repr=False)
-    #: The names that were fitted together, which can give their Jacobians.
-    strips: "tuple[StripFit, ...]" = field(default=(), repr=False)
+    #: The names that were bootstrapped together from strips of CDS quotes.
+    strips: tuple[BumpableCurves, ...] = field(default=(), repr=False)

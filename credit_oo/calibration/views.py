@@ -5,14 +5,15 @@ from typing import ClassVar
 
 from attrs import frozen
 
-from credit_oo.calibration import sources
 from credit_oo.calibration.calibrator import Calibrator
+from credit_oo.calibration.credit.views import from_cds
 from credit_oo.calibration.results import Calibration, View
+from credit_oo.calibration.sources import MODELLED, Source
 from credit_oo.core import InputError
 from credit_oo.market import CreditQuote, Market
 from credit_oo.portfolio import Counterparty, CurveSource
 
-_SOURCES = {CurveSource.CDS: (sources.from_cds, "CDS quotes"), **sources.MODELLED}
+_SOURCES = {CurveSource.CDS: Source(from_cds, "CDS quotes"), **MODELLED}
 
 
 @frozen(eq=False)
@@ -25,13 +26,13 @@ class ViewCalibrator(Calibrator):
         return self.source
 
     def view(self, market: Market, name: Counterparty, quotes: Sequence[CreditQuote]) -> View | None:
-        return _SOURCES[self.source][0](market, name, quotes)
+        return _SOURCES[self.source].view(market, name, quotes)
 
 
 @ViewCalibrator.register(Counterparty)
 def _view_name(calibrator: ViewCalibrator, name: Counterparty) -> Calibration:
     if not (calibration := calibrator.fit([name])).views:
-        raise InputError([name.fault(f"{type(calibrator).__name__} needs {_SOURCES[calibrator.source][1]}")])
+        raise InputError([name.fault(f"{type(calibrator).__name__} needs {_SOURCES[calibrator.source].needs}")])
     return calibration
 
 

@@ -8,9 +8,9 @@ from credit_oo.curves.survival import PiecewiseHazard, SurvivalCurve
 # isort: split
 # For the other packages of credit_oo. These names are not public, and may change in any release.
 from credit_oo.curves.integrals import (
+    DefaultGrid as DefaultGrid,
     default_chances as default_chances,
     default_integrals as default_integrals,
-    DefaultGrid as DefaultGrid,
 )
 from credit_oo.curves.stacks import FlatStack as FlatStack, Stack as Stack, in_blocks as in_blocks, stack as stack
 from credit_oo.curves.steps import check_pillars as check_pillars, same_array as same_array

@@ -46,7 +46,9 @@ class FlatStack(SurvivalCurve):
         self.rates = np.asarray(rates)
         self._starts = np.append(0.0, self.times[:-1])
         self._hazard_at_starts = np.zeros_like(self.rates)
-        np.cumsum(self.rates[:, :-1] * (self._starts[1:] - self._starts[:-1]), axis=1, out=self._hazard_at_starts[:, 1:])
+        np.cumsum(
+            self.rates[:, :-1] * (self._starts[1:] - self._starts[:-1]), axis=1, out=self._hazard_at_starts[:, 1:]
+        )
 
     def hazard(self, time: Real) -> Real:
         """Each curve's hazard rate just before `time`."""

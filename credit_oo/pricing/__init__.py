@@ -2,10 +2,9 @@
 
 from credit_oo.pricing import (
     books as _books,  # noqa: F401  (registers the handlers)
-    credit_legs as _credit_legs,  # noqa: F401  (registers the rules)
     rate_options as _rate_options,  # noqa: F401  (registers the model)
 )
-from credit_oo.pricing.cds import spread_from_upfront, upfront_from_spread
+from credit_oo.pricing.credit.cds import spread_from_upfront, upfront_from_spread
 from credit_oo.pricing.market_state import MarketState
 from credit_oo.pricing.model_legs import register_model
 from credit_oo.pricing.price import Flows, Price
@@ -14,10 +13,23 @@ from credit_oo.pricing.pricer import Pricer
 # isort: split
 # For the other packages of credit_oo. These names are not public, and may change in any release.
 from credit_oo.pricing.books import CHUNK as CHUNK, price_trades as price_trades
-from credit_oo.pricing.cds import HIGHEST_HAZARD as HIGHEST_HAZARD, UnitCDS as UnitCDS, UnitValue as UnitValue
 from credit_oo.pricing.claims import Claims as Claims, Owners as Owners
 from credit_oo.pricing.coupons.batch import LegBatch as LegBatch, raise_in_order as raise_in_order
 from credit_oo.pricing.coupons.bonds import promised_flows as promised_flows, spread_over as spread_over
+from credit_oo.pricing.credit.batch import CdsBatch as CdsBatch, batch_cds as batch_cds
+from credit_oo.pricing.credit.cds import (
+    HIGHEST_HAZARD as HIGHEST_HAZARD,
+    UnitCDS as UnitCDS,
+    flat_curve_error as flat_curve_error,
+)
+from credit_oo.pricing.credit.contracts import (
+    NO_PAR_SPREAD as NO_PAR_SPREAD,
+    CdsValue as CdsValue,
+    ContractGrid as ContractGrid,
+    UnitContracts as UnitContracts,
+)
+from credit_oo.pricing.credit.stacked import leg_values as leg_values
+from credit_oo.pricing.credit_scenarios import values_on_curves as values_on_curves
 from credit_oo.pricing.market_state import (
     Formula as Formula,
     base_currency as base_currency,
@@ -31,8 +43,6 @@ from credit_oo.pricing.market_state import (
 from credit_oo.pricing.on_paths import path_parts as path_parts
 from credit_oo.pricing.price import FLOW_COLUMNS as FLOW_COLUMNS
 from credit_oo.pricing.rate_options import Underlying as Underlying, delivered as delivered
-from credit_oo.pricing.stacked import leg_values as leg_values, values_on_curves as values_on_curves
-from credit_oo.pricing.strips import Contracts as Contracts, Strip as Strip
 
 __all__ = [
     "Flows",

@@ -6,6 +6,7 @@ pricer one by one. The errors of all the trades are raised as one.
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from math import isnan
 from typing import NamedTuple, cast
 
 from credit_oo.core import Fault, Floats, InputError, replaced, silent
@@ -13,9 +14,9 @@ from credit_oo.market import Market
 from credit_oo.portfolio import IRS, Book, ModelLeg, NettingSet, Trade
 from credit_oo.pricing.coupons.batch import LegBatch, raise_in_order
 from credit_oo.pricing.coupons.swaps import par_rate, price_swap
+from credit_oo.pricing.credit.batch import batch_cds
 from credit_oo.pricing.price import Flows, LazyFlows, Price
 from credit_oo.pricing.pricer import Pricer
-from credit_oo.pricing.strips import Contracts
 
 #: The most trades in one batch, which bounds the flows that are in memory at once.
 CHUNK = 2000
@@ -36,8 +37,8 @@ def price_trades(pricer: Pricer, trades: Sequence[Trade]) -> list[Price]:
     """The price of each trade, as ``trade.accept(pricer)`` would give it."""
     quiet_pricer = replaced(pricer, progress=silent, mapper=None)  # it is sent to other processes, and kept in prices
     flows_of = partial(_flows_of, quiet_pricer)
-    prices = _protection(pricer, trades, flows_of)
-    unpriced = [position for position, price in enumerate(prices) if price is None]
+    prices, errors = _price_cds(pricer, trades, flows_of)
+    unpriced = [position for position, price in enumerate(prices) if price is None and position not in errors]
     chunks = [[trades[position] for position in unpriced[i : i + CHUNK]] for i in range(0, len(unpriced), CHUNK)]
     if pricer.mapper and len(chunks) > 1:
         batches = pricer.mapper(_value_batch, quiet_pricer, chunks)
@@ -49,7 +50,6 @@ def price_trades(pricer: Pricer, trades: Sequence[Trade]) -> list[Price]:
         for outcome in _outcomes(pricer, chunk, figures, flows_of)
     )
 
-    errors: dict[int, InputError] = {}
     unbatched: list[Trade] = []
     for position, outcome in zip(unpriced, outcomes, strict=True):
         if isinstance(outcome, Price):
@@ -114,16 +114,23 @@ def _outcomes(
             )
 
 
-def _protection(pricer: Pricer, trades: Sequence[Trade], flows_of: FlowsOf) -> list[Price | None]:
+def _price_cds(
+    pricer: Pricer, trades: Sequence[Trade], flows_of: FlowsOf
+) -> tuple[list[Price | None], dict[int, InputError]]:
+    """The price of each trade that is a live CDS, or else `None`, and by position the errors of those at fault."""
     prices: list[Price | None] = [None] * len(trades)
-    for contracts in Contracts.among(trades, pricer):
-        figures = (each.tolist() for each in contracts.figures())
-        for place, pv, accrued, par, upfront in zip(contracts.places, *figures, strict=True):
-            legs = LazyFlows(flows_of, trades[place])
-            prices[place] = Price(
-                pv=pv, accrued=accrued, par_rate=par if par >= 0 else None, upfront=upfront, legs=legs
+    batches, errors = batch_cds(trades, pricer)
+    for batch in batches:
+        columns = (figure.tolist() for figure in batch.figures())
+        for position, pv, accrued, par_spread, upfront in zip(batch.positions, *columns, strict=True):
+            prices[position] = Price(
+                pv=pv,
+                accrued=accrued,
+                par_rate=None if isnan(par_spread) else par_spread,
+                upfront=upfront,
+                legs=LazyFlows(flows_of, trades[position]),
             )
-    return prices
+    return prices, errors
 
 
 def _check_stocks(trades: Sequence[Trade], market: Market) -> None:

@@ -79,7 +79,7 @@ def _by_jacobian(recalibration: Recalibration, *, credit: bool, recovery: bool) 
             recoveries = np.array([name.recovery + _recovery_bump(name) for name in fit.names])
             bumped_rates.append(fit.recovering(recoveries)[:, None])
         rates = np.concatenate(bumped_rates, axis=1)
-        usable = (fit.fitted & np.isfinite(rates).all(axis=(1, 2))).tolist()
+        usable = (fit.well_conditioned & np.isfinite(rates).all(axis=(1, 2))).tolist()
         quote_terms = [(factor.instrument, factor.tenor, factor.bump) for factor in quote_factors]
         for name, is_usable, name_rates in zip(fit.names, usable, rates, strict=True):
             if is_usable:

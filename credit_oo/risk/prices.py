@@ -5,10 +5,20 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from credit_oo.core import Floats
+from credit_oo.curves import FlatStack
 from credit_oo.events import after_default
 from credit_oo.market import Market
 from credit_oo.portfolio import Counterparty, Trade, trades_by_name
-from credit_oo.pricing import CHUNK, Contracts, LegBatch, Pricer, price_trades, raise_in_order, values_on_curves
+from credit_oo.pricing import (
+    CHUNK,
+    CdsBatch,
+    LegBatch,
+    Pricer,
+    batch_cds,
+    price_trades,
+    raise_in_order,
+    values_on_curves,
+)
 from credit_oo.risk.factors import Bump, Factor, PriceChanges, RiskKind
 from credit_oo.risk.names import NameBumps
 
@@ -44,8 +54,10 @@ def under_name_bumps(
         return
     labels = list(trades)
     remaining = dict(trades)
-    for contracts in Contracts.among(list(trades.values()), Pricer.of(market)):
-        for name_bumps, indices, changes in _standard_cds_changes(contracts, bumps):
+    batches, errors = batch_cds(list(trades.values()), Pricer.of(market))
+    raise_in_order(errors)
+    for batch in batches:
+        for name_bumps, indices, changes in _standard_cds_changes(batch, bumps):
             cds_labels = [labels[index] for index in indices]
             for label in cds_labels:
                 del remaining[label]
@@ -57,7 +69,7 @@ def under_name_bumps(
 
 
 def _standard_cds_changes(
-    contracts: Contracts, bumps: Mapping[str, NameBumps]
+    batch: CdsBatch, bumps: Mapping[str, NameBumps]
 ) -> Iterator[tuple[NameBumps, list[int], Floats]]:
     """For each name that moved by a Jacobian: its bumps, the indices of its standard CDS, and their changes.
 
@@ -67,7 +79,7 @@ def _standard_cds_changes(
     name_rows = []
     bumped_names = []
     bumped_rates = []
-    for row, name in enumerate(contracts.names):
+    for row, name in enumerate(batch.names):
         if name in bumps and (rates := bumps[name].rates) is not None:
             name_rows.append(row)
             bumped_names.append(bumps[name])
@@ -75,21 +87,21 @@ def _standard_cds_changes(
     if not bumped_names:
         return
     factor_count = len(bumped_names[0].factors)
-    unit_values = contracts.strip.values(np.concatenate(bumped_rates))
+    unit_values = batch.contracts.values(FlatStack(bumped_names[0].pillars, np.concatenate(bumped_rates)))
     factors = [factor for name_bumps in bumped_names for factor in name_bumps.factors]
     recovery_bumps = np.array([factor.bump if factor.risk is RiskKind.RECOVERY else 0.0 for factor in factors])
 
     # Where each name's curves start in the stack, or -1 for a name that has none there.
-    first_curve = np.full(len(contracts.names), -1)
+    first_curve = np.full(len(batch.names), -1)
     first_curve[name_rows] = factor_count * np.arange(len(bumped_names))
-    trades = np.flatnonzero(first_curve[contracts.rows] >= 0)
-    trades = trades[np.argsort(contracts.rows[trades], kind="stable")]  # grouped by name
-    curves = first_curve[contracts.rows[trades]] + np.arange(factor_count)[:, None]  # by factor and trade
-    prices_today = contracts.figures()[0][trades]
-    changes = contracts.pv(unit_values, curves, trades, recovery_bumps[curves]) - prices_today
+    trades = np.flatnonzero(first_curve[batch.rows] >= 0)
+    trades = trades[np.argsort(batch.rows[trades], kind="stable")]  # grouped by name
+    curves = first_curve[batch.rows[trades]] + np.arange(factor_count)[:, None]  # by factor and trade
+    prices_today = batch.figures().pv[trades]
+    changes = batch.pv(unit_values, curves, trades, recovery_bumps[curves]) - prices_today
 
     ends = np.cumsum(np.bincount(curves[0] // factor_count)).tolist()
-    indices = np.array(contracts.places)[trades].tolist()
+    indices = np.array(batch.positions)[trades].tolist()
     for name_bumps, start, end in zip(bumped_names, [0, *ends], ends, strict=False):
         yield name_bumps, indices[start:end], changes[:, start:end]
 

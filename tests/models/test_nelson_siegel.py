@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from credit_oo import Bond, Book, Calibrator, Counterparty, InputError, Market, Pricer
 from credit_oo.analysis import measure_book
 from credit_oo.calibration import BondView
-from credit_oo.calibration.bond_curves import fit_bonds, limit_of
+from credit_oo.calibration.nelson_siegel import fit_bonds, limit_of
 from credit_oo.curves import DiscountCurve
 from credit_oo.dates import INDICES
 from credit_oo.events import RatingMigration, event_pnl, migration_ladder

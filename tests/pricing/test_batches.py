@@ -63,7 +63,7 @@ def test_curves_fitted_together_are_those_fitted_alone():
     book = Book(market=euro_market().without_credit(), counterparties=names, quotes=quotes)
     book = evolve(book, quotes=[evolve(q, quote=0.25) if type(q) is CdsUpfront else q for q in quotes])
     together, alone = book.accept(Calibrator()), book.accept(OneByOne())
-    assert (sum(fit.fitted.sum() for fit in together.strips) > 12, alone.strips) == (True, ())
+    assert (sum(fit.well_conditioned.sum() for fit in together.strips) > 12, alone.strips) == (True, ())
     for name, curve in alone.market.credit.items():
         assert together.market.credit[name].rates == pytest.approx(curve.rates, rel=1e-9, abs=1e-12)
     assert [each.fitted for each in together.residuals] == pytest.approx([each.fitted for each in alone.residuals])

@@ -6,9 +6,8 @@ from datetime import date
 import numpy as np
 from attrs import asdict, frozen
 
-from credit_oo.calibration.bootstrap import Residual
 from credit_oo.calibration.instruments import Instruments, quoted_bond
-from credit_oo.calibration.results import Parameter
+from credit_oo.calibration.results import Parameter, Residual
 from credit_oo.core import Fault, Floats, InputError, NoRootError, Real, replaced
 from credit_oo.curves import DiscountCurve
 from credit_oo.dates import DAYS_A_YEAR, Index, end_of

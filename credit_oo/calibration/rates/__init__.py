@@ -1,0 +1,1 @@
+"""Discount curves from rate quotes, and rate models from swaptions."""
