@@ -1,4 +1,7 @@
-"""Calibrators that each take one view of every name, whatever its `curve_source`, and add no risk premium."""
+"""The views: calibrators that make every name's curve from one kind of data, and give that data's measures.
+
+A view takes no notice of a name's `curve_source`, and adds no risk premium.
+"""
 
 from collections.abc import Sequence
 from typing import ClassVar
@@ -18,19 +21,25 @@ _SOURCES = {CurveSource.CDS: Source(from_cds, "CDS quotes"), **MODELLED}
 
 @frozen(eq=False)
 class ViewCalibrator(Calibrator):
-    """It passes over the names of a book that lack its inputs. A name visited alone must have them."""
+    """A calibrator that takes one view of every name.
+
+    It passes over the names of a book that lack its inputs. A name that is visited alone must have them.
+    """
 
     source: ClassVar[CurveSource]
 
     def source_of(self, name: Counterparty) -> CurveSource:
+        """This view's source, whatever the name's."""
         return self.source
 
     def view(self, market: Market, name: Counterparty, quotes: Sequence[CreditQuote]) -> View | None:
+        """One name's curve and measures, if it has this view's inputs."""
         return _SOURCES[self.source].view(market, name, quotes)
 
 
 @ViewCalibrator.register(Counterparty)
 def _view_name(calibrator: ViewCalibrator, name: Counterparty) -> Calibration:
+    """The view of one name, which must have the inputs."""
     if not (calibration := calibrator.fit([name])).views:
         raise InputError([name.fault(f"{type(calibrator).__name__} needs {_SOURCES[calibrator.source].needs}")])
     return calibration
@@ -38,34 +47,54 @@ def _view_name(calibrator: ViewCalibrator, name: Counterparty) -> Calibration:
 
 @frozen(eq=False)
 class CdsView(ViewCalibrator):
-    """The five-year par spread and default probabilities."""
+    """The view of credit from CDS quotes.
+
+    It gives the five-year par spread, and risk-neutral default probabilities.
+    It takes the parameters of `Calibrator`, and puts a `View` of each name in `Calibration.views`.
+    """
 
     source = CurveSource.CDS
 
 
 @frozen(eq=False)
 class BondView(ViewCalibrator):
-    """A Nelson-Siegel curve, and the immediate default intensity."""
+    """The view of credit from bond prices.
+
+    It gives a Nelson-Siegel curve, its default probabilities, and the immediate default intensity.
+    It takes the parameters of `Calibrator`, and puts a `View` of each name in `Calibration.views`.
+    """
 
     source = CurveSource.NELSON_SIEGEL
 
 
 @frozen(eq=False)
 class EquityView(ViewCalibrator):
-    """Merton's assets, distance to default and default probabilities."""
+    """The view of credit from a firm's equity and debt.
+
+    It gives Merton's asset value and volatility, distance to default and default probabilities.
+    It takes the parameters of `Calibrator`, and puts a `View` of each name in `Calibration.views`.
+    """
 
     source = CurveSource.MERTON
 
 
 @frozen(eq=False)
 class AccountsView(ViewCalibrator):
-    """Duan's actuarial par spreads, and the CDS spreads that they predict."""
+    """The view of credit from a firm's accounts.
+
+    It gives Duan's actuarial par spreads, and the CDS spreads that they predict.
+    It takes the parameters of `Calibrator`, and puts a `View` of each name in `Calibration.views`.
+    """
 
     source = CurveSource.ACTUARIAL
 
 
 @frozen(eq=False)
 class RatingView(ViewCalibrator):
-    """Default probabilities from the transition matrix."""
+    """The view of credit from a name's rating.
+
+    It gives the physical default probabilities of the transition matrix.
+    It takes the parameters of `Calibrator`, and puts a `View` of each name in `Calibration.views`.
+    """
 
     source = CurveSource.RATING

@@ -44,7 +44,7 @@ def _issuer_bond(maker: Instruments, quote: IssuerBond) -> Instrument:
 
     def move(shocks: Shocks) -> Floats:
         market = maker.market.forward(settlement)
-        risk_free = evolve(bond, reference=None).accept(Pricer(market))
+        risk_free = evolve(bond, reference=None).accept(Pricer(market))  # type: ignore[call-arg]
         times, values = promised_flows(risk_free, market)
         if (spread := spread_over(times, values, quote.quote + risk_free.accrued)) is None:
             raise InputError("no credit spread gives this price", column="quote")

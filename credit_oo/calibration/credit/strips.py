@@ -16,7 +16,7 @@ from credit_oo.calibration.credit.bootstrap import Bootstrapped, PillarEquation,
 from credit_oo.calibration.credit.instruments import CdsQuote, cds_instrument, cds_terms, running_coupon
 from credit_oo.calibration.instruments import Instruments, in_order
 from credit_oo.calibration.results import Residual, View
-from credit_oo.core import Floats, InputError, replaced
+from credit_oo.core import Fault, Floats, InputError, replaced
 from credit_oo.curves import DefaultTiming, FlatStack, PiecewiseHazard
 from credit_oo.dates import standard_maturity
 from credit_oo.market import CdsPar, CdsQuoted, CdsUpfront, CreditQuote, Market
@@ -177,9 +177,13 @@ class StripFit:
 
     @cached_property
     def well_conditioned(self) -> NDArray[np.bool_]:
-        """By name: whether its sensitivities come from the Jacobian. A distressed name's come from new bootstraps."""
+        """By name: whether its sensitivities come from the Jacobian.
+
+        Those of a distressed name, and all under mid-period timing, come from a new bootstrap for each bump.
+        """
         sound = (self._solution.rates < _DISTRESSED) & (self._values.annuity > 0)
-        return np.logical_and(sound.all(axis=1), self._timing is DefaultTiming.EXACT)
+        by_name: NDArray[np.bool_] = sound.all(axis=1) & (self._timing is DefaultTiming.EXACT)
+        return by_name
 
     def bumped(self, bump: float) -> Floats:
         """By name, quote and pillar: the hazard rates after that quote alone has moved, by one step of Newton's."""
@@ -211,7 +215,7 @@ def _maturity_order(market: Market, quoted: Sequence[Quoted]) -> list[int]:
         tenors = [replaced(quote, quote=0.0) for quote in quotes]
         return [tenors.index(quote) for quote, _ in in_order(tenors, Instruments(market, name))]
 
-    faults = []
+    faults: list[Fault] = []
     for name, quotes in quoted:
         try:
             return order_of(name, quotes)

@@ -174,8 +174,8 @@ class SurvivalFit:
             model = intensity.model(**(fit.parameters if fit else {}))
         else:
             cause = (
-                f"the Calibrator cannot meet a {type(intensity).__name__}: give the request a list `free` and a method "
-                "`model(**fitted)`, or fit it in the `view` of a subclass of Calibrator"
+                f"the Calibrator cannot meet the request {type(intensity).__name__}: give it a list `free` and a "
+                "method `model(**fitted)`, or fit it in the `view` of a subclass of Calibrator"
             )
             raise InputError([Fault(cause, "models", subject=self._name.name)])
         self._warnings += [Fault(cause, "models", subject=self._name.name) for cause in doubts_about(model)]

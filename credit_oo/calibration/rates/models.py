@@ -52,7 +52,7 @@ def _fit(market: Market, quotes: Sequence[SwaptionVolatility], request: ModelFit
         if request is None or isinstance(request, kind):
             return fitter(request or kind(), quoted_swaptions(quotes, market), market)
     cause = (
-        f"the Calibrator cannot meet a {type(request).__name__}: give each of the model's parameters, "
+        f"the Calibrator cannot meet the request {type(request).__name__}: give each of the model's parameters, "
         "or fit it in a subclass of Calibrator"
     )
     raise InputError([Fault(cause, "models", subject=market.currency)])

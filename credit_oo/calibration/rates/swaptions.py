@@ -34,7 +34,7 @@ class QuotedSwaption:
         swap = IRS(side="pay", notional=1, rate=1.0, start=start, maturity=quote.tenor, index=quote.index)
         fixed, floating = (leg.accept(Pricer(market)).pv for leg in swap.legs(market.date))
         self._annuity = -fixed
-        at_the_money = evolve(swap, rate=floating / self._annuity).legs(market.date)
+        at_the_money = evolve(swap, rate=floating / self._annuity).legs(market.date)  # type: ignore[call-arg]
         self._underlying = Underlying.of(RateOption(expiry=self.expiry, delivers=at_the_money), market)
         #: The years to expiry.
         self.time = self._underlying.expiry

@@ -107,8 +107,9 @@ def _grouped(
             continue
         name = cds.reference
         try:
-            maturity, _ = dates = cds.contract_dates(today)
-            if maturity <= (cds.start or today) or maturity <= today:
+            dates = cds.contract_dates(today)
+            maturity = dates[0]
+            if maturity <= today or (cds.start and maturity <= cds.start):
                 cds.legs(today)  # it has matured, and has none, unless it is refused for ending before its start
                 continue
             if name.name not in grid_keys or name.state.defaulted:

@@ -15,7 +15,7 @@ from credit_oo.curves import DefaultTiming, SurvivalCurve
 from credit_oo.dates import Tenor, standard_maturity
 from credit_oo.market import Market
 from credit_oo.portfolio import CDS
-from credit_oo.pricing.credit.contracts import CdsValue, UnitContracts
+from credit_oo.pricing.credit.contracts import CdsValue, UnitContracts, unit_contract
 from credit_oo.pricing.price import Price
 from credit_oo.pricing.pricer import Pricer, price_legs
 
@@ -41,10 +41,10 @@ class UnitCDS:
 
     def __init__(self, maturity: Tenor | date, recovery: Real, market: Market, start: date | None = None) -> None:
         self.maturity = standard_maturity(maturity, market.date)
-        self._dates = [(self.maturity, start)]
+        self._dates = (self.maturity, start)
         self._recovery = recovery
         self._market = market
-        self._contracts = UnitContracts(self._dates, market)
+        self._contracts = unit_contract(self._dates, market, market.default_timing)
 
     @classmethod
     def of(cls, cds: CDS, market: Market) -> "UnitCDS":
@@ -75,7 +75,7 @@ class UnitCDS:
     @cached_property
     def _conventional(self) -> UnitContracts:
         """The contract with exact default timing, which the convention uses whatever the market's is."""
-        return UnitContracts(self._dates, self._market, DefaultTiming.EXACT)
+        return unit_contract(self._dates, self._market, DefaultTiming.EXACT)
 
     def _on_flat_curves(self, coupons: Floats, upfront: float) -> tuple[CdsValue, Floats]:
         """For each coupon: the value on the flat hazard rate that comes nearest to an upfront, and the gap left."""

@@ -18,10 +18,10 @@ from functools import cached_property, lru_cache
 from typing import Any, NamedTuple, cast
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from credit_oo.core import Floats, InputError, Real
-from credit_oo.curves import DefaultGrid, DefaultTiming, SurvivalCurve, in_blocks
+from credit_oo.curves import DefaultGrid, DefaultTiming, DiscountCurve, SurvivalCurve, in_blocks
 from credit_oo.dates import DAYS_A_YEAR, cash_settlement
 from credit_oo.market import Market
 from credit_oo.portfolio import CDS, Contingent, Counterparty, DefaultPayment
@@ -173,9 +173,10 @@ class UnitContracts:
 
     def on_grid(self, knots: Floats) -> ContractGrid:
         """The contracts on a grid for curves with these knots. The last is kept, as a solver asks for it again."""
-        if self._last_grid is None or not np.array_equal(self._last_grid[0], knots):
-            self._last_grid = (knots, self._lay_out(knots))
-        return self._last_grid[1]
+        last = self._last_grid
+        if last is None or not np.array_equal(last[0], knots):
+            last = self._last_grid = (np.array(knots), self._lay_out(knots))
+        return last[1]
 
     def _lay_out(self, knots: Floats) -> ContractGrid:
         """Turn each contract's three legs into weights. The premium's are made positive."""
@@ -196,3 +197,25 @@ class UnitContracts:
         protection = np.concatenate([block.protection for block in blocks])
         premium = np.concatenate([block.annuity for block in blocks])
         return CdsValue(protection, premium - self.accrued)
+
+
+@frozen
+class _ContractKey:
+    """All that a unit contract depends on. The market is only carried along, and the curve is known by its identity."""
+
+    dates: ContractDates
+    today: date
+    timing: DefaultTiming
+    discount: DiscountCurve = field(eq=id)
+    market: Market = field(eq=False)
+
+
+def unit_contract(dates: ContractDates, market: Market, timing: DefaultTiming) -> UnitContracts:
+    """One unit contract. The latest few are kept, as trades that are priced one by one share their maturities."""
+    return _kept_contract(_ContractKey(dates, market.date, timing, market.discount_curve(cds=True), market))
+
+
+@lru_cache(maxsize=64)
+def _kept_contract(key: _ContractKey) -> UnitContracts:
+    """The contract of a key."""
+    return UnitContracts([key.dates], key.market, key.timing)
