@@ -29,6 +29,8 @@ myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
+# Types stay as text. As links, a word such as "date" would match the members of that name.
+napoleon_use_param = napoleon_use_keyword = napoleon_use_rtype = False
 napoleon_use_ivar = True
 sphinx_gallery_conf = {
     "examples_dirs": "../tutorials",
