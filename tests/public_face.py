@@ -33,10 +33,11 @@ INTERNAL = {
     "AssetModel": "local_volatility",
     "CDS": "contract_dates",
     "CirFit": "free model",
-    "CSA": "called has_margin has_variation spread_when_posted",
+    "CSA": "called has_initial_margin has_variation spread_when_posted",
     "DefaultPayment": "label",
     "Event": "follow",
-    "Exposure": "risk_factors dependent labels maturity profiles today undeclared without_shares sampling unilateral",
+    "Exposure": "risk_factors random_hazard labels maturity profiles today "
+    "undeclared without_shares sampling unilateral",
     "FloatingLeg": "former_schedule",
     "Flows": "on_paths rows scaled",
     "GaussianRateModel": "bank_factor forward_means total_variance",

@@ -110,7 +110,7 @@ class Adjustment(Visitor[Estimate], ABC):
 
         daily_loss = loss_given_default * parties.defaults(party, first=first)
         at_mean_hazard = self.integrate(exposure, exposure.profile(figure, survivors), daily_loss)
-        if party not in exposure.dependent:
+        if party not in exposure.random_hazard:
             return at_mean_hazard
 
         # This profile holds the excess hazard rate, so it is an amount a year, and needs only survival.

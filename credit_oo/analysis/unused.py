@@ -174,7 +174,7 @@ def _idle_terms(csa: CSA) -> Iterator[tuple[str, str]]:
     reasons = {}
     if not csa.has_variation:
         columns = ["mta", "collateral_spread", "posted_spread", "rehypothecation"]
-        if not csa.has_margin:
+        if not csa.has_initial_margin:
             columns.append("mpor_days")
         reasons = dict.fromkeys(columns, "both thresholds are unlimited, so no variation margin is ever posted")
     elif csa.threshold_us == inf:

@@ -51,7 +51,7 @@ def obstacle(account: CollateralAccount) -> str | None:
         return "its stock is not lognormal"
     if revaluation.formulas.looks_back():
         return "a payoff depends on the path"
-    if revaluation.risk_factors.references or account.dependent:
+    if revaluation.risk_factors.references or account.random_hazard:
         return "it has a reference entity, or a party with a stochastic hazard rate"
     if any(group.option for group in revaluation.groups):
         return "what an option delivers depends on the path"

@@ -113,7 +113,10 @@ def _girsanov_direction(revaluation: Revaluation, time: float) -> tuple[Floats, 
 def _excess_hazards(account: CollateralAccount, day: SimulatedState) -> list[Real]:
     """How far each party's hazard rate is above that of today's curve, which is 0 unless it is simulated."""
     credit = account.revaluation.credit
-    return [credit.excess(account.dependent[party], day) if party in account.dependent else 0.0 for party in Party]
+    return [
+        credit.excess_over_curve(account.random_hazard[party], day) if party in account.random_hazard else 0.0
+        for party in Party
+    ]
 
 
 def _factors(revaluation: Revaluation, day: SimulatedState) -> list[Floats]:
@@ -124,7 +127,7 @@ def _factors(revaluation: Revaluation, day: SimulatedState) -> list[Floats]:
     for currency in revaluation.risk_factors.currencies:
         foreign = local(day, revaluation.market, currency)
         factors += [*foreign.factors, foreign.fx]
-    factors += [credit.excess(name, day) for name in revaluation.drivers.names if credit.is_random(name)]
+    factors += [credit.excess_over_curve(name, day) for name in revaluation.drivers.names if credit.is_random(name)]
     factors += [credit.alive(name, day, None) for name in revaluation.risk_factors.references]
     for name in revaluation.stocks.names:
         if name not in revaluation.stocks.lognormal:  # its model may hold more than its price, such as a variance

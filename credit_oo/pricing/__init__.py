@@ -1,4 +1,9 @@
-"""The `Pricer`, and what it makes of each leg and trade."""
+"""The `Pricer`, and its rule for each leg and trade.
+
+A trade is worth the sum of its legs. ``coupons`` values payments and coupons, ``credit`` the legs that depend on a
+default, which make up a CDS, and ``model_legs`` and ``rate_options`` those that need a formula. Each rule gives
+`Flows`, which also say how they are valued on the simulation's paths: see ``claims`` and ``on_paths``.
+"""
 
 from credit_oo.pricing import (
     books as _books,  # noqa: F401  (registers the handlers)

@@ -8,7 +8,7 @@ the index's growth, s its spread and a its year fraction. That is a claim on the
 rest.
 
 A claim carries its value today, which the `Pricer` worked out. The simulation only multiplies that value by factors
-that start at 1, so the paths reprice every trade by construction.
+that start at 1, so the paths start from today's prices.
 """
 
 import numpy as np

@@ -123,7 +123,7 @@ class _Block:
             return True
         if risk_factors.currencies and bump.fields and self._moves_exchange_rates(bump, account):
             return True
-        if any(name in bump.credit for name in (*risk_factors.references, *account.contagious.values())):
+        if any(name in bump.credit for name in (*risk_factors.references, *account.jumps_at_default.values())):
             return True
         return self._changes_intensity_model(bump, account)
 

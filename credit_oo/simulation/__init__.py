@@ -10,6 +10,16 @@
 - ``exposure``: the averages over the paths. Its head gives the formula for CVA, and is the place to start reading.
 
 ``incremental`` and ``tangents`` reuse that work, for one more trade and for sensitivities.
+
+Some symbols are the same throughout. Each module defines its others.
+
+=======  ===================================================================
+t        An exposure date, in ACT/365F years from the valuation date.
+V(t)     The netting set's value to us on a path, before counterparty risk.
+D(t)     The bank-account discount factor on a path.
+P(t, T)  The price at t of 1 paid at T. P(0, T) is today's curve.
+Q(t, T)  The chance, seen at t, that a name survives to T.
+=======  ===================================================================
 """
 
 from credit_oo.simulation.exposure import Exposure, Figure, Party, Profile

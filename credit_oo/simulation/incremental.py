@@ -63,14 +63,14 @@ class _AddedRevaluation(Revaluation):
             return unshared(self._base.on(day, withheld_days=withheld_days, given=given))
 
         added = super().on(day, withheld_days=withheld_days, given=given)
-        cached = self._cache.get((day.day, self.credit.survivors, withheld_days, given), base_value)
+        cached = self._cache.get((day.day, self.credit.always_alive, withheld_days, given), base_value)
         return total([cached, added], self.paths.count, self.trades)
 
     def risks(self, day: SimulatedState, years: float) -> list[Risk]:
         def base_risks() -> list[Risk]:
             return [evolve(risk, delta=unshared(risk.delta)) for risk in self._base.risks(day, years)]
 
-        cached = self._cache.get((day.day, self.credit.survivors), base_risks)
+        cached = self._cache.get((day.day, self.credit.always_alive), base_risks)
         return merged([*cached, *super().risks(day, years)], self.paths.count, self.trades)
 
 

@@ -63,8 +63,9 @@ def _to_whole_batches(value: int | str) -> int:
 class Simulation:
     """A Monte Carlo simulation of a market's rates, exchange rates, stocks and hazard rates, under its own models.
 
-    It gives a netting set's `exposure`, which every adjustment is computed from. The same seed gives the same paths,
-    whatever the netting sets and the grid.
+    It gives a netting set's `exposure`, which every adjustment is computed from. The same seed gives the same draws,
+    whatever the netting sets and the grid, and so the same rates and exchange rates. A set's stocks and names take
+    their draws by their rank within it, and a long or volatile set has its paths redrawn by importance sampling.
 
     Parameters
     ----------
@@ -74,7 +75,8 @@ class Simulation:
         The number of paths, which is rounded up to a multiple of 16.
     seed : int, optional
     grid : Tenor or str, optional
-        The step between exposure dates. If absent, each netting set gets dates that suit its payments.
+        The step between exposure dates. If absent, each netting set gets dates that suit its payments. Margin is called
+        only for those dates, so a minimum transfer is tested once a step.
     pfe_quantile : float or str, optional
         The quantile of exposure that is reported as PFE.
     mpor_flows : {"paid", "withheld"}, optional

@@ -17,6 +17,7 @@ from credit_oo.portfolio import CSA, Counterparty
 from credit_oo.simulation.collateral.account import CollateralAccount
 from credit_oo.simulation.exposure.aggregator import ExposureAggregator
 from credit_oo.simulation.exposure.profiles import Profile
+from credit_oo.simulation.factors.credit import DefaultCondition
 from credit_oo.simulation.factors.state import SimulatedState
 from credit_oo.simulation.simulation import Simulation
 from credit_oo.simulation.valuation.holdings import Group
@@ -56,9 +57,11 @@ class _Tangents(Revaluation):
 
         return Valuation(reported.values, allocate)
 
-    def _paid_at_default(self, group: Group, day: SimulatedState, unsettled: Floats) -> Valuation:
+    def _paid_at_default(
+        self, group: Group, day: SimulatedState, given: DefaultCondition | None, unsettled_days: int
+    ) -> Valuation:
         """It is a stated amount, so the growth that `_reported` adds is taken off again."""
-        values = super()._paid_at_default(group, day, unsettled).values
+        values = super()._paid_at_default(group, day, given, unsettled_days).values
         return Valuation(values, lambda path_weights: -np.outer(path_weights @ values, self.growth[day.day]))
 
     def called_share(self, csa: CSA, held: Floats, value: Floats) -> Floats:

@@ -30,7 +30,7 @@ def test_a_profile_that_was_not_recorded_says_why(simulation):
     with pytest.raises(InputError, match="independent of the trades, so leave out excess"):
         exposure.profile(Figure.OWED_BY_THEM, excess=Party.THEM)
     with pytest.raises(InputError, match="OWED_BY_THEM for Party"):
-        CVA(simulation).at_default(evolve(exposure, dependent=frozenset({Party.THEM})), Figure.LENT, Party.THEM)
+        CVA(simulation).at_default(evolve(exposure, random_hazard=frozenset({Party.THEM})), Figure.LENT, Party.THEM)
 
 
 def test_a_trade_alone_is_told_to_join_a_netting_set(simulation):

@@ -103,8 +103,8 @@ def test_collateral_and_a_volatile_hazard_rate_take_the_same_weights():
     market = rates(0.015).with_credit({"RISKY": IntensityCurve(CIR(kappa=0.3, theta=0.02, sigma=0.1, initial=0.02))})
     simulation = Simulation(evolve(market, correlations={("EUR", "RISKY"): 1e-9}), paths=2048, grid="3650D")
     exposure = simulation.exposure(held(zero(50), csa=CSA(mpor_days=0)), own=RISKY)
-    collateral = exposure.profile(Figure.COLLATERAL, exposure.dependent)
-    assert exposure.dependent
+    collateral = exposure.profile(Figure.COLLATERAL, exposure.random_hazard)
+    assert exposure.random_hazard
     assert collateral.mean[:5] == pytest.approx([price(zero(50), market)] * 5, rel=0.03)
 
 

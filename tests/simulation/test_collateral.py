@@ -9,12 +9,13 @@ from attrs import evolve
 from scipy.integrate import quad
 from scipy.stats import norm
 
-from credit_oo import CSA, CVA, DVA, IRS, Bond, Call, InputError, NettingSet, Pricer, Simulation, read_book
+from credit_oo import CDS, CSA, CVA, DVA, IRS, Bond, Call, InputError, NettingSet, Pricer, Simulation, read_book
 from credit_oo.adjustments import FBA, FCA, MVA, ColVA, Treasury
 from credit_oo.analysis import run_book
 from credit_oo.analysis.exposure import adjustments_for
 from credit_oo.analysis.scenarios import adjustment_moves
 from credit_oo.analysis.workers import Workers
+from credit_oo.curves import ConstantHazard
 from credit_oo.events import Default, Outcome, RatingMigration, event_pnl, migration_ladder
 from credit_oo.models import BlackScholes
 from credit_oo.portfolio import Book, Settings
@@ -299,3 +300,15 @@ def test_faults_in_an_agreement(example, row, words):
     )
     with pytest.raises(InputError, match=f"netting_sets, row 2 .*{words}"):
         read_book(example)
+
+
+def test_withheld_protection_stays_owed_after_the_maturity_of_its_cds():
+    """On a date, the protection that is unpaid is that of the defaults in the last margin period, up to maturity."""
+    maturity, hazard = TODAY + timedelta(100), 3.0
+    market = flat_market(0.0).with_credit({"RISKY": ConstantHazard(hazard)})
+    cds = CDS(side="buy", notional=1, rate=0, maturity=maturity, reference=RISKY)
+    # They never reach their threshold, so the exposure is the set's value with its withheld flows.
+    owed = NettingSet("N", ACME, [cds], csa=CSA(mpor_days=20, threshold_them=1e9))
+    epe = Simulation(market, paths=4096, grid="10D", mpor_flows="withheld").exposure(owed).epe
+    survival = np.exp(-hazard * np.array([80, 90, 100]) / 365)
+    assert epe[10:13] == pytest.approx(0.75 * (survival - survival[-1]), abs=2e-3)

@@ -69,7 +69,7 @@ class NettingSet(Record, Node):
     @property
     def margining(self) -> CSA | None:
         """The collateral agreement, or `None` if there is none or nothing is ever posted under it."""
-        return self.csa if self.csa and (self.csa.has_variation or self.csa.has_margin) else None
+        return self.csa if self.csa and (self.csa.has_variation or self.csa.has_initial_margin) else None
 
     @property
     def labelled(self) -> Mapping[str, Trade]:

@@ -98,7 +98,7 @@ class CSA:
         return min(self.threshold_them, self.threshold_us) < math.inf
 
     @property
-    def has_margin(self) -> bool:
+    def has_initial_margin(self) -> bool:
         """Whether there is initial margin or an independent amount."""
         return bool(self.im_quantile or self.independent_them or self.independent_us)
 

@@ -47,7 +47,7 @@ def _agreement(cells: dict[str, str]) -> CSA | None:
     csa = build(CSA, cells, {}, "a netting set")
     if collateralised:
         return csa
-    has_agreement = csa.has_margin or csa.cleared
+    has_agreement = csa.has_initial_margin or csa.cleared
     idle_columns = _VARIATION_COLUMNS if has_agreement else (*_VARIATION_COLUMNS, "mpor_days")
     defaults = CSA(posted_spread=0)
     for column in idle_columns:

@@ -1,11 +1,12 @@
 """A netting set's collateral account: its value on each exposure date, against the margin called a period earlier.
 
-With a margin period of risk of m days, an exposure date t needs the set's value on two days of the same path. On day
-max(t - m, 0) margin is called, and put by. On day t the set is valued again, and that margin is taken off. What is left
-is the move in value over the margin period, and whatever the thresholds and the minimum transfer left uncalled.
+With a margin period of risk of m calendar days, an exposure date t needs the set's value on two days of the same path.
+On day max(t - m, 0) margin is called, and put by. On day t the set is valued again, and that margin is taken off. What
+is left is the move in value over the margin period, and whatever the thresholds and the minimum transfer left uncalled.
 
 A trade flow that falls inside the margin period is treated in one of two ways. If it is paid, it leaves the value
 while the collateral still reflects it, so exposure spikes for m days. If it is withheld, it is still owed at t.
+That goes for a CDS's protection too: if flows are paid, a seller that is about to default still pays it in full.
 
 Reference: Andersen, Pykhtin and Sokol, "Rethinking the margin period of risk" (2017), whose Classical+ and Classical-
 models these two are.
@@ -18,7 +19,7 @@ from attrs import frozen
 
 from credit_oo.portfolio import Counterparty, NettingSet
 from credit_oo.simulation.collateral.amount import Amount
-from credit_oo.simulation.collateral.margin import Margin, MarginCalls
+from credit_oo.simulation.collateral.margin import MarginBalances, MarginCalls
 from credit_oo.simulation.collateral.party import Party
 from credit_oo.simulation.factors.credit import DefaultCondition
 from credit_oo.simulation.factors.state import SimulatedState
@@ -34,7 +35,7 @@ class CollateralisedPosition:
     #: V, the value of the flows after this date, before counterparty risk.
     value: Valuation
     #: The balances that were called one margin period earlier.
-    margin: Margin
+    margin: MarginBalances
     #: What each party owes beyond its collateral and initial margin, with any flows that were withheld.
     owed: dict[Party, Amount]
     #: The same just after that party's default. It differs only for a party whose default moves the value.
@@ -46,12 +47,12 @@ class CollateralisedPosition:
 class _Collateral(NamedTuple):
     """What a margin call leaves for a later exposure date."""
 
-    margin: Margin
+    margin: MarginBalances
     #: For each party whose default moves the value: the variation margin, given that it defaults on that date.
     variation_at_default: Mapping[Party, Amount]
 
 
-_NO_COLLATERAL = _Collateral(Margin(Amount(0.0), Amount(0.0), Amount(0.0)), {})
+_NO_COLLATERAL = _Collateral(MarginBalances(Amount(0.0), Amount(0.0), Amount(0.0)), {})
 
 
 class CollateralAccount:
@@ -79,6 +80,7 @@ class CollateralAccount:
         self.grid = grid
         self._own = own
         self._paid = paid
+        # The agreement, unless nothing is ever posted under it. Its other terms are still in `netting_set.csa`.
         self._csa = netting_set.margining
         margin_period = self._csa.mpor_days if self._csa else 0
         self._withheld_days = 0 if paid else margin_period
@@ -88,11 +90,11 @@ class CollateralAccount:
             names[Party.US] = own.name
         credit = revaluation.credit
         #: By party, the names of those whose hazard rate is simulated. Their survival weighs the paths.
-        self.dependent = {party: name for party, name in names.items() if credit.is_random(name)}
-        #: Of those whose default moves the value, as a trade is on their credit or on that of a linked name.
-        self.contagious = {party: name for party, name in names.items() if name in credit.contagious}
-        #: Of those on whose own credit a trade depends.
-        self.referenced = {party: name for party, name in names.items() if name in credit.survivors}
+        self.random_hazard = {party: name for party, name in names.items() if credit.is_random(name)}
+        #: By party, the names of those whose default moves the value, as a trade is on them or on a linked name.
+        self.jumps_at_default = {party: name for party, name in names.items() if name in credit.jumps_at_default}
+        #: By party, the names of those on whose own credit a trade depends.
+        self.traded_on = {party: name for party, name in names.items() if name in credit.always_alive}
 
         #: By exposure date, in days from today: its row in a profile.
         self.rows = {day: row for row, day in enumerate(grid.days.tolist())}
@@ -120,7 +122,7 @@ class CollateralAccount:
             party.other: CollateralAccount(
                 self.netting_set, self._own, self.revaluation.with_default_of(name), self.grid, paid=self._paid
             )
-            for party, name in self.referenced.items()
+            for party, name in self.traded_on.items()
         }
 
     def visit(self, day: SimulatedState) -> CollateralisedPosition | None:
@@ -138,7 +140,7 @@ class CollateralAccount:
         for exposure_day in self._dates_covered[day.day]:
             variation_at_default = {
                 party: calls.variation_given(day, value, DefaultCondition(name, exposure_day, ahead=True))
-                for party, name in self.contagious.items()
+                for party, name in self.jumps_at_default.items()
             }
             self._pending[exposure_day] = _Collateral(margin, variation_at_default)
 
@@ -151,7 +153,7 @@ class CollateralAccount:
 
         # Gap risk: the value jumps at the party's default, and the collateral was called before the jump.
         owed_at_default = dict(owed)
-        for party, name in self.contagious.items():
+        for party, name in self.jumps_at_default.items():
             after_default = self.revaluation.on(day, withheld_days=withheld_days, given=DefaultCondition(name, day.day))
             variation = collateral.variation_at_default.get(party, margin.variation)
             owed_at_default[party] = self._uncovered(party, Amount.of(after_default), variation, margin)
@@ -159,11 +161,11 @@ class CollateralAccount:
         cash = self._cash(close_out, margin.variation)
         return CollateralisedPosition(value=value, margin=margin, owed=owed, owed_at_default=owed_at_default, cash=cash)
 
-    def _uncovered(self, debtor: Party, close_out: Amount, variation: Amount, margin: Margin) -> Amount:
+    def _uncovered(self, debtor: Party, close_out: Amount, variation: Amount, margin: MarginBalances) -> Amount:
         """What a party owes at this close-out value, beyond the variation margin and the initial margin it posted."""
         owed_to_us = close_out.less(variation) if self._csa else close_out
         owed = owed_to_us if debtor is Party.THEM else owed_to_us.times(-1.0)
-        if self._csa and self._csa.has_margin:
+        if self._csa and self._csa.has_initial_margin:
             return owed.less(margin.received if debtor is Party.THEM else margin.posted)
         return owed
 

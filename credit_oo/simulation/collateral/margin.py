@@ -3,6 +3,7 @@
 Variation margin is the value beyond the CSA's thresholds. A transfer smaller than the minimum is not made, so each
 balance depends on the one before. Initial margin is the delta-gamma quantile of the change in value over the margin
 period of risk. Nothing here is lagged: `CollateralAccount` decides on which later date a call counts.
+A call is made only for an exposure date. The default dates are daily where a minimum transfer needs that.
 """
 
 from collections.abc import Sequence
@@ -22,7 +23,7 @@ from credit_oo.simulation.valuation.valuation import Risk, Valuation
 
 
 @frozen(eq=False)
-class Margin:
+class MarginBalances:
     """The balances on each path after one margin call."""
 
     #: The variation margin that we hold. It is negative where we have posted it.
@@ -42,7 +43,7 @@ class MarginCalls:
         #: The variation margin on each path after the latest call.
         self._balance: Floats | None = None
 
-    def call(self, day: SimulatedState, value: Valuation) -> Margin:
+    def call(self, day: SimulatedState, value: Valuation) -> MarginBalances:
         """Call margin on the netting set's `value` on this day."""
         csa = self._csa
         # The first call is today's. It is met in full, as the book does not say what collateral is held.
@@ -55,7 +56,7 @@ class MarginCalls:
         if day.day < self._revaluation.horizon:  # independent amounts are returned after the last payment
             received = received.plus_fixed(csa.independent_them)
             posted = posted.plus_fixed(csa.independent_us)
-        return Margin(self._variation(balance, value), received, posted)
+        return MarginBalances(self._variation(balance, value), received, posted)
 
     def variation_given(self, day: SimulatedState, value: Valuation, default: DefaultCondition) -> Amount:
         """The variation margin of the call just made, given that a party is about to default.

@@ -46,7 +46,7 @@ _STRATA_STREAM = 5
 _LIFE_POWER = 1.5
 #: Added to the day, so that the first days count no more than they would for a trade of three months.
 _SHORTEST_LIFE_DAYS = 90
-#: Few trades run beyond some 11 years, so that day counts for half as much again, and later ones for less still.
+#: Few trades run beyond some 11 years, so that day counts for half as much, and later ones for less still.
 _LONG_LIFE_DAYS = 4096
 
 

@@ -12,8 +12,12 @@ such as the collateral balance, has no indicator.
 **Standard error.** The mean is taken in each of the independent batches of paths, and all the means are kept.
 
 **Shares.** With k fixed, the profile is linear in A, and A is a sum over trades. So trade i has the sum of k A_i / N.
-This is Euler allocation: it is the derivative of the profile in the trade's size, and the shares add up. No A_i is
-ever formed. A valuation's `allocate` takes the weights k, and returns that sum for every trade at once.
+This is Euler allocation, and the shares add up. With no collateral, a share is the derivative of the profile in the
+trade's size. No A_i is ever formed. A valuation's `allocate` takes the weights k, and returns that sum for every trade.
+
+Under a CSA with a margin period of m days, A_i = V_i(t) - a V_i(t - m) - M_i. Here a is the variation margin over
+V(t - m), kept from 0 to 1, so that trades share it pro rata. M_i is the trade's share of initial margin, by the
+covariance of its deltas. What no trade explains is spread in proportion to the absolute shares.
 
 Reference: Pykhtin and Rosen, "Pricing counterparty risk at the trade level and CVA allocations" (2010).
 """
@@ -55,31 +59,31 @@ class _ShareRequest(NamedTuple):
 
 
 def _required_profiles(
-    dependent: frozenset[Party], unilateral: Iterable[Party]
+    random_hazard: frozenset[Party], unilateral: Iterable[Party]
 ) -> list[tuple[Figure, SurvivalWeighting]]:
     """Each figure and weighting that an adjustment may ask for. The paths are gone by the time that it asks.
 
-    `dependent` and `unilateral` are as in `Exposure`. With neither, this is each figure once, unweighted.
+    `random_hazard` and `unilateral` are as in `Exposure`. With neither, this is each figure once, unweighted.
     """
     required = []
     for figure in Figure:
         required.append((figure, SurvivalWeighting()))  # for reports
-        required.append((figure, SurvivalWeighting(dependent)))  # for a cost that runs until the first default
+        required.append((figure, SurvivalWeighting(random_hazard)))  # for a cost that runs until the first default
 
     # CVA and DVA, first-to-default and then unilateral.
     for defaulter, owed in _OWED_AT_DEFAULT.items():
-        for survivors in (dependent, dependent & {defaulter}):
+        for survivors in (random_hazard, random_hazard & {defaulter}):
             required.append((owed, SurvivalWeighting(survivors)))
-            if defaulter in dependent:  # the covariance of its hazard rate with what it owes
+            if defaulter in random_hazard:  # the covariance of its hazard rate with what it owes
                 required.append((owed, SurvivalWeighting(survivors, excess=defaulter)))
 
-    if Party.US in dependent:  # our credit spread moves with what we fund
-        required += [(figure, SurvivalWeighting(dependent, excess=Party.US)) for figure in _FUNDED]
+    if Party.US in random_hazard:  # our credit spread moves with what we fund
+        required += [(figure, SurvivalWeighting(random_hazard, excess=Party.US)) for figure in _FUNDED]
 
     for party in unilateral:
-        survivors = dependent & {party}
+        survivors = random_hazard & {party}
         required += [(figure, SurvivalWeighting(survivors, unilateral=party)) for figure in Figure]
-        if party in dependent:
+        if party in random_hazard:
             required.append((_OWED_AT_DEFAULT[party], SurvivalWeighting(survivors, excess=party, unilateral=party)))
     return list(dict.fromkeys(required))
 
@@ -114,7 +118,7 @@ class ExposureAggregator:
         self._undeclared = tuple(regulatory.undeclared) if regulatory else ()
         self._regulatory = None if self._undeclared else regulatory
 
-        required = _required_profiles(frozenset(account.dependent), self._unilateral_accounts)
+        required = _required_profiles(frozenset(account.random_hazard), self._unilateral_accounts)
         self._required = [(figure, weighting) for figure, weighting in required if self._applies(figure)]
         self._recorded_as = self._equal_figures()
         distinct = dict.fromkeys((self._recorded_as[figure], weighting) for figure, weighting in self._required)
@@ -137,10 +141,10 @@ class ExposureAggregator:
         """For each figure, the one that is recorded for it: itself, or another that equals it in this netting set."""
         recorded_as = {figure: figure for figure in Figure}
         for party in Party:
-            if party not in self.account.contagious:  # its default does not move the value
+            if party not in self.account.jumps_at_default:  # its default does not move the value
                 recorded_as[_OWED_AT_DEFAULT[party]] = _OWED[party]
         csa = self._csa
-        if not csa or (csa.rehypothecation and not csa.has_margin):  # all that covers exposure also funds it
+        if not csa or (csa.rehypothecation and not csa.has_initial_margin):  # all that covers exposure also funds it
             recorded_as[Figure.BORROWED] = Figure.POSITIVE
             recorded_as[Figure.LENT] = Figure.NEGATIVE
         return recorded_as
@@ -168,7 +172,7 @@ class ExposureAggregator:
     def _amounts(self, position: CollateralisedPosition, day: SimulatedState) -> dict[Figure, Amount]:
         """Each recorded figure on each path, before its positive part is taken. Any that is left out is zero."""
         amounts = {_OWED[party]: position.owed[party] for party in Party}
-        for party in self.account.contagious:
+        for party in self.account.jumps_at_default:
             amounts[_OWED_AT_DEFAULT[party]] = position.owed_at_default[party]
         if self._recorded_as[Figure.BORROWED] is Figure.BORROWED:
             amounts[Figure.BORROWED] = position.cash
@@ -177,7 +181,7 @@ class ExposureAggregator:
             amounts[Figure.COLLATERAL] = position.margin.variation
             if self._csa.posted_spread is not None:
                 amounts[Figure.COLLATERAL_POSTED] = position.margin.variation.times(-1.0)
-            if self._csa.has_margin:
+            if self._csa.has_initial_margin:
                 amounts[Figure.MARGIN_POSTED] = position.margin.posted
         if self._regulatory:
             row = self.account.rows[day.day]
@@ -192,7 +196,7 @@ class ExposureAggregator:
         paths = day.paths.count
         hazards = {
             party: self._revaluation.credit.survival_weights(name, day)
-            for party, name in self.account.dependent.items()
+            for party, name in self.account.random_hazard.items()
         }
         deflators: dict[SurvivalWeighting, Floats] = {}
         requests: dict[Allocate, list[_ShareRequest]] = {}
@@ -218,10 +222,10 @@ class ExposureAggregator:
             _add_shares(allocate, of_one_valuation, row, paths)
 
     def complete_shares(self, profile: Profile) -> None:
-        """Make the shares add up to the mean, by spreading what no trade explains in proportion to their sizes.
+        """Make the shares add up to the mean, by spreading what no trade explains in proportion to the absolute shares.
 
-        That remainder comes from a CSA: its thresholds, minimum transfer and independent amounts, and the gamma in its
-        initial margin.
+        That remainder comes from a CSA: its independent amounts, the gamma in its initial margin, and any variation
+        margin that a minimum transfer has left beyond the set's value, or on the other side of zero.
         """
         if self._csa:
             sizes = np.abs(profile.shares) + _TINY
@@ -254,7 +258,7 @@ class ExposureAggregator:
             labels=self._labels,
             pfe=self._pfe if self._quantile else None,
             profiles=FrozenMap(profiles),
-            dependent=frozenset(self.account.dependent),
+            random_hazard=frozenset(self.account.random_hazard),
             unilateral=frozenset(self._unilateral_accounts),
             ead=self._ead if self._regulatory else None,
             maturity=read_only(self._regulatory.maturity()) if self._regulatory else None,

@@ -25,7 +25,7 @@ from credit_oo.regulation import (
     exposure_at_default,
     replacement_cost,
 )
-from credit_oo.simulation.collateral.margin import Margin
+from credit_oo.simulation.collateral.margin import MarginBalances
 from credit_oo.simulation.valuation.market_state import PathState
 
 #: In years. A trade that ends on a date has ended there, whatever the rounding of the two times.
@@ -86,7 +86,7 @@ class RegulatoryExposure:
         maturities: Floats = self._add_on.maturity(self._times, self._fx_rates * self._is_largest)
         return maturities
 
-    def at(self, row: int, state: PathState, value: Floats, margin: Margin) -> tuple[Floats, Floats]:
+    def at(self, row: int, state: PathState, value: Floats, margin: MarginBalances) -> tuple[Floats, Floats]:
         """The EAD on each path at ``times[row]``, and each trade's fraction of it, by the add-ons before netting.
 
         Variation margin is taken as called on this `value`, with no lag, since the margin period is in the add-on.

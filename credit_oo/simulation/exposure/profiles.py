@@ -21,7 +21,7 @@ class Figure(IntEnum):
     """An amount of money on each path and date, whose discounted mean is recorded as a `Profile`.
 
     V is the netting set's value to us, and C the variation margin that we hold, which is negative if we have posted
-    it. "Margin" alone means initial margin and any independent amount. All are in the reporting currency.
+    it. "MarginBalances" alone means initial margin and any independent amount. All are in the reporting currency.
     """
 
     #: Positive exposure, max(V - C - margin received, 0).
@@ -74,6 +74,7 @@ class SurvivalWeighting(NamedTuple):
     excess: Party | None = None
     #: For a unilateral adjustment of a set with a trade on the other party's credit: the one party that is taken to
     #: be alive, while the other defaults on the paths. If absent, the trades are valued with both alive.
+    #: An example is the unilateral CVA of a set with a CDS on ourselves. An ordinary set's leaves it absent.
     unilateral: Party | None = None
 
 
@@ -85,7 +86,7 @@ class Profile(ReadOnlyArrays):
 
         E[D(t) w(t) X(t)]
 
-    So it is in today's money, and is not yet multiplied by any probability of default. The weight has a mean of 1: see
+    So it is in today's money, and is not yet multiplied by any probability of default. For the weight, see
     `Exposure.profile`. All its arrays are read-only.
     """
 
@@ -136,7 +137,7 @@ class Exposure(ReadOnlyArrays):
     pfe: Floats | None
     profiles: Mapping[tuple[Figure, SurvivalWeighting], Profile]
     #: The parties whose hazard rate is simulated, as it moves with the exposure. Only their survival weighs the paths.
-    dependent: frozenset[Party]
+    random_hazard: frozenset[Party]
     #: The parties with profiles of their own for unilateral adjustments, as a trade depends on the other party.
     unilateral: frozenset[Party] = frozenset()
     #: The mean of SA-CCR's exposure at default, undiscounted. Absent if a trade has no regulatory class.
@@ -174,7 +175,7 @@ class Exposure(ReadOnlyArrays):
             If that profile was not recorded. The message says why.
         """
         unilateral = next((party for party in self.unilateral if survivors == {party}), None)
-        weighting = SurvivalWeighting(survivors & self.dependent, excess, unilateral)
+        weighting = SurvivalWeighting(survivors & self.random_hazard, excess, unilateral)
         if (figure, weighting) not in self.profiles:
             raise self._not_recorded(figure, excess)
         return self.profiles[figure, weighting]
@@ -185,7 +186,7 @@ class Exposure(ReadOnlyArrays):
             return InputError(self.undeclared)
         if (figure, SurvivalWeighting()) not in self.profiles:
             cause = "it needs a CSA with a posted_spread" if figure is Figure.COLLATERAL_POSTED else "it was left out"
-        elif excess and excess not in self.dependent:
+        elif excess and excess not in self.random_hazard:
             cause = f"the hazard rate of Party.{excess.name} is independent of the trades, so leave out excess"
         else:
             cause = (
@@ -223,7 +224,11 @@ class Exposure(ReadOnlyArrays):
 
     @property
     def epe(self) -> Floats:
-        """Discounted expected positive exposure, which is ``positive.mean``."""
+        """Discounted expected positive exposure on each date, which is ``positive.mean``.
+
+        It is a profile, and not Basel's average over time. It has no survival weight and no jump at default, so under
+        wrong-way risk it is not what CVA integrates.
+        """
         return self.positive.mean
 
     @property

@@ -3,11 +3,13 @@
 Two kinds of name matter, and they are treated differently.
 
 A *reference* is a name on whose credit a trade depends, such as the entity of a CDS. It defaults on the paths, when its
-cumulative hazard passes a unit exponential. A Gaussian copula may link those thresholds.
+cumulative hazard H passes a unit exponential. A Gaussian copula may link those thresholds. Each name then has a normal
+variable, and is alive while that is below its barrier b(H), where N(b(H)) = exp(-H).
 
-A *party* is the counterparty, or ourselves. Its default is never drawn. The adjustments weigh each date by the chance
-of it instead, which has far less noise. If its hazard rate moves with the other factors, its paths give each path a
-weight.
+A *party* is the counterparty, or ourselves. For an adjustment, its default is not drawn. Each date is weighed by the
+chance of it instead, which has far less noise. If its hazard rate moves with the other factors, its paths give each
+path a weight. There are two exceptions, both for a trade on a party's own credit: `with_default_of`, for a unilateral
+adjustment, and `Simulation.values`.
 """
 
 import copy
@@ -84,10 +86,10 @@ class Credit:
         self._references = references
         self._hazards = {name: HazardPaths(self.intensity(name).model, name, drivers, paths) for name in random}
         #: The parties whose default tells something of a reference's.
-        self.contagious = [party for party in parties if any(self.link(party, name) for name in references)]
+        self.jumps_at_default = [party for party in parties if any(self.link(party, name) for name in references)]
         #: The references that are parties too, and so are alive on every path.
-        self.survivors = frozenset(parties) & frozenset(references)
-        self._copula_names = list(dict.fromkeys([*references, *self.contagious]))
+        self.always_alive = frozenset(parties) & frozenset(references)
+        self._copula_names = list(dict.fromkeys([*references, *self.jumps_at_default]))
         self._copula_normals: dict[str, Floats] = {}
         self._alive_day = -1
         self._alive: dict[tuple[str, DefaultCondition | None, int], Floats] = {}
@@ -95,7 +97,7 @@ class Credit:
     def with_default_of(self, party: str) -> "Credit":
         """The same paths, on which this party defaults as any other reference does."""
         credit = copy.copy(self)
-        credit.survivors = self.survivors - {party}
+        credit.always_alive = self.always_alive - {party}
         credit._alive_day = -1
         return credit
 
@@ -130,15 +132,21 @@ class Credit:
         survival : ndarray
             Each path's survival probability, exp(-the integral of the hazard rate), over its mean.
         excess : ndarray
-            How far each path's hazard rate is above the mean among the survivors.
+            How far each path's hazard rate is above the mean among the survivors. That mean is the sample's estimate
+            of today's hazard rate, so a constant exposure gets no wrong-way risk from noise.
+
+        Notes
+        -----
+        Both means are over all the paths, which couples the batches. Their spread then has noise that cancels in the
+        total, so a standard error under wrong-way risk errs on the high side.
         """
         _, [x], integral = self._hazards[name].at(state.day)
         survival = np.exp(integral.min() - integral)  # scaled, so that it cannot underflow on every path
         likelihood = survival if state.weights is None else survival * state.weights
         return survival / likelihood.mean(), x - x @ likelihood / likelihood.sum()
 
-    def excess(self, name: str, state: SimulatedState) -> Floats:
-        """How far each path's hazard rate is above that of today's curve."""
+    def excess_over_curve(self, name: str, state: SimulatedState) -> Floats:
+        """How far each path's hazard rate is above that of today's curve itself, which the nonlinear value needs."""
         excess: Floats = self.factor(name, state.day) - self.intensity(name).model.forward_rate(state.time)
         return excess
 
@@ -159,7 +167,7 @@ class Credit:
     ) -> Floats:
         if condition and condition.name == name:
             return np.full(self._paths.count, float(condition.ahead or days_before > 0))
-        if name in self.survivors:
+        if name in self.always_alive:
             return np.ones(self._paths.count)
         hazard = self._cumulative_hazard(name, state, days_before)
         if len(self._copula_names) == 1 or not self._market.default_correlations:
@@ -180,7 +188,11 @@ class Credit:
         return integral - x * (state.time - time) + self.intensity(name).cumulative_shift(time)
 
     def hazard_at_default(self, condition: DefaultCondition) -> float:
-        """The party's cumulative hazard when it defaults. A default today is put at noon, so that it is above zero."""
+        """The party's cumulative hazard when it defaults. A default today is put at noon, so that it is above zero.
+
+        It is that of today's curve, even if the party's hazard rate has paths. So where a party has both a correlated
+        hazard rate and a link in the copula, the two effects are combined as if independent, which is an approximation.
+        """
         return float(self.curve(condition.name).cumulative_hazard(max(condition.day, 0.5) / DAYS_A_YEAR))
 
     def _copula_normal(self, name: str) -> Floats:

@@ -7,6 +7,8 @@ has the weight::
     w(t) = 1 / (a_0 + sum of a_k L_k(t)).
 
 L_k is the numeraire's discounted price over today's, so w times that price is at most 1 / a_k, and w is at most 2.
+(This w is the likelihood ratio. The survival weight of an exposure is another factor.)
+
 No path can dominate a mean. This is the defensive mixture of Hesterberg, "Weighted average importance sampling and
 defensive mixture distributions" (1995).
 """

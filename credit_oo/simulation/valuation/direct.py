@@ -9,6 +9,9 @@ of an index from S to E is worth::
 Here pv is its value today, D(t) is the bank-account discount factor, and s is the earlier of t and the fixing day. A
 fixed claim has S = E. Today's spread between the index and the discount curve is in pv, and so stays as it is.
 
+Where T is not E, as under a payment lag of a day or two, that product has a tiny convexity, which today's price and the
+fast route both leave out.
+
 The cost is claims times paths, on every date.
 """
 

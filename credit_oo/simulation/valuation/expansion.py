@@ -2,11 +2,12 @@
 
 On day t, and on a path whose factor is x, the claims that are still to be paid are worth::
 
-    V(t, x) = 1 / P(0, t) * the sum over claims k of pv_k exp(-L_k (x + C(t)) - L_k^2 Var(t) / 2).
+    V(t, x) = 1 / P(0, t) * the sum over claims k of pv_k exp(-L_k (x + Cov(t)) - L_k^2 Var(t) / 2).
 
-Here pv_k is the claim's value today, and P(0, t) is today's discount factor. The exponential is the model's
-`bond_factor`, whose discounted mean is 1. L_k is the claim's loading on x. For a fixed payment at T it is B(t, T), and
-for the growth of an index from S to E that is paid at T it is B(t, T) - (B(t, E) - B(t, S)).
+Here pv_k is the claim's value today, and P(0, t) is today's discount factor. Var(t) is the variance of x, and Cov(t)
+its covariance with its integral. The exponential is the model's `bond_factor`, whose discounted mean is 1. L_k is the
+claim's loading on x. For a fixed payment at T it is B(t, T), and for the growth of an index from S to E that is paid at
+T it is B(t, T) - (B(t, E) - B(t, S)).
 
 V is a smooth function of the one number x. So it is worked out at a dozen Chebyshev nodes, and interpolated to the
 paths, which is right to rounding error. The cost is claims plus paths, and not claims times paths.

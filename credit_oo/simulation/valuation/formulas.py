@@ -28,7 +28,9 @@ class Formulas:
         self._paths = paths
         self._trades = trades
         #: Those that pay their value at expiry. A physical option on rates turns into claims instead.
-        self._paid_in_cash = [held for held in formulas if not (isinstance(held.leg, RateOption) and held.leg.physical)]
+        self._paid_in_cash = [
+            holding for holding in formulas if not (isinstance(holding.leg, RateOption) and holding.leg.physical)
+        ]
         self._payoffs: dict[date, Valuation] = {}
 
     def values(self, state: PathState, since: date) -> Iterator[Valuation]:
@@ -36,12 +38,14 @@ class Formulas:
         if live := self._live(state):
             yield self._value(live, state)
         if since < state.date:
-            expiries = {held.leg.expiry for held in self._paid_in_cash if since < held.leg.expiry <= state.date}
+            expiries = {
+                holding.leg.expiry for holding in self._paid_in_cash if since < holding.leg.expiry <= state.date
+            }
             yield from map(self._payoff, sorted(expiries))
 
     def hedge(self, state: PathState) -> Real:
         """The money in stocks that has the same delta as the legs, on each path."""
-        on_stocks = [held for held in self._live(state) if held.stock]
+        on_stocks = [holding for holding in self._live(state) if holding.stock]
         if not on_stocks:
             return 0.0
         up = self._value(on_stocks, state.scaled(1 + _HEDGE_BUMP)).values
@@ -50,10 +54,10 @@ class Formulas:
 
     def looks_back(self) -> bool:
         """Whether a formula asks for an earlier day's price on the eve of its expiry, and so depends on the path."""
-        for held in self._formulas:
-            if not isinstance(held.leg, OptionLeg | RateOption):
-                eve = self._eve_of(held.leg.expiry)
-                self._value([held], eve)
+        for holding in self._formulas:
+            if not isinstance(holding.leg, OptionLeg | RateOption):
+                eve = self._eve_of(holding.leg.expiry)
+                self._value([holding], eve)
                 if eve.past:
                     return True
         return False
@@ -61,8 +65,8 @@ class Formulas:
     def risks(self, state: PathState, years: float) -> Iterator[Risk]:
         """Deltas and gammas by central differences. Each Brownian motion is bumped by its deviation over `years`."""
         by_drivers: dict[tuple[str, ...], list[HeldFormula]] = {}
-        for held in self._live(state):
-            by_drivers.setdefault(tuple(dict.fromkeys(self._drivers(held))), []).append(held)
+        for holding in self._live(state):
+            by_drivers.setdefault(tuple(dict.fromkeys(self._drivers(holding))), []).append(holding)
         for drivers, formulas in by_drivers.items():
             yield from self._bumped_risks(formulas, drivers, state, years)
 
@@ -88,31 +92,31 @@ class Formulas:
             gammas[driver] = gamma
             yield Risk(driver, delta, gamma, cross)
 
-    def _drivers(self, held: HeldFormula) -> Iterator[str]:
+    def _drivers(self, holding: HeldFormula) -> Iterator[str]:
         """The Brownian motions that a leg depends on: of its currencies' rates, their exchange rates, and its stock."""
         market = self._stocks.market
         exchanges = self._stocks.drivers.exchanges
-        currencies = [held.currency, held.base] if held.base else [held.currency]
+        currencies = [holding.currency, holding.base] if holding.base else [holding.currency]
         for currency in currencies:
             if market.rate_model(currency).random:
                 yield from motion_names(currency, market.rate_model(currency))
         for currency in currencies:
             if currency in exchanges:
                 yield from motion_names(exchanges[currency].pair, exchanges[currency].stepped)
-        if held.stock:
-            yield from motion_names(held.stock, market.stock(held.stock))
+        if holding.stock:
+            yield from motion_names(holding.stock, market.stock(holding.stock))
 
     def _live(self, state: PathState) -> list[HeldFormula]:
-        return [held for held in self._formulas if held.leg.expiry > state.date]
+        return [holding for holding in self._formulas if holding.leg.expiry > state.date]
 
     def _value(self, formulas: Sequence[HeldFormula], state: PathState) -> Valuation:
         """The sum of some formulas in a state."""
         by_leg = np.empty((len(formulas), self._paths.count))
-        for row, held in zip(by_leg, formulas, strict=True):
-            row[:] = held.formula.function(held.leg, state.view(held.currency)) * state.fx(held.currency)
+        for row, holding in zip(by_leg, formulas, strict=True):
+            row[:] = holding.formula.function(holding.leg, state.view(holding.currency)) * state.fx(holding.currency)
 
         def allocate(path_weights: Floats) -> Floats:
-            owners = [held.owner for held in formulas]
+            owners = [holding.owner for holding in formulas]
             return np.array([np.bincount(owners, sums, self._trades) for sums in path_weights @ by_leg.T])
 
         return Valuation(by_leg.sum(axis=0), allocate)
@@ -120,7 +124,7 @@ class Formulas:
     def _payoff(self, expiry: date) -> Valuation:
         """The payoff of the legs that expire on a day. It is their value on its eve, the last that a formula gives."""
         if expiry not in self._payoffs:
-            expiring = [held for held in self._paid_in_cash if held.leg.expiry == expiry]
+            expiring = [holding for holding in self._paid_in_cash if holding.leg.expiry == expiry]
             self._payoffs[expiry] = self._value(expiring, self._eve_of(expiry))
         return self._payoffs[expiry]
 

@@ -6,6 +6,8 @@ Its value on a path is the sum of its formulas, and of its groups of netted clai
 
 where each of the first three factors is 1 if it does not apply. Q(0, t) is today's probability that the name survives
 to t. Today's values of the claims hold it, to the power p, so a path on which the name has survived divides it out.
+The power is 1 for a claim that is lost at default, such as a CDS's premium, and for a payment at default. It is 1 - R
+under recovery of market value, and 0 for the part of a claim that is recovered whatever happens.
 """
 
 import copy
@@ -139,7 +141,11 @@ class Revaluation:
         return merged([*linear, *self.formulas.risks(prices, years)], self.paths.count, self.trades)
 
     def called_share(self, csa: CSA, held: Floats, value: Floats) -> Floats:
-        """How much of each trade's value is taken to be in the variation margin `held`, on each path."""
+        """The fraction of each trade's value that is taken to be in the variation margin `held`, on each path.
+
+        It is the margin over the set's `value`, kept from 0 to 1, so that trades share the collateral pro rata. It is
+        asked of the revaluation because `tangents` shares by bump, and needs the true derivative under the `csa`.
+        """
         return np.clip(np.divide(held, value, out=np.zeros_like(held), where=value != 0), 0.0, 1.0)
 
     def _valuer(self, group: Group, day: SimulatedState, paid_until: int) -> ClaimValuer | None:
@@ -165,15 +171,16 @@ class Revaluation:
         alive = self.credit.alive(group.name, day, given)
         # 1 on the paths where the name has defaulted so lately that what its default pays is still owed.
         unsettled = np.zeros(1)
+        unsettled_days = max(withheld_days, 1)
         if withheld_days or given == DefaultCondition(group.name, day.day):
-            unsettled = self.credit.alive(group.name, day, given, max(withheld_days, 1)) - alive
-        # What a claim recovers is the part of its value that did not need survival.
+            unsettled = self.credit.alive(group.name, day, given, unsettled_days) - alive
+        # A live name's claims count in full. At a default they keep the share that did not need survival.
         share = alive + unsettled * (1 - group.power)
         if valuer and share.any():
             survival = self._survival(group, valuer, day, given)
             yield valuer.value(survival).times(share * self._given_survival(group, day))
         if group.at_default and unsettled.any():
-            yield self._paid_at_default(group, day, unsettled)
+            yield self._paid_at_default(group, day, given, unsettled_days)
 
     def _survival(
         self, group: Group, valuer: ClaimValuer, day: SimulatedState, given: DefaultCondition | None, order: int = 0
@@ -190,14 +197,31 @@ class Revaluation:
         hazard = self.credit.curve(group.name).scaled_hazard(day.time, group.power)
         return float(np.exp(min(hazard, _LARGEST_EXPONENT)))
 
-    def _paid_at_default(self, group: Group, day: SimulatedState, unsettled: Floats) -> Valuation:
-        """What a default on this day pays, on the paths where that is `unsettled`."""
-        by_trade = np.zeros(self.holdings.trades)
+    def _paid_at_default(
+        self, group: Group, day: SimulatedState, given: DefaultCondition | None, unsettled_days: int
+    ) -> Valuation:
+        """What is owed for the name's default within the last so many days, where a trade protected that day.
+
+        The amount is that of the latest such day. It differs from the true one by a few days' accrual at most.
+        """
+        assert group.name is not None
+        now = max(day.day, 1)  # a default today is one of the first day
+        # By the days before now on which a window of protection opens and closes: what each trade pays in it.
+        windows: dict[tuple[int, int], Floats] = {}
         for owner, claims in self.holdings.claims[group]:
-            position = max(day.day, 1) - claims.days[0, 0]  # such claims are on consecutive days
-            if claims.amounts is not None and 0 <= position < len(claims.pv):
-                by_trade[owner] += claims.amounts[position]
-        return Valuation(unsettled * by_trade.sum(), lambda path_weights: np.outer(path_weights @ unsettled, by_trade))
+            first, last = claims.days[0, [0, -1]].tolist()  # such claims are on consecutive days
+            opens = min(unsettled_days, now - first + 1)
+            closes = max(now - last, 0)
+            if claims.amounts is not None and opens > closes:
+                by_trade = windows.setdefault((opens, closes), np.zeros(self.holdings.trades))
+                by_trade[owner] += claims.amounts[now - closes - first]
+        defaulted = np.zeros((len(windows), self.paths.count))
+        for row, (opens, closes) in zip(defaulted, windows, strict=True):
+            row[:] = self.credit.alive(group.name, day, given, opens) - self.credit.alive(
+                group.name, day, given, closes
+            )
+        amounts = np.reshape(list(windows.values()), (len(windows), self.holdings.trades))
+        return Valuation(amounts.sum(axis=1) @ defaulted, lambda path_weights: path_weights @ defaulted.T @ amounts)
 
     def _reported(self, value: Valuation, group: Group, day: SimulatedState) -> Valuation:
         """A value of a group's claims, on the paths where they exist, and in the reporting currency."""

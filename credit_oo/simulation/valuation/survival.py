@@ -8,6 +8,9 @@ gives what is left, which is the ratio::
 
 The ratio is 1 unless the name's hazard rate is random, or a party that the copula links to it is taken to default. For
 a random hazard rate it is a smooth function of the factor, so it is expanded in Chebyshev polynomials of that.
+
+If a party defaults where its barrier is b', a name with the correlation rho survives with the probability
+N((b - rho b') / sqrt(1 - rho^2)), where b is its own barrier. `hazard_given` is minus the logarithm of that.
 """
 
 from typing import NamedTuple
