@@ -197,7 +197,8 @@ class StripFit:
             (terms.coupons - self._terms.coupons) * self._values.annuity + terms.upfronts - self._terms.upfronts
         )
         changes = np.linalg.solve(jacobian, shortfalls[:, None] * identity)
-        bumped: Floats = rates[:, None] + changes.transpose(0, 2, 1)
+        # A quote moves no earlier pillar, whatever the solver's rounding.
+        bumped: Floats = rates[:, None] + np.triu(changes.transpose(0, 2, 1))
         return bumped
 
     def recovering(self, recoveries: Floats) -> Floats:

@@ -126,14 +126,17 @@ def _grouped(
 def _with_few_contracts(members: list[_Member]) -> Iterator[list[_Member]]:
     """Split a group, so that no part has more than `_MOST_CONTRACTS` distinct contracts."""
     contracts = list(dict.fromkeys(dates for _, _, dates in members))
+    if len(contracts) <= _MOST_CONTRACTS:
+        yield members
+        return
     for first in range(0, len(contracts), _MOST_CONTRACTS):
         chosen = set(contracts[first : first + _MOST_CONTRACTS])
         yield [member for member in members if member[2] in chosen]
 
 
 def _stacked(curves: list[SurvivalCurve]) -> SurvivalCurve:
-    """A batch's curves as one. If there are several, they are flat between the same pillars."""
-    if len(curves) == 1:
+    """A batch's curves as one. They are flat between the same pillars, or else there is only one."""
+    if type(curves[0]) is not PiecewiseHazard:
         return curves[0]
     flat = cast(list[PiecewiseHazard], curves)
     return FlatStack(flat[0].times, [curve.rates for curve in flat])
