@@ -17,7 +17,7 @@ from credit_oo.curves import ConstantHazard
 from credit_oo.dates import Index
 from credit_oo.market import Market
 from credit_oo.portfolio import Counterparty, NettingSet, RateOption, Trade
-from credit_oo.pricing import Formula, Price, Pricer, delivered
+from credit_oo.pricing import Formula, Price, Pricer, delivered, path_parts
 from credit_oo.reading import Reader, read_trades, type_word
 from credit_oo.simulation import BATCHES, Simulation
 
@@ -28,6 +28,8 @@ _DEVIATIONS = 6.0
 #: Figures that should be equal may differ by this fraction of the trade's size, and simulated ones by the second.
 _ROUNDING = 1e-9
 _SIMULATED_ROUNDING = 1e-6
+#: An option may owe its value to outcomes so rare that only this many paths would have them, and none may.
+_RARE_PATHS = 3
 #: The paths are checked at these fractions of the trade's life.
 _SHARES_OF_LIFE = (0.2, 0.55, 0.9)
 
@@ -124,17 +126,19 @@ class _Due(NamedTuple):
 
 def _repriced_later(trade: Trade, market: Market) -> str | None:
     """With no default, the mean discounted value on a later date must be today's value of the flows after it."""
-    # No path may reach an option that is far from the money, and it is then worth nothing on them.
     face = abs(getattr(trade, "notional", 0.0)) * abs(getattr(trade, "strike", 1.0))
     size = max(_gross_size(trade.accept(Pricer.of(market))), face)
     safe = market.without_credit(list(market.credit)).with_credit(dict.fromkeys(market.credit, ConstantHazard(0.0)))
     dues = list(_dues(trade.accept(Pricer.of(safe)), safe))
     dates = _dates_to_check(dues, market.date)
-    for day, (values, discounts) in zip(dates, Simulation(safe).values(_alone(trade), dates), strict=True):
+    simulation = Simulation(safe)
+    has_formula = any(isinstance(part, Formula) for part in path_parts(trade, Pricer.of(safe)))
+    unresolved = _RARE_PATHS / simulation.paths * face if has_formula else 0.0
+    for day, (values, discounts) in zip(dates, simulation.values(_alone(trade), dates), strict=True):
         batch_means = (values * discounts).reshape(BATCHES, -1).mean(axis=1)
         error = _DEVIATIONS * float(batch_means.std(ddof=1) / np.sqrt(BATCHES)) + _SIMULATED_ROUNDING * size
         still_due = fsum(due.pv for due in dues if due.last > day)
-        if cause := _difference(float(batch_means.mean()), still_due, size, error):
+        if cause := _difference(float(batch_means.mean()), still_due, size, error + unresolved):
             return f"on {day}, {cause}"
     return None
 

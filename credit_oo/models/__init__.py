@@ -33,6 +33,7 @@ from credit_oo.models.assets.hybrid import (
     fit_stock_volatility as fit_stock_volatility,
 )
 from credit_oo.models.built_in import BUILT_IN_MODELS as BUILT_IN_MODELS
+from credit_oo.models.consistency import check_consistent as check_consistent
 from credit_oo.models.credit.default_copula import barrier as barrier, hazard_given as hazard_given
 from credit_oo.models.credit.mid_period import (
     cds_legs as cds_legs,

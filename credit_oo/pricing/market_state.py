@@ -6,12 +6,12 @@ is a float. The simulation calls the same function on each exposure date, where 
 
 import datetime as dt
 from collections.abc import Callable
-from typing import Any, Protocol
+from typing import Any, NoReturn, Protocol
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
-from credit_oo.core import InputError, Real
+from credit_oo.core import InputError, Real, to_date
 from credit_oo.market import Market
 from credit_oo.models import CERTAIN_RATES, AssetModel, black, forward_fx_variance
 from credit_oo.portfolio import ModelLeg
@@ -65,7 +65,22 @@ class Formula:
 
 def value_today(formula: Formula, market: Market) -> float:
     """A formula's value on the valuation date, in its own currency."""
-    return float(formula.function(formula.leg, TodaysState(market.in_currency(formula.currency))))
+    return _number(formula, TodaysState(market.in_currency(formula.currency)))
+
+
+def variance_dates(formula: Formula, market: Market) -> set[dt.date]:
+    """The later dates whose variance a formula asks for today. The paths must give its stock that variance on each."""
+    state = TodaysState(market.in_currency(formula.currency))
+    _number(formula, state)
+    return {day for day in state.asked_for_variance if market.date < day <= formula.leg.expiry}
+
+
+def _number(formula: Formula, state: MarketState) -> float:
+    value = formula.function(formula.leg, state)
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise InputError(f"the formula of {type(formula.leg).__name__} must return a number, not {value!r}") from None
 
 
 def base_currency(stock: str, market: Market) -> str | None:
@@ -117,6 +132,20 @@ def pair_variance(pair: str, market: Market, time: float, expiry: float) -> floa
     return forward_fx_variance(domestic, foreign, volatility, correlations, time, expiry)
 
 
+def check_sign(sign: int) -> None:
+    """Refuse anything but a call or a put."""
+    if sign not in (1, -1):
+        raise InputError(f"the sign of state.expected_payoff is 1 for a call and -1 for a put, not {sign!r}")
+
+
+def no_such_figure(name: str) -> AttributeError:
+    """The error for a formula that asks its state for something that it does not have."""
+    return AttributeError(
+        f"a MarketState has no {name}: it has market, date, factor, discount, forward, variance and expected_payoff. "
+        "A stock's spot is state.forward(stock, state.date)"
+    )
+
+
 def check_not_paid(day: dt.date, now: dt.date) -> None:
     """Refuse to discount to a day that has passed."""
     if day < now:
@@ -140,6 +169,10 @@ class TodaysState:
     """The `MarketState` of the valuation date."""
 
     market: Market
+    asked_for_variance: set[dt.date] = field(factory=set, init=False, repr=False)
+
+    def __getattr__(self, name: str) -> NoReturn:
+        raise no_such_figure(name)
 
     @property
     def date(self) -> dt.date:
@@ -151,10 +184,12 @@ class TodaysState:
         return float(model.initial_state()[0])
 
     def discount(self, day: dt.date) -> Real:
+        day = to_date(day)
         check_not_paid(day, self.date)
         return self.market.discount_curve().discount(self.market.time(day))
 
     def forward(self, stock: str, day: dt.date) -> Real:
+        day = to_date(day)
         check_on_record(stock, day, self.date)
         market = self.market
         if base := base_currency(stock, market):
@@ -164,6 +199,8 @@ class TodaysState:
         return prepaid / self.discount(day)
 
     def variance(self, stock: str, day: dt.date) -> float:
+        day = to_date(day)
+        self.asked_for_variance.add(day)
         volatility = lognormal_volatility(stock, self.market)
         years = max(self.market.time(day), 0.0)
         if base_currency(stock, self.market):
@@ -171,6 +208,8 @@ class TodaysState:
         return float(volatility**2 * years)
 
     def expected_payoff(self, stock: str, day: dt.date, strike: float, sign: int = 1) -> Real:
+        check_sign(sign)
+        day = to_date(day)
         model = model_of(stock, self.market)
         forward = self.forward(stock, day)
         if model.constant_volatility is not None:

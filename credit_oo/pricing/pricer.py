@@ -59,13 +59,16 @@ class Pricer(Visitor[Price]):
     def visit(self, node: Node) -> Price:
         """The price of a node. A trade's is converted from its own currency, and its faults name its row."""
         if not isinstance(node, Trade):
-            return super().visit(node)
+            return self._by_rule(node)
         try:
             price = self._converted(node, node.paid_in(self.market))
             if not isfinite(price.pv):
                 raise InputError(NOT_FINITE)
         except InputError as error:
             raise node.blame(error) from None
+        except RecursionError:
+            cause = "its rule calls itself without end: a rule that prices its own type must use Pricer(pricer.market)"
+            raise node.blame(InputError(cause)) from None
         if price.warnings:  # a leg does not know its trade
             return evolve(price, warnings=node.blame(InputError(price.warnings)).faults)
         return price
@@ -73,9 +76,16 @@ class Pricer(Visitor[Price]):
     def _converted(self, node: Node, currency: str) -> Price:
         """The price of something that pays in `currency`, converted to the market's at today's exchange rate."""
         if currency == self.market.currency:
-            return self.rule(node)(self, node)
+            return self._by_rule(node)
         rate = self.market.fx_rate(currency)
-        return self.rule(node)(self.in_currency(currency), node).converted(currency, rate)
+        return self.in_currency(currency)._by_rule(node).converted(currency, rate)
+
+    def _by_rule(self, node: Node) -> Price:
+        price: object = self.rule(node)(self, node)
+        if not isinstance(price, Price):
+            kind = type(node).__name__
+            raise InputError(f"the rule of {type(self).__name__} for {kind} must return a Price, not {price!r}")
+        return price
 
 
 @Pricer.register(InCurrency)

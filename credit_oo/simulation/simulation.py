@@ -24,6 +24,7 @@ from credit_oo.core import (
 )
 from credit_oo.dates import Tenor, to_tenor
 from credit_oo.market import Market, unquoted_inverses
+from credit_oo.models import IntensityCurve, Model, check_consistent
 from credit_oo.portfolio import (
     DEFAULT_PATHS,
     DEFAULT_PFE_QUANTILE,
@@ -111,6 +112,7 @@ class Simulation:
     def __attrs_post_init__(self) -> None:
         model = self.market.rate_model()
         _check_correlated_names(self.market)
+        _check_models(self.market)
         object.__setattr__(self, "_paths", Paths(model, self.market.discount_curve(), self.paths, self.seed))
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -240,6 +242,17 @@ class Simulation:
 def _report_share(progress: Progress, share: float, fraction: float) -> None:
     """Report a `fraction` of one block, which is a `share` of all the work."""
     progress(fraction * share)
+
+
+def _check_models(market: Market) -> None:
+    """Refuse a user's model whose steps and formulas disagree. One that several names share is checked once."""
+    hazards = {name: curve.model for name, curve in market.credit.items() if isinstance(curve, IntensityCurve)}
+    named_models: list[tuple[str, Model]] = [*market.rate_models.items(), *market.stocks.items(), *hazards.items()]
+    for name, model in {id(model): (name, model) for name, model in named_models}.values():
+        try:
+            check_consistent(model)
+        except InputError as error:
+            raise error.at("models", subject=name) from error.__cause__
 
 
 def _check_correlated_names(market: Market) -> None:

@@ -134,11 +134,37 @@ def test_finite_differences_leave_a_payoff_that_looks_back_to_regression():
     [
         (lambda leg, state: state.discount(FIXING), "state.discount of 2026-05-15, which has passed"),
         (lambda leg, state: state.forward("XYZ", TODAY - timedelta(1)), "before the valuation date"),
+        (lambda leg, s: np.mean([s.forward("XYZ", day) for day in (FIXING, EXPIRY)]), "needs axis=0"),
+        (lambda leg, state: None, "must return a number, not None"),
+        (lambda leg, state: state.expected_payoff("XYZ", "2027-05-15", 100, "call"), "1 for a call and -1 for a put"),
     ],
 )
-def test_a_past_that_the_state_does_not_have_is_refused(formula, cause):
+def test_a_past_that_the_state_does_not_have_and_other_slips_are_refused(formula, cause):
     with pytest.raises(InputError, match=cause):
         cva(flat_market(), leg_with(formula))
+
+
+def test_an_earlier_days_variance_is_the_same_today_and_on_the_paths():
+    owed = NettingSet("N", ACME, [leg_with(lambda leg, state: state.variance("XYZ", FIXING))])
+    [(values, _)] = Simulation(euro_market(), paths=16).values(owed, [TODAY])
+    assert values == pytest.approx(0.25**2)
+
+
+@pytest.mark.parametrize(
+    ("rule", "cause"),
+    [
+        (lambda pricer, bond: 1.0, "must return a Price, not 1.0"),
+        (lambda pricer, bond: bond.accept(pricer), "without end"),
+    ],
+)
+def test_a_slip_in_a_rule_is_named(rule, cause):
+    with pytest.raises(InputError, match=cause):
+        ZERO.accept(Pricer.of(market_with_rule(Bond, rule)))
+
+
+@pytest.mark.parametrize("strike", [300, 400, 600])
+def test_the_check_passes_an_option_that_few_paths_reach(strike):
+    assert check_trade(evolve(CALL, strike=strike), flat_market())
 
 
 def test_a_past_day_has_no_variance_left():

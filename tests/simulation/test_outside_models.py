@@ -16,7 +16,7 @@ from credit_oo.adjustments import MVA
 from credit_oo.analysis import run_book, what_if
 from credit_oo.conformance import check_trade
 from credit_oo.curves import PiecewiseHazard
-from credit_oo.models import CIR, BlackScholes, HullWhite, IntensityCurve
+from credit_oo.models import CIR, BlackScholes, HullWhite, IntensityCurve, has_gaussian_loadings
 from credit_oo.nonlinear import Nonlinear
 from credit_oo.portfolio import terms
 from credit_oo.products import FXForward, Swaption
@@ -176,14 +176,49 @@ def test_a_gaussian_model_needs_only_its_volatility():
 
 
 def test_a_subclass_with_its_own_step_leaves_the_fast_route():
-    @terms
-    class Still(HullWhite):
-        def step(self, state, start, end, normals):
-            return state, 0 * state[0]
+    steps = []
 
-    market = with_rates(flat_market(), Still(mean_reversion=0.03, volatility=0.01))
-    [(values, _)] = Simulation(market, paths=16).values(NettingSet("N", ACME, [SWAP]), ["2027-05-15"])
-    assert np.ptp(values) == 0
+    @terms
+    class Counted(HullWhite):
+        def step(self, state, start, end, normals):
+            steps.append(end)
+            return super().step(state, start, end, normals)
+
+    netting_set = NettingSet("N", ACME, [SWAP])
+    counted = with_rates(flat_market(), Counted(mean_reversion=0.03, volatility=0.01))
+    assert not has_gaussian_loadings(counted.rate_model())
+    assert figures(netting_set, counted) == pytest.approx(figures(netting_set, flat_market(volatility=0.01)), rel=1e-3)
+    assert max(steps) > 6
+
+
+def slip(parent, **methods):
+    return terms(type("Slip", (parent,), methods))
+
+
+@pytest.mark.parametrize(
+    ("model", "cause"),
+    [
+        (slip(Vasicek, bond=lambda self, t, end, state: 1 / Vasicek.bond(self, t, end, state)), "drifts by .*`bond`"),
+        (slip(Vasicek, step=lambda self, *given: (Vasicek.step(self, *given)[0], given[0][0])), "drifts by"),
+        (slip(Vasicek, bond=lambda self, t, end, state: math.exp(-state[0])), "must use numpy's functions"),
+        (slip(Vasicek, step=lambda self, state, *_: state), "must return the next state and an increment"),
+        (slip(Vasicek, step=lambda self, state, *_: (state, np.sqrt(-state[0]))), "not finite"),
+    ],
+)
+def test_a_slip_in_a_rate_model_is_named(model, cause):
+    with pytest.raises(InputError, match=rf"models \(EUR\): Slip .*{cause}"):
+        Simulation(with_rates(flat_market(), model(speed=0.05, level=0.04, volatility=0.01)))
+
+
+def test_a_slip_in_an_asset_or_a_hazard_model_is_named():
+    no_ito = slip(RisingVolatility, step=lambda self, state, start, end, z: (state, 0.25 * (end - start) ** 0.5 * z[0]))
+    with pytest.raises(InputError, match=r"drifts by 3\.1\d% a year"):
+        Simulation(with_stock(flat_market(), "XYZ", no_ito(spot=100, volatility=0.25)))
+    no_hazard = slip(SquareRootHazard, cumulative_hazard=lambda self, term, x, scale=1.0: 0 * x * term)
+    with pytest.raises(InputError, match="`cumulative_hazard` must be what `step` implies"):
+        Simulation(with_hazards(no_hazard(**HAZARD_TERMS)))
+    jumping = terms(type("Jumping", (CIR,), {}))(**HAZARD_TERMS, jump_rate=0.5, jump_mean=0.05)
+    assert Simulation(with_hazards(jumping))
 
 
 def test_what_a_model_cannot_do_is_refused_in_public_words():
@@ -210,7 +245,7 @@ def test_a_model_cannot_write_to_the_state_that_it_is_handed():
             state += 0.01 * normals
             return state, state[0]
 
-    with pytest.raises(ValueError, match="read-only"):
+    with pytest.raises(InputError, match="read-only"):
         figures(NettingSet("N", ACME, [SWAP]), with_rates(flat_market(), InPlace(speed=0.1, level=0, volatility=0.01)))
 
 

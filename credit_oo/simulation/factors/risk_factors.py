@@ -11,7 +11,7 @@ class StockUse(NamedTuple):
 
     #: The currency that it is priced in.
     currency: str
-    #: The times, in years, at which its legs expire.
+    #: The times, in years, at which its legs expire, and any others whose variance their formulas ask for.
     expiries: set[float]
 
 

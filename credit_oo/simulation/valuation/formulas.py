@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from credit_oo.core import Floats, Real
+from credit_oo.core import Floats, InputError, Real
 from credit_oo.portfolio import OptionLeg, RateOption
 from credit_oo.simulation.factors.drivers import motion_names
 from credit_oo.simulation.factors.paths import Paths
@@ -17,6 +17,18 @@ from credit_oo.simulation.valuation.valuation import Risk, Valuation, total
 
 #: The relative move in the stocks that gives the hedge.
 _HEDGE_BUMP = 1e-4
+
+
+def _on_paths(holding: HeldFormula, state: PathState) -> Real:
+    """One formula's value on each path, in its own currency."""
+    view = state.view(holding.currency)
+    value = holding.formula.function(holding.leg, view)
+    if isinstance(value, np.floating) and value != 0 and view.has_shown_different_paths():
+        raise InputError(
+            f"the formula of {type(holding.leg).__name__} gives one number for all the paths. A sum, a mean or a maximum "
+            "of several prices needs axis=0, or else it runs over the paths too"
+        )
+    return value
 
 
 class Formulas:
@@ -113,7 +125,7 @@ class Formulas:
         """The sum of some formulas in a state."""
         by_leg = np.empty((len(formulas), self._paths.count))
         for row, holding in zip(by_leg, formulas, strict=True):
-            row[:] = holding.formula.function(holding.leg, state.view(holding.currency)) * state.fx(holding.currency)
+            row[:] = _on_paths(holding, state) * state.fx(holding.currency)
 
         def allocate(path_weights: Floats) -> Floats:
             owners = [holding.owner for holding in formulas]

@@ -23,6 +23,7 @@ from credit_oo.pricing import (
     path_parts,
     raise_in_order,
     value_today,
+    variance_dates,
 )
 from credit_oo.simulation.factors.exchange_rates import check_simulated
 from credit_oo.simulation.factors.risk_factors import RiskFactors, StockUse
@@ -194,7 +195,8 @@ class Holdings:
             self._add_currency(base)
             self._check_volatility(base + formula.currency)
         elif leg.stock:
-            self._add_stock(leg.stock, StockUse(formula.currency, {self.market.time(leg.expiry)}))
+            dates = {leg.expiry, *variance_dates(formula, self.market)}
+            self._add_stock(leg.stock, StockUse(formula.currency, {self.market.time(day) for day in dates}))
         pv = value_today(formula, self.market) * self.market.fx_rate(formula.currency)
         self.formulas.append(HeldFormula(owner, formula, base, pv))
         self._reach((leg.expiry - self.market.date).days)

@@ -2,18 +2,21 @@
 
 import copy
 import datetime as dt
+from typing import NoReturn
 
 import numpy as np
 
-from credit_oo.core import Floats, InputError, Real
+from credit_oo.core import Floats, InputError, Real, to_date
 from credit_oo.market import Market
 from credit_oo.models import black, read_only_view
 from credit_oo.pricing import (
     base_currency,
     check_not_paid,
     check_on_record,
+    check_sign,
     lognormal_volatility,
     model_of,
+    no_such_figure,
     pair_variance,
 )
 from credit_oo.simulation.factors.currencies import local
@@ -151,11 +154,19 @@ class PathView:
     It hands out no array that the simulation keeps, and has no way to any later day.
     """
 
-    __slots__ = ("_market", "_now")
+    __slots__ = ("_handed", "_market", "_now")
 
     def __init__(self, now: PathState, market: Market) -> None:
         self._now = now
         self._market = market
+        self._handed: list[Floats] = []
+
+    def __getattr__(self, name: str) -> NoReturn:
+        raise no_such_figure(name)
+
+    def has_shown_different_paths(self) -> bool:
+        """Whether any price that the formula has asked for differs from path to path."""
+        return any(np.ptp(prices) > 0 for prices in self._handed)
 
     @property
     def market(self) -> Market:
@@ -171,11 +182,14 @@ class PathView:
         return first
 
     def discount(self, day: dt.date) -> Floats:
+        day = to_date(day)
         check_not_paid(day, self.date)
-        return self._now.discount(self._market.currency, day).copy()
+        self._handed.append(self._now.discount(self._market.currency, day))
+        return self._handed[-1].copy()
 
     def forward(self, stock: str, day: dt.date) -> Floats:
         market = self._market
+        day = to_date(day)
         check_on_record(stock, day, market.date)
         # A forward for a day that has passed is the one that was seen on that day, which was the spot.
         seen = self._now if day >= self.date else self._now.on(day)
@@ -185,11 +199,12 @@ class PathView:
             years = market.time(day) - market.time(seen.date)
             prepaid = seen.spot(stock) * np.exp(-market.stock(stock).dividend_yield * years)
         forwards: Floats = prepaid / seen.discount(market.currency, day)
+        self._handed.append(prepaid)
         return forwards
 
     def variance(self, stock: str, day: dt.date) -> float:
         lognormal_volatility(stock, self._market)  # refuses any other model
-        day = max(day, self.date)
+        day = max(to_date(day), self.date)
         if base_currency(stock, self._market):
             home = self._now.market
             return pair_variance(stock, home, home.time(self.date), home.time(day))
@@ -197,6 +212,8 @@ class PathView:
 
     def expected_payoff(self, stock: str, day: dt.date, strike: float, sign: int = 1) -> Real:
         market = self._market
+        check_sign(sign)
+        day = to_date(day)
         model = model_of(stock, market)
         forward = self.forward(stock, day)
         if model.constant_volatility is not None or day <= self.date:
