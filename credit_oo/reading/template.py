@@ -10,9 +10,6 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from xlsxwriter import Workbook
-from xlsxwriter.utility import xl_range_abs
-
 from credit_oo.core import InputError, to_date, to_number
 from credit_oo.dates import INDICES, Index
 from credit_oo.events import Event
@@ -58,6 +55,8 @@ _PADDING = 3
 
 def write_template(path: Path, plugins: Iterable[Plugin] = (), *, example: bool = False) -> None:
     """Write a workbook with the columns and choices that `plugins` bring. With `example`, it holds the example book."""
+    from xlsxwriter import Workbook  # a run that only reads a book need not load it
+
     classes = Plugins(plugins)
     choices = _choices_by_table(classes)
     data = io.BytesIO()
@@ -213,6 +212,8 @@ class _Writer:
         if key not in self._list_ranges:
             column = _FIRST_LIST_COLUMN + len(self._list_ranges)
             self._guide.write_column(0, column, words)
+            from xlsxwriter.utility import xl_range_abs
+
             self._list_ranges[key] = f"='{GUIDE}'!{xl_range_abs(0, column, len(words) - 1, column)}"
         return self._list_ranges[key]
 

@@ -33,6 +33,8 @@ NOT_YEARS = [
 ]
 TIME_ARGUMENTS = {"time", "term", "since", "given", "horizon", "years", "earlier"}
 OTHER_ARGUMENTS = {"scale": 0.6, "factor": 0.02, "rating": "A", "loading": 1.0, "x": 0.0, "integral": 0.0}
+#: Most curves' knots do not depend on the horizon, and only the simulation calls the others.
+NOT_CALLED_WITH_A_USERS_TIME = {"knots", "draw_step", "jump", "shocked", "scaled_hazard_given_survival"}
 
 FACTOR = CIR(kappa=0.5, theta=0.02, sigma=0.1, initial=0.02)
 HAZARD = PiecewiseHazard([1, 5], [0.02, 0.03])
@@ -61,7 +63,7 @@ SUBJECTS = [
 def calls_with_one_time_open(subject):
     """Each public method that takes a time, with its other arguments filled in, and the name of that time."""
     for name, _ in inspect.getmembers(type(subject), inspect.isfunction):
-        if name.startswith("_") or name == "knots":  # most curves' knots do not depend on the horizon
+        if name.startswith("_") or name in NOT_CALLED_WITH_A_USERS_TIME:
             continue
         method = getattr(subject, name)
         parameters = inspect.signature(method).parameters.keys()

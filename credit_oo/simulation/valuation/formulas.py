@@ -25,8 +25,8 @@ def _on_paths(holding: HeldFormula, state: PathState) -> Real:
     value = holding.formula.function(holding.leg, view)
     if isinstance(value, np.floating) and value != 0 and view.has_shown_different_paths():
         raise InputError(
-            f"the formula of {type(holding.leg).__name__} gives one number for all the paths. A sum, a mean or a maximum "
-            "of several prices needs axis=0, or else it runs over the paths too"
+            f"the formula of {type(holding.leg).__name__} gives one number for all the paths. A sum, a mean or a "
+            "maximum of several prices needs axis=0, or else it runs over the paths too"
         )
     return value
 
