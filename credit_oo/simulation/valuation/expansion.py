@@ -30,6 +30,15 @@ from credit_oo.simulation.valuation.valuation import Valuation
 
 #: Up to so many past days are simulated exactly. More than that are interpolated between nodes of the time grid.
 _EXACT_FIXINGS = 8
+#: Up to so many rows of weights, a product with each in turn takes about half the time of one matrix product.
+_FEW_ROWS = 2
+
+
+def _sums_over_paths(weights: Floats, rows: Floats) -> Floats:
+    """The weighted sum of each of some `rows` of figures on the paths, by row of `weights` and row of figures."""
+    if len(weights) <= _FEW_ROWS:
+        return np.array([rows @ weight for weight in weights])
+    return weights @ rows.T
 
 
 class Expansion:
@@ -77,7 +86,7 @@ class Expansion:
     def value(self, survival: ConditionalSurvival | None = None, motions: tuple[int, ...] = ()) -> Valuation:
         """The claims' value on each path, or its derivative of the order ``len(motions)`` in the Brownian motion."""
         survival = survival or CERTAIN
-        #: By term of the survival's own expansion, and claim: what multiplies each claim's value today.
+        # By term of the survival's own expansion, and claim: what multiplies each claim's value today.
         scale = survival.coefficients / self._state.today_discount
         running = self._running
         if motions:
@@ -93,9 +102,9 @@ class Expansion:
         def allocate(path_weights: Floats) -> Floats:
             """The same products from the other end: from weights on the paths to weights on the claims."""
             weights = survival.spread(path_weights)
-            by_claim = (weights @ self._polynomials.T @ self._transform) @ self._at_nodes
+            by_claim = (_sums_over_paths(weights, self._polynomials) @ self._transform) @ self._at_nodes
             if len(running):
-                by_claim[:, running] += (weights @ self._history.T) @ self._remainder_weights.T
+                by_claim[:, running] += _sums_over_paths(weights, self._history) @ self._remainder_weights.T
             worth = (by_claim.reshape(len(path_weights), len(scale), -1) * scale).sum(axis=1)
             return self._claims.by_trade(worth, self._first)
 
