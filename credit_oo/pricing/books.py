@@ -70,6 +70,7 @@ def price_trades(pricer: Pricer, trades: Sequence[Trade]) -> list[Price]:
 
 
 def _flows_of(pricer: Pricer, trade: Trade) -> Sequence[Flows]:
+    """Price one trade again for its cash flows, which a batch does not keep."""
     return trade.accept(pricer).legs
 
 
@@ -117,7 +118,7 @@ def _outcomes(
 def _price_cds(
     pricer: Pricer, trades: Sequence[Trade], flows_of: FlowsOf
 ) -> tuple[list[Price | None], dict[int, InputError]]:
-    """The price of each trade that is a live CDS, or else `None`, and by position the errors of those at fault."""
+    """The batch's price of each live CDS, `None` for any other trade, and the input errors by position."""
     prices: list[Price | None] = [None] * len(trades)
     batches, errors = batch_cds(trades, pricer)
     for batch in batches:

@@ -3,6 +3,9 @@
 There is one registry of rules, which is the `Pricer`'s. Each built-in rule gives flows that also say how they are
 valued on a path, as `Claims` or by a `Formula`. A user's rule that hands its work to those rules gets the same for
 nothing. A rule that makes up a price in any other way has not said how that price moves, and the simulation refuses it.
+
+There is one exception. If that price equals the sum of the trade's legs, under this pricer or the built-in one, those
+legs are simulated. Only today's value is compared.
 """
 
 from collections.abc import Iterator, Sequence

@@ -35,8 +35,8 @@ class Projection:
     rate: Floats
     #: The rate at which interest has accrued so far. For an overnight index, it is compounded up to today.
     accrual_rate: Floats
-    #: The part of `rate` that is proportional to growth still to come: G / a, or 0 if the rate is known.
-    unknown_part: Floats
+    #: G / a, in rate = G / a - 1 / a. It is the term that moves on the paths, and is 0 once the rate is known.
+    growth_term: Floats
     #: The day u from which the growth is still to come.
     unknown_from: Dates
     #: By owner: the missing fixings of a term leg, or of an overnight leg's first period that lacks any.
@@ -70,7 +70,7 @@ def project(table: CouponTable, index: Index, market: Market, history: FixingHis
     return Projection(
         rate=rate,
         accrual_rate=rate if known.rate_so_far is None else known.rate_so_far,
-        unknown_part=np.where(known.until < table.end, growth / years, 0.0),
+        growth_term=np.where(known.until < table.end, growth / years, 0.0),
         unknown_from=known.until,
         missing=known.missing,
     )

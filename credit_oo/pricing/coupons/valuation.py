@@ -79,7 +79,7 @@ class CouponValues:
         table, market, projection = self.table, self.market, self.projection
         if projection is None:
             return fixed_claims(market, self.pv, table.pay)
-        unknown_amount = table.notional * table.fraction * table.gearing * projection.unknown_part
+        unknown_amount = table.notional * table.fraction * table.gearing * projection.growth_term
         days = days_from_today(market, np.array([table.pay, projection.unknown_from, table.end, table.fixing]))
         days = np.where(unknown_amount != 0, days, days[0])  # with no growth to come, only the payment day counts
         growth = Claims(pv=unknown_amount * self.discount, currency=market.currency, days=days)

@@ -70,7 +70,7 @@ class CdsBatch:
         """
         value = values[rows, self._columns[trades]].recovering(self._recoveries[trades] + recovery_bump)
         clean = self._notionals[trades] * value.upfront(self._coupons[trades])
-        # The upfront and the rebate of the accrued both change hands on the cash settlement date.
+        # `clean` is as at cash settlement. The signed accrued makes it dirty, and discounting brings it to today.
         pv: Floats = self.contracts.settlement_discount * (clean + self._accrued[trades])
         return pv
 

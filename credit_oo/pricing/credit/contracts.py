@@ -37,7 +37,10 @@ _RECOVERS_NOTHING = Counterparty("unit", recovery=0.0)
 
 @frozen
 class CdsValue:
-    """The two sides of CDS of unit notional, clean, as at the cash settlement date. They are numbers or arrays."""
+    """The protection and the premium legs of CDS of unit notional, as at cash settlement, as numbers or arrays.
+
+    `protection` is at zero recovery until `recovering` is applied. `annuity` is clean, except from `dirty_values`.
+    """
 
     protection: Real
     #: The premium at a coupon of 1, less the accrued that the seller gives back.

@@ -1,11 +1,15 @@
 """The rules for the two legs that depend on a default: `Contingent` and `DefaultPayment`.
 
-Default is independent of interest rates. A contingent flow is therefore worth its value were it certain, times a
-weight. With S the survival probability and R the recovery rate, the weight is::
+A price takes default as independent of interest rates. (If the paths correlate them, a run warns of it.) A contingent
+flow is therefore worth its value were it certain, times a weight. With S the survival probability and R the recovery
+rate, the weight is::
 
     S                  under recovery of nominal, where a `DefaultPayment` pays the recovery
     R + (1 - R) S      under recovery of treasury
     S^(1 - R)          under recovery of market value, if the hazard rate is not random
+
+Under mid-period timing, a period has one default at most. The last weight is then instead the product, over the
+periods, of R + (1 - R) s, where s is the chance of surviving that period.
 
 See McNeil, Frey and Embrechts, "Quantitative Risk Management", section 10.4. A payment at default is integrated by
 `credit_oo.curves.integrals`. If the market holds a stack of curves, the flows' figures have a row for each.

@@ -21,7 +21,7 @@ class Figure(IntEnum):
     """An amount of money on each path and date, whose discounted mean is recorded as a `Profile`.
 
     V is the netting set's value to us, and C the variation margin that we hold, which is negative if we have posted
-    it. "MarginBalances" alone means initial margin and any independent amount. All are in the reporting currency.
+    it. "Margin" alone means initial margin and any independent amount. All are in the reporting currency.
     """
 
     #: Positive exposure, max(V - C - margin received, 0).

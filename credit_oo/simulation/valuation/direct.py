@@ -92,15 +92,15 @@ class DirectValuer:
     def _units(self, days: Ints, factors: Floats) -> Floats:
         """Z(t, T) Z(s, S) / Z(s, E) over D(t) / P(0, t), by claim and path, were the model's factors now these."""
         pay, start, end, fixing = days
-        today = self._state.day
-        units = self._bonds(np.where(pay > today, _NOW, pay), pay, factors)
+        exposure_day = self._state.day
+        units = self._bonds(np.where(pay > exposure_day, _NOW, pay), pay, factors)
         growing = np.flatnonzero(start < end)
         if len(growing):
             start, end, fixing = start[growing], end[growing], fixing[growing]
             start_seen = np.minimum(fixing, start)
             end_seen = np.minimum(fixing, end)
-            at_start = self._bonds(np.where(start_seen > today, _NOW, start_seen), start, factors)
-            at_end = self._bonds(np.where(end_seen > today, _NOW, end_seen), end, factors)
+            at_start = self._bonds(np.where(start_seen > exposure_day, _NOW, start_seen), start, factors)
+            at_end = self._bonds(np.where(end_seen > exposure_day, _NOW, end_seen), end, factors)
             units[growing] *= at_start / at_end
         return units
 

@@ -5,9 +5,9 @@ On day t, and on a path whose factor is x, the claims that are still to be paid 
     V(t, x) = 1 / P(0, t) * the sum over claims k of pv_k exp(-L_k (x + Cov(t)) - L_k^2 Var(t) / 2).
 
 Here pv_k is the claim's value today, and P(0, t) is today's discount factor. Var(t) is the variance of x, and Cov(t)
-its covariance with its integral. The exponential is the model's `bond_factor`, whose discounted mean is 1. L_k is the
-claim's loading on x. For a fixed payment at T it is B(t, T), and for the growth of an index from S to E that is paid at
-T it is B(t, T) - (B(t, E) - B(t, S)).
+its covariance with its integral. The exponential is the model's `bond_factor`, whose mean under the t-forward measure
+is 1, so that the mean of D(t) V is the sum of the pv_k. L_k is the claim's loading on x. For a fixed payment at T it is
+B(t, T), and for the growth of an index from S to E that is paid at T it is B(t, T) - (B(t, E) - B(t, S)).
 
 V is a smooth function of the one number x. So it is worked out at a dozen Chebyshev nodes, and interpolated to the
 paths, which is right to rounding error. The cost is claims plus paths, and not claims times paths.
@@ -116,10 +116,10 @@ class Expansion:
         With Y(s, T) = I(s) + B(s, T) x(s), the log growth is Y(end seen, end) - Y(start seen, start). `seen` has a row
         for each of those two days.
         """
-        today = self._state.day
-        past = np.unique(seen[seen < today]).tolist()
-        earlier = past if len(past) <= _EXACT_FIXINGS else nodes(node_before(past[0]), today)
-        knots = (*earlier, today)
+        exposure_day = self._state.day
+        past = np.unique(seen[seen < exposure_day]).tolist()
+        earlier = past if len(past) <= _EXACT_FIXINGS else nodes(node_before(past[0]), exposure_day)
+        knots = (*earlier, exposure_day)
         # Linear interpolation, as weights by coupon and knot.
         position = np.interp(seen, knots, np.arange(len(knots)))
         at_start, at_end = np.maximum(1 - np.abs(position[:, :, None] - np.arange(len(knots))), 0)

@@ -134,7 +134,7 @@ class Formulas:
         return Valuation(by_leg.sum(axis=0), allocate)
 
     def _payoff(self, expiry: date) -> Valuation:
-        """The payoff of the legs that expire on a day. It is their value on its eve, the last that a formula gives."""
+        """The payoff of the legs that expire on a day, approximated by their value on its eve, a formula's last day."""
         if expiry not in self._payoffs:
             expiring = [holding for holding in self._paid_in_cash if holding.leg.expiry == expiry]
             self._payoffs[expiry] = self._value(expiring, self._eve_of(expiry))

@@ -2,12 +2,15 @@
 
 Its value on a path is the sum of its formulas, and of its groups of netted claims. A group is worth::
 
-    the exchange rate  x  whether its option was exercised  x  whether its name is alive / Q(0, t)^p  x  its claims,
+    the exchange rate  x  whether its option was exercised  x  whether its name is alive / Q_p(0, t)  x  its claims,
 
-where each of the first three factors is 1 if it does not apply. Q(0, t) is today's probability that the name survives
-to t. Today's values of the claims hold it, to the power p, so a path on which the name has survived divides it out.
-The power is 1 for a claim that is lost at default, such as a CDS's premium, and for a payment at default. It is 1 - R
-under recovery of market value, and 0 for the part of a claim that is recovered whatever happens.
+where each of the first three factors is 1 if it does not apply. Q_p(0, t) is today's probability that the name survives
+to t, under its hazard rate times p: see `survival`. Today's values of the claims hold it, so a path on which the name
+has survived divides it out. p is 1 for a claim that is lost at default, such as a CDS's premium, and for a payment at
+default. It is 1 - R under recovery of market value, and 0 for the part of a claim that is recovered whatever happens.
+
+Recovery is settled in cash at a default, and so leaves the value. While it is still owed, a claim keeps the fraction
+1 - p of its value, and protection is owed in full.
 """
 
 import copy
@@ -192,7 +195,7 @@ class Revaluation:
         return self._odds.of(dependence, valuer.pay_days, day, given, order)
 
     def _given_survival(self, group: Group, day: SimulatedState) -> float:
-        """1 / Q(0, t)^p, which turns a value today into one given that the group's name has survived to this day."""
+        """1 / Q_p(0, t), which turns a value today into one given that the group's name has survived to this day."""
         assert group.name is not None
         hazard = self.credit.curve(group.name).scaled_hazard(day.time, group.power)
         return float(np.exp(min(hazard, _LARGEST_EXPONENT)))

@@ -1,10 +1,13 @@
 """Conditional survival: how what is known on a path changes the odds that a reference lasts until a claim is paid.
 
-A claim's value today holds today's survival probability Q(0, T), to some power p. On day t, on a path where the name is
-alive, it should hold the probability Q(t, T) that is seen then. `Revaluation` divides by Q(0, t)^p, and this module
-gives what is left, which is the ratio::
+Let Q_p(t, T) be the mean, seen at t, of exp(-p times the integral of the hazard rate from t to T). For p = 1 it is the
+survival probability, and if the hazard rate is not random it is that to the power p. A claim's value today holds Q_p(0,
+T). On day t, on a path where the name is alive, it should hold Q_p(t, T). `Revaluation` divides by Q_p(0, t), and this
+module gives what is left, which is the ratio::
 
-    (Q(t, T) / (Q(0, T) / Q(0, t)))^p = exp(-(the cumulative hazard from t to T, less that on today's curve)).
+    Q_p(t, T) Q_p(0, t) / Q_p(0, T).
+
+T is the claim's payment day. A CDS's premium needs survival only to the day before, which today's value allows for.
 
 The ratio is 1 unless the name's hazard rate is random, or a party that the copula links to it is taken to default. For
 a random hazard rate it is a smooth function of the factor, so it is expanded in Chebyshev polynomials of that.
@@ -108,7 +111,7 @@ class SurvivalOdds:
         points: Floats,
         derivative: int,
     ) -> tuple[Floats, Floats]:
-        """Today's cumulative hazard from now to each time, and the ratio by value of the factor and time."""
+        """The cumulative hazard from t to each time on the valuation date's curve, and the ratio by factor and time."""
         name, power, _ = dependence
         credit = self._credit
         now_and_later = np.append(state.time, np.maximum(times, state.time))
