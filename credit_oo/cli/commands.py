@@ -1,5 +1,6 @@
 """The commands and their flags. The work is imported only when one runs, so that `--help` is quick."""
 
+import atexit
 import gc
 import os
 from pathlib import Path
@@ -82,6 +83,8 @@ def _job(
     os.environ.setdefault("OMP_NUM_THREADS", "1")
     # Loading and reading make many objects that last, and the collector would keep going over them.
     gc.set_threshold(200_000, 20, 100)
+    # It would go over them all again as Python ends, which is a tenth of a short run.
+    atexit.register(gc.freeze)
     from credit_oo.cli.jobs import Job
 
     return Job(book, overrides or [], plugins or [], scheduler, workers, report=not no_report, strict=strict, bom=bom)
