@@ -20,16 +20,21 @@ _TERMS = "credit_oo.portfolio.terms"
 def moved_modules() -> dict[str, list[str]]:
     """By the name of each former module, the modules that now hold its names."""
     lines = Path(__file__).with_name("moved_modules.txt").read_text(encoding="utf-8").splitlines()
-    rows = ([_ROOT + name for name in line.split()] for line in lines)
-    return {former: present for former, *present in rows}
+    moved = {}
+    for line in lines:
+        former, *present = line.split()
+        moved[_ROOT + former] = [_ROOT + name for name in present]
+    return moved
 
 
 def _look_up(former: str, name: str) -> object:
     """What a former module called `name`."""
-    for present in moved_modules()[former] if not name.startswith("__") else ():
-        module = import_module(present)
-        if hasattr(module, name):
-            return getattr(module, name)
+    # Tools probe every loaded module for names such as `__file__`, and that must not import anything.
+    if not name.startswith("__"):
+        for present in moved_modules()[former]:
+            module = import_module(present)
+            if hasattr(module, name):
+                return getattr(module, name)
     raise AttributeError(f"module {former!r} has no attribute {name!r}")
 
 

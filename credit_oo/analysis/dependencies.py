@@ -29,7 +29,9 @@ class Dependencies:
     def __init__(self, book: Book) -> None:
         self.book = book
         #: Every trade, netted or not, and every candidate.
-        self.trades = [*book.trades, *(trade for netting_set in book.netting_sets for trade in netting_set.trades)]
+        self.trades = list(book.trades)
+        for netting_set in book.netting_sets:
+            self.trades += netting_set.trades
         self.trades += (trade for _, trade in book.candidates)
         self._events = [event for scenario in book.scenarios for event in scenario.events]
         self._tree = pair_tree(book.market.currency, book.market.stocks)
@@ -69,7 +71,8 @@ class Dependencies:
     @cached_property
     def migrating(self) -> set[str]:
         """The names whose change of rating is valued: by the ladder if a trade is on them, or else by an event."""
-        return {name.name for trade in self.trades for name in trade.names} | {event.name for event in self._events}
+        traded_on = {name.name for trade in self.trades for name in trade.names}
+        return traded_on | {event.name for event in self._events}
 
     @cached_property
     def bond_recovery_models(self) -> dict[str, set[RecoveryModel | None]]:

@@ -75,4 +75,4 @@ from credit_oo.core.roots import (
     solve_rising as solve_rising,
 )
 from credit_oo.core.visitor import Node as Node, Progress as Progress, Visitor as Visitor, silent as silent
-from credit_oo.core.words import keyword as keyword, squash as squash, tidy as tidy
+from credit_oo.core.words import keyword as keyword, snake_case as snake_case, squash as squash, tidy as tidy

@@ -70,3 +70,8 @@ def _keyword(text: str, choices: tuple[str, ...]) -> str | None:
     synonyms = {squash(synonym): choice for choice in choices for synonym in SYNONYMS.get(choice, ())}
     spellings = {squash(choice): choice for choice in choices}
     return (synonyms | spellings).get(squash(text))
+
+
+def snake_case(class_name: str) -> str:
+    """The word by which a book names a class: ``fx_forward`` for ``FXForward``."""
+    return re.sub("(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", class_name).lower()

@@ -6,7 +6,6 @@ which model it is.
 """
 
 import math
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from typing import ClassVar, Self
@@ -15,7 +14,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from credit_oo.core import Floats, InputError
+from credit_oo.core import Floats, InputError, read_only, snake_case
 
 #: A step of so few years has no drift to speak of, so it shows what a move in a Brownian motion does alone.
 _INSTANT = 1e-8
@@ -48,7 +47,7 @@ class Model(ABC):
     @classmethod
     def word(cls) -> str:
         """What the `models` table calls this model: the name of its class, in snake case."""
-        return re.sub("(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", cls.__name__).lower()
+        return snake_case(cls.__name__)
 
     @abstractmethod
     def initial_state(self) -> Sequence[float]:
@@ -114,6 +113,4 @@ class Model(ABC):
 
 def read_only_view(array: Floats) -> Floats:
     """A view of an array, through which a model cannot change it."""
-    view = array.view()
-    view.flags.writeable = False
-    return view
+    return read_only(array.view())

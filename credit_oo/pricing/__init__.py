@@ -41,12 +41,11 @@ from credit_oo.pricing.market_state import (
     check_not_paid as check_not_paid,
     check_on_record as check_on_record,
     check_sign as check_sign,
+    evaluate_today as evaluate_today,
     lognormal_volatility as lognormal_volatility,
     model_of as model_of,
     no_such_figure as no_such_figure,
     pair_variance as pair_variance,
-    value_today as value_today,
-    variance_dates as variance_dates,
 )
 from credit_oo.pricing.on_paths import path_parts as path_parts
 from credit_oo.pricing.price import FLOW_COLUMNS as FLOW_COLUMNS

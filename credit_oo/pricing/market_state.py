@@ -6,7 +6,7 @@ is a float. The simulation calls the same function on each exposure date, where 
 
 import datetime as dt
 from collections.abc import Callable
-from typing import Any, NoReturn, Protocol
+from typing import Any, NamedTuple, NoReturn, Protocol
 
 import numpy as np
 from attrs import field, frozen
@@ -63,24 +63,25 @@ class Formula:
     currency: str
 
 
-def value_today(formula: Formula, market: Market) -> float:
-    """A formula's value on the valuation date, in its own currency."""
-    return _number(formula, TodaysState(market.in_currency(formula.currency)))
+class FormulaToday(NamedTuple):
+    """What one call of a formula on the valuation date tells."""
+
+    #: Its value, in its own currency.
+    value: float
+    #: The later dates whose variance it asked for. The paths must give its stock that variance on each.
+    variance_dates: set[dt.date]
 
 
-def variance_dates(formula: Formula, market: Market) -> set[dt.date]:
-    """The later dates whose variance a formula asks for today. The paths must give its stock that variance on each."""
+def evaluate_today(formula: Formula, market: Market) -> FormulaToday:
+    """Call a formula on today's market."""
     state = TodaysState(market.in_currency(formula.currency))
-    _number(formula, state)
-    return {day for day in state.asked_for_variance if market.date < day <= formula.leg.expiry}
-
-
-def _number(formula: Formula, state: MarketState) -> float:
-    value = formula.function(formula.leg, state)
+    returned = formula.function(formula.leg, state)
     try:
-        return float(value)
+        value = float(returned)
     except (TypeError, ValueError):
-        raise InputError(f"the formula of {type(formula.leg).__name__} must return a number, not {value!r}") from None
+        kind = type(formula.leg).__name__
+        raise InputError(f"the formula of {kind} must return a number, not {returned!r}") from None
+    return FormulaToday(value, {day for day in state.asked_for_variance if market.date < day <= formula.leg.expiry})
 
 
 def base_currency(stock: str, market: Market) -> str | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from credit_oo.core import Real
 from credit_oo.portfolio import ModelLeg, OptionLeg, Right
-from credit_oo.pricing.market_state import Formula, MarketState, TodaysState, value_today
+from credit_oo.pricing.market_state import Formula, MarketState, TodaysState, evaluate_today
 from credit_oo.pricing.price import Flows, Price
 from credit_oo.pricing.pricer import Pricer
 
@@ -62,7 +62,7 @@ def _price_by_formula(function: Callable[[Any, MarketState], Real], pricer: Pric
     flows = Flows(
         label=label,
         date=np.array([leg.expiry], "datetime64[D]"),
-        amount=value_today(formula, market) / discount,
+        amount=evaluate_today(formula, market).value / discount,
         discount=discount,
         on_paths=partial(list, [formula]),
     )

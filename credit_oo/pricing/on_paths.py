@@ -17,7 +17,7 @@ from credit_oo.core import InputError
 from credit_oo.market import Market
 from credit_oo.portfolio import Leg, ModelLeg, Trade
 from credit_oo.pricing.claims import Claims
-from credit_oo.pricing.market_state import Formula, value_today
+from credit_oo.pricing.market_state import Formula, evaluate_today
 from credit_oo.pricing.price import PathPart, Price
 from credit_oo.pricing.pricer import Pricer, price_legs
 
@@ -79,7 +79,7 @@ def _add_up_to(pv: float, parts: Sequence[PathPart], market: Market) -> bool:
 
 def _values_today(part: PathPart, market: Market) -> float | np.ndarray:
     # A rule may have priced a formula's leg on a market of its own making. The paths start from this one.
-    return value_today(part, market) if isinstance(part, Formula) else part.pv
+    return evaluate_today(part, market).value if isinstance(part, Formula) else part.pv
 
 
 def _unexplained(trade: Trade, pricer: Pricer) -> InputError:

@@ -21,7 +21,7 @@ import attrs
 from credit_oo import products
 from credit_oo.adjustments import Adjustment
 from credit_oo.calibration import Calibrator
-from credit_oo.core import Fault, InputError
+from credit_oo.core import Fault, InputError, snake_case
 from credit_oo.events import Event
 from credit_oo.market import CreditQuote, RateQuote
 from credit_oo.models import BUILT_IN_MODELS, AssetModel, IntensityModel, Model, RateModel
@@ -56,10 +56,10 @@ def type_word(cls: type) -> str:
     """What a book calls a class: its name in snake case, unless a quote's `instrument` or a model's `word` says."""
     if issubclass(cls, Model):
         return cls.word()
-    snake_case = re.sub("(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", cls.__name__).lower()
+    word = snake_case(cls.__name__)
     if issubclass(cls, RateQuote | CreditQuote):
-        return str(vars(cls).get("instrument", snake_case))
-    return snake_case
+        return str(vars(cls).get("instrument", word))
+    return word
 
 
 class Plugins:

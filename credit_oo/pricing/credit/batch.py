@@ -17,7 +17,7 @@ from credit_oo.portfolio import CDS, Side, Trade
 from credit_oo.pricing.credit.cds import price_cds
 from credit_oo.pricing.credit.contracts import CdsValue, ContractDates, UnitContracts
 from credit_oo.pricing.credit.legs import has_built_in_credit_rules, reference_curve
-from credit_oo.pricing.pricer import Pricer
+from credit_oo.pricing.pricer import NOT_FINITE, Pricer
 
 #: The most distinct contracts in a batch. Each adds both steps and a column to the weights.
 _MOST_CONTRACTS = 128
@@ -50,7 +50,7 @@ class CdsBatch:
         #: By curve and contract. The curves are those of `names`, or those of one name's stack.
         self.values = _as_table(self.contracts.values(_stacked([market.credit[name] for name in self.names])))
         if not np.isfinite(self.values.protection + self.values.annuity).all():
-            raise InputError("its value is not a finite number: check its terms, and the curves that it uses")
+            raise InputError(NOT_FINITE)
         bought = Side.BUY
         self._notionals = fx_rate * np.array([cds.notional if cds.side is bought else -cds.notional for cds in trades])
         self._coupons = np.array([cds.rate for cds in trades])

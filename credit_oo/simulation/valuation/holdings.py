@@ -20,10 +20,9 @@ from credit_oo.pricing import (
     Pricer,
     base_currency,
     delivered,
+    evaluate_today,
     path_parts,
     raise_in_order,
-    value_today,
-    variance_dates,
 )
 from credit_oo.simulation.factors.exchange_rates import check_simulated
 from credit_oo.simulation.factors.risk_factors import RiskFactors, StockUse
@@ -191,13 +190,14 @@ class Holdings:
         leg = formula.leg
         local_market = self.market.in_currency(formula.currency)
         base = base_currency(leg.stock, local_market) if leg.stock else None
+        today = evaluate_today(formula, self.market)
         if base:
             self._add_currency(base)
             self._check_volatility(base + formula.currency)
         elif leg.stock:
-            dates = {leg.expiry, *variance_dates(formula, self.market)}
+            dates = {leg.expiry, *today.variance_dates}
             self._add_stock(leg.stock, StockUse(formula.currency, {self.market.time(day) for day in dates}))
-        pv = value_today(formula, self.market) * self.market.fx_rate(formula.currency)
+        pv = today.value * self.market.fx_rate(formula.currency)
         self.formulas.append(HeldFormula(owner, formula, base, pv))
         self._reach((leg.expiry - self.market.date).days)
         if isinstance(leg, RateOption) and leg.physical:
